@@ -1,0 +1,32 @@
+//! Removes impulse (salt-and-pepper) noise from images.
+
+mod error;
+mod simd;
+
+pub mod optimize;
+
+mod raster;
+
+mod metrics;
+mod noise;
+
+mod restore;
+
+pub mod study;
+
+mod cli;
+
+pub use error::{Error, Result};
+
+pub use raster::{Image, Mask, Sample};
+
+pub use metrics::{Scores, score};
+pub use noise::{Noise, NoiseKind};
+
+pub use restore::{
+    Detector, Finding, Impulses, Observer, Options, Polarity, Preset, Progress, Report, Restored, Stage, restore,
+    restore_observed,
+};
+
+#[doc(hidden)]
+pub use cli::run as run_program;

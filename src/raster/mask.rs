@@ -1,0 +1,36 @@
+//! A set of samples.
+
+use ndarray::{Array3, s};
+
+use super::{Image, Stored, with_planes};
+
+/// A set of samples, such as the suspects G. A mask of one channel stands for whole pixels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mask {
+    /// Indexed by (channel, row, column), in standard layout.
+    pub(crate) marked: Array3<bool>,
+}
+
+impl Mask {
+    /// Marks the colour samples of `image` that are not zero.
+    pub fn from_image(image: &Image) -> Self {
+        let colour = s![..image.colour_channels(), .., ..];
+        let marked = with_planes!(image.planes(), array => array.slice(colour).mapv(|v| v.to_f32() != 0.0));
+        Self { marked }
+    }
+
+    /// An 8-bit image with 255 on the set and 0 elsewhere.
+    pub fn to_image(&self) -> Image {
+        Image::from_planes(self.marked.mapv(|marked| u8::from(marked) * 255))
+    }
+
+    /// How many samples are in the set.
+    pub fn count(&self) -> usize {
+        self.marked.fold(0, |count, &marked| count + usize::from(marked))
+    }
+
+    /// The empty set over (channels, height, width).
+    pub(crate) fn empty(shape: (usize, usize, usize)) -> Self {
+        Self { marked: Array3::from_elem(shape, false) }
+    }
+}

@@ -1,0 +1,170 @@
+//! The settings of a restoration.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use crate::optimize::Method;
+use crate::{Error, Mask, Result};
+
+/// How much work goes into the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// The published two-phase model, for comparing methods.
+    Paper,
+    /// A curvature functional with the colour channels coupled.
+    Fast,
+    /// Fast, then a short patch regression that brings back texture.
+    #[default]
+    Balanced,
+    /// Fast, then a long patch regression: the best picture.
+    Best,
+}
+
+impl Preset {
+    /// The α of this preset's functional, unless the options give one.
+    pub(crate) fn alpha(self) -> f64 {
+        if self == Self::Paper { 1.0 } else { 100.0 }
+    }
+
+    /// The tolerance, unless the options give one.
+    pub(crate) fn tolerance(self) -> f64 {
+        if self == Self::Paper { 1e-6 } else { 1e-3 }
+    }
+
+    /// The iteration limit, unless the options give one.
+    pub(crate) fn max_iterations(self) -> usize {
+        if self == Self::Paper { 5000 } else { 200 }
+    }
+}
+
+/// How the suspect samples G are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Detector {
+    /// Choose by the noise in the image; the paper preset always chooses amf.
+    #[default]
+    Auto,
+    /// The published adaptive median filter.
+    Amf,
+    /// Black and white samples, less those that belong to the picture.
+    Extremes,
+    /// Samples of any value that their surroundings do not explain.
+    Outlier,
+    /// Specks on a page that has only two levels.
+    TwoLevel,
+    /// No detector: G is the mask that was given.
+    #[value(skip)]
+    Mask,
+}
+
+/// Which impulses are removed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Polarity {
+    /// Bright and dark ones.
+    #[default]
+    Both,
+    /// Only bright ones.
+    Salt,
+    /// Only dark ones.
+    Pepper,
+}
+
+/// Shows a value by the id that the command line and JSON know it by.
+macro_rules! display_as_id {
+    ($($type:ty),*) => {$(
+        impl fmt::Display for $type {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.serialize(formatter)
+            }
+        }
+    )*};
+}
+display_as_id!(Preset, Detector, Polarity);
+
+/// The settings of a restoration. Start from the default and change what you need.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How much work goes into the picture.
+    pub preset: Preset,
+    /// The method that minimises the functional, with its parameters and line-search constants.
+    pub method: Method,
+    /// The α of √(t² + α), on a 0–255 scale. `None` is the preset's own.
+    pub alpha: Option<f64>,
+    /// Stop when H has fallen by less than this share of itself in 10 iterations. `None` is the preset's own.
+    pub tolerance: Option<f64>,
+    /// The most iterations for one channel or tile. `None` is the preset's own.
+    pub max_iterations: Option<usize>,
+    /// The most wall time for minimising, over the whole image.
+    pub max_time: Option<Duration>,
+    /// How G is found.
+    pub detector: Detector,
+    /// Which impulses are removed.
+    pub polarity: Polarity,
+    /// From 0 (only the plainest impulses) to 1 (anything doubtful). The adaptive median ignores it.
+    pub sensitivity: f64,
+    /// The side of the adaptive median's largest window: odd, from 3 to 255.
+    pub largest_window: usize,
+    /// Use this as G, and detect nothing.
+    pub mask: Option<Mask>,
+    /// Samples to add to G.
+    pub include: Option<Mask>,
+    /// Samples to keep out of G.
+    pub protect: Option<Mask>,
+    /// How many threads to use; `None` is one for each core. The result does not depend on it.
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            preset: Preset::default(),
+            method: Method::default(),
+            alpha: None,
+            tolerance: None,
+            max_iterations: None,
+            max_time: None,
+            detector: Detector::default(),
+            polarity: Polarity::default(),
+            sensitivity: 0.5,
+            largest_window: 39,
+            mask: None,
+            include: None,
+            protect: None,
+            threads: None,
+        }
+    }
+}
+
+impl Options {
+    /// Refuses settings that no image could be restored with.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let refuse = |message: String| Err(Error::InvalidSetting(message));
+        // Beyond these limits α leaves the range of the kernels' 32-bit arithmetic.
+        if let Some(alpha) = self.alpha.filter(|alpha| !(1e-30..=1e30).contains(alpha)) {
+            return refuse(format!("alpha must be positive (from 1e-30 to 1e30), not {alpha}"));
+        }
+        if let Some(tolerance) = self.tolerance.filter(|tolerance| !(0.0..f64::INFINITY).contains(tolerance)) {
+            return refuse(format!("the tolerance must be zero or a positive number, not {tolerance}"));
+        }
+        if !(0.0..=1.0).contains(&self.sensitivity) {
+            return refuse(format!("the sensitivity must be from 0 to 1, not {}", self.sensitivity));
+        }
+        if self.largest_window.is_multiple_of(2) || !(3..=255).contains(&self.largest_window) {
+            return refuse(format!("the largest window must be odd and from 3 to 255, not {}", self.largest_window));
+        }
+        if self.detector == Detector::Mask && self.mask.is_none() {
+            return refuse("the mask detector needs a mask".into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! What a restoration gives back.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Detector, Preset};
+use crate::optimize::Stop;
+use crate::{Image, Mask};
+
+/// A restored image, and how it came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Restored {
+    /// The result. It differs from the input only on `mask`.
+    pub image: Image,
+    /// The set G, with the image's colour channels.
+    pub mask: Mask,
+    /// What was found and done.
+    pub report: Report,
+    /// The course of the minimisation, if it was asked for.
+    pub(crate) trace: Vec<TracePoint>,
+}
+
+/// What a restoration found and did.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The preset that ran.
+    pub preset: Preset,
+    /// The detector that ran: never `Auto`.
+    pub detector: Detector,
+    /// The noise that it found.
+    pub noise: Finding,
+    /// The id of the method.
+    pub method: String,
+    /// How many samples are in G.
+    pub candidates: usize,
+    /// The most iterations that any channel or tile took.
+    pub iterations: usize,
+    /// The most evaluations of H and its gradient that any channel or tile took.
+    pub evaluations: usize,
+    /// The most restarts along −g that any channel or tile took.
+    pub restarts: usize,
+    /// H where the method stopped, summed over channels and tiles, before refining and rounding.
+    pub objective: f64,
+    /// `Converged` if every channel and tile did, or else why one did not.
+    pub stop: Stop,
+    /// Elapsed time, without previews and scoring.
+    pub wall_seconds: f64,
+    /// Processor time over all threads, without previews and scoring.
+    pub cpu_seconds: f64,
+}
+
+/// The noise that a detector found. It displays as a phrase for people.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What the impulses look like.
+    pub kind: Impulses,
+    /// The estimated share of samples that were hit.
+    pub density: f64,
+    /// The sample value taken for black.
+    pub black: f32,
+    /// The sample value taken for white.
+    pub white: f32,
+}
+
+/// What the impulses in an image look like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Impulses {
+    /// Little or nothing was found.
+    None,
+    /// Exactly black or white.
+    SaltPepper,
+    /// Salt and pepper that lossy compression has moved off black and white.
+    Compressed,
+    /// Any value.
+    Random,
+    /// Sparse hot or dead pixels, alone or in small clusters.
+    Spots,
+    /// Flipped pixels on a two-level page.
+    Specks,
+    /// NaN or infinite samples.
+    NotFinite,
+    /// Whatever the user's mask marks.
+    Marked,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.kind {
+            Impulses::None => return formatter.write_str("little or no impulse noise"),
+            Impulses::SaltPepper => "salt and pepper",
+            Impulses::Compressed => "compressed salt and pepper",
+            Impulses::Random => "random-valued impulses",
+            Impulses::Spots => "hot or dead pixels",
+            Impulses::Specks => "specks on a two-level page",
+            Impulses::NotFinite => "NaN or infinite values",
+            Impulses::Marked => "marked spots",
+        };
+        let percent = 100.0 * self.density;
+        let decimals = if percent > 0.0 { (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize } else { 0 };
+        write!(formatter, "{kind} in {percent:.decimals$}% of the samples")
+    }
+}
+
+/// One iteration of the minimisation, over all channels and tiles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TracePoint {
+    pub iteration: usize,
+    /// Wall time since the minimisation began.
+    pub seconds: f64,
+    pub objective: f64,
+    pub gradient_norm: f64,
+    pub psnr: f64,
+}

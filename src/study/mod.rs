@@ -1,0 +1,1 @@
+//! Experiments: method comparisons, test problems, performance profiles and compressed sensing.
