@@ -6,6 +6,7 @@ mod simd;
 pub mod optimize;
 
 mod raster;
+mod samples;
 
 mod metrics;
 mod noise;
