@@ -1,0 +1,70 @@
+//! The colour and dashes that a method, preset or baseline has wherever it is shown.
+
+use crate::Preset;
+
+/// Each has a contrast of at least 3:1 on white and on near-black, so one colour serves both themes and paper.
+const HUES: [u32; 11] =
+    [0x2b7fe0, 0xe0620d, 0x14a06e, 0xc94fb0, 0xb08c00, 0x8465e8, 0x0f9db5, 0xe03a4e, 0x6f9a1c, 0xa56f4a, 0x6482a8];
+
+/// The methods of the published experiment. Seen together most often, they get the first pens.
+pub(crate) const PUBLISHED_METHODS: [&str; 4] = ["gshs", "ndtthscg1", "cg-descent", "mstcg"];
+
+/// How something is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Pen {
+    /// Red, green and blue in sRGB.
+    pub colour: [u8; 3],
+    pub dash: Dash,
+}
+
+/// The pattern of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Dash {
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+impl Dash {
+    /// How far the line is drawn, and then how far it is not.
+    pub fn lengths(self) -> Option<[f32; 2]> {
+        match self {
+            Self::Solid => None,
+            Self::Dashed => Some([7.0, 3.5]),
+            Self::Dotted => Some([2.0, 2.5]),
+        }
+    }
+}
+
+impl Pen {
+    /// For the plain median, and whatever else is only there for reference.
+    pub const GREY: Self = Self { colour: [0x90; 3], dash: Dash::Dotted };
+    /// For the adaptive median.
+    pub const DARK_GREY: Self = Self { colour: [0x70; 3], dash: Dash::Dashed };
+
+    /// One of 33 pens. The eye cannot tell so many hues apart, so the later rounds differ in shade and dashes.
+    pub fn nth(index: usize) -> Self {
+        let [_, hue @ ..] = HUES[index % HUES.len()].to_be_bytes();
+        match index / HUES.len() % 3 {
+            0 => Self { colour: hue, dash: Dash::Solid },
+            1 => Self { colour: hue.map(|level| level - level / 8), dash: Dash::Dashed },
+            _ => Self { colour: hue.map(|level| level + (255 - level) / 8), dash: Dash::Dotted },
+        }
+    }
+
+    /// The pen of the method with this id. A user's own rule gets one by its id, too.
+    pub fn of_method(id: &str) -> Self {
+        let position = PUBLISHED_METHODS.into_iter().position(|known| known == id);
+        Self::nth(position.unwrap_or_else(|| PUBLISHED_METHODS.len() + id.bytes().map(usize::from).sum::<usize>() % 29))
+    }
+
+    /// The pen of a preset, where presets are what is compared.
+    pub fn of_preset(preset: Preset) -> Self {
+        Self::nth(match preset {
+            Preset::Paper => 4,
+            Preset::Fast => 6,
+            Preset::Balanced => 5,
+            Preset::Best => 7,
+        })
+    }
+}
