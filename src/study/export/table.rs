@@ -24,6 +24,11 @@ pub(crate) enum Cell {
     /// Nothing to say: empty in CSV, a dash elsewhere.
     Empty,
     Text(String),
+    /// Something that programs know by its id and people by its name.
+    Term {
+        id: String,
+        name: String,
+    },
     /// CSV holds every digit of `value`. People see it rounded, and in bold if it is the `best`.
     Number {
         value: f64,
@@ -61,7 +66,7 @@ impl Cell {
     pub fn shown(&self) -> String {
         match self {
             Self::Empty => "–".into(),
-            Self::Text(text) => printable(text).collect(),
+            Self::Text(text) | Self::Term { name: text, .. } => printable(text).collect(),
             Self::Number { value, digits, .. } => digits.show(*value),
         }
     }
@@ -160,9 +165,10 @@ impl Table {
 fn csv_field(cell: &Cell) -> String {
     match cell {
         Cell::Empty => String::new(),
-        // A spreadsheet would run it as a formula.
-        Cell::Text(text) if cell.shown().trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-        Cell::Text(text) => text.clone(),
+        Cell::Text(text) | Cell::Term { id: text, .. } => {
+            let is_formula = printable(text).find(|c| !c.is_whitespace()).is_some_and(|c| "=+-@".contains(c));
+            if is_formula { format!("'{text}") } else { text.clone() }
+        }
         Cell::Number { value, .. } if *value == 0.0 || (1e-5..1e15).contains(&value.abs()) => value.to_string(),
         Cell::Number { value, .. } => format!("{value:e}"),
     }
