@@ -15,6 +15,8 @@ mod restore;
 
 pub mod study;
 
+#[cfg(feature = "gui")]
+mod app;
 mod cli;
 
 pub use error::{Error, Result};

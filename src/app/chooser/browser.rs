@@ -1,0 +1,200 @@
+//! The window's own file browser, which needs nothing from the desktop.
+
+use std::path::{Path, PathBuf};
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Button, Context, Frame, Key, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
+
+use super::{Answer, IMAGE_EXTENSIONS, Request, Wanted};
+use crate::app::job::Job;
+use crate::app::theme::{RADIUS, palette};
+use crate::app::{file_name, widgets};
+
+const ROW_HEIGHT: f32 = 24.0;
+
+pub struct Browser {
+    folder: PathBuf,
+    listing: Job<std::io::Result<Vec<Entry>>>,
+    entries: Vec<Entry>,
+    /// A name in `folder`, or a whole path.
+    typed: String,
+    /// What `typed` was filled in from. It is kept because not every name survives being turned into text.
+    picked: Option<PathBuf>,
+    problem: Option<String>,
+    wants_focus: bool,
+}
+
+struct Entry {
+    path: PathBuf,
+    is_folder: bool,
+}
+
+impl Browser {
+    pub fn new(ctx: &Context, request: &Request, folder: &Path) -> Self {
+        let picked = if let Wanted::NewFile(name) = &request.wanted { Some(name.clone()) } else { None };
+        let mut browser = Self {
+            folder: PathBuf::new(),
+            listing: Job::default(),
+            entries: Vec::new(),
+            typed: picked.as_deref().map(file_name).unwrap_or_default(),
+            picked,
+            problem: None,
+            wants_focus: true,
+        };
+        browser.enter(ctx, folder.to_owned());
+        browser
+    }
+
+    pub fn show(&mut self, ctx: &Context, request: &Request) -> Answer {
+        match self.listing.finished() {
+            Some(Ok(Ok(entries))) => self.entries = entries,
+            Some(Ok(Err(error))) => self.problem = Some(format!("This folder cannot be read: {error}")),
+            Some(Err(problem)) => self.problem = Some(problem),
+            None => {}
+        }
+        let content = |ui: &mut Ui| {
+            self.location(ui);
+            let double_clicked = self.list(ui, &request.wanted);
+            let entered = self.name_box(ui, &request.wanted);
+            if let Some(problem) = &self.problem {
+                ui.colored_label(palette(ui).error, problem);
+            }
+            let action = match request.wanted {
+                Wanted::Image => "Open",
+                Wanted::NewFile(_) => "Save",
+                Wanted::Folder => "Choose",
+            };
+            widgets::dialog_buttons(ui, action).or((double_clicked || entered).then_some(true))
+        };
+        match widgets::dialog(ctx, &request.title, 600.0, content).unwrap_or(Some(false)) {
+            Some(true) => self.accept(ctx, &request.wanted),
+            Some(false) => Answer::Cancelled,
+            None => Answer::Pending,
+        }
+    }
+
+    fn enter(&mut self, ctx: &Context, folder: PathBuf) {
+        self.folder = folder.canonicalize().unwrap_or(folder);
+        (self.entries, self.problem, self.wants_focus) = (Vec::new(), None, true);
+        // A new job, so as not to wait for a slow drive that the user has left.
+        self.listing = Job::default();
+        let folder = self.folder.clone();
+        self.listing.start(ctx, move |_| Ok(read_folder(&folder)));
+    }
+
+    fn location(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            for (name, folder) in [("↑ Up", self.folder.parent().map(Path::to_owned)), ("Home", std::env::home_dir())]
+            {
+                if let (true, Some(folder)) = (ui.add_enabled(folder.is_some(), Button::new(name)).clicked(), folder) {
+                    self.enter(ui.ctx(), folder);
+                }
+            }
+            ui.add(Label::new(RichText::new(self.folder.to_string_lossy()).weak()).truncate());
+        });
+    }
+
+    /// Gives whether a file was double-clicked.
+    fn list(&mut self, ui: &mut Ui, wanted: &Wanted) -> bool {
+        let height = (ui.ctx().content_rect().height() - 300.0).clamp(120.0, 380.0);
+        let mut clicked = None;
+        Frame::new().fill(palette(ui).well).corner_radius(RADIUS).inner_margin(4).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+            ui.spacing_mut().button_padding.y = 0.0;
+            let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
+            area.max_height(height).min_scrolled_height(height).show_rows(
+                ui,
+                ROW_HEIGHT,
+                self.entries.len(),
+                |ui, rows| {
+                    for entry in &self.entries[rows] {
+                        let name = file_name(&entry.path);
+                        let text = if entry.is_folder { format!("{name}/") } else { name.clone() };
+                        let row = Button::selectable(!entry.is_folder && name == self.typed, text).right_text("");
+                        let row = row.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT));
+                        let response = ui.add_enabled(entry.is_folder || *wanted != Wanted::Folder, row);
+                        if response.clicked() {
+                            let twice = response.double_clicked() && name == self.typed;
+                            clicked = Some((entry.path.clone(), entry.is_folder, twice));
+                        }
+                    }
+                },
+            );
+        });
+        let Some((path, is_folder, twice)) = clicked else { return false };
+        if is_folder {
+            self.enter(ui.ctx(), path);
+        } else {
+            (self.typed, self.picked) = (file_name(&path), path.file_name().map(PathBuf::from));
+            self.wants_focus = true;
+        }
+        twice
+    }
+
+    /// Gives whether Enter was pressed in it.
+    fn name_box(&mut self, ui: &mut Ui, wanted: &Wanted) -> bool {
+        let hint = match wanted {
+            Wanted::Folder => "This folder, or type the name or path of another",
+            _ => "Type a name or a path",
+        };
+        let edit =
+            TextEdit::singleline(&mut self.typed).hint_text(hint).desired_width(f32::INFINITY).margin(vec2(8.0, 6.0));
+        let mut output = ui.name_inputs("Path", |ui| edit.show(ui));
+        let entered = output.response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
+            output.response.request_focus();
+            let all = CCursorRange::two(CCursor::new(0), CCursor::new(self.typed.chars().count()));
+            output.state.cursor.set_char_range(Some(all));
+            output.state.store(ui.ctx(), output.response.id);
+        }
+        entered
+    }
+
+    fn accept(&mut self, ctx: &Context, wanted: &Wanted) -> Answer {
+        let picked = self.picked.clone().filter(|name| file_name(name) == self.typed);
+        let path = self.folder.join(picked.unwrap_or_else(|| typed_path(&self.typed)));
+        self.wants_focus = true;
+        if *wanted != Wanted::Folder && path.is_dir() {
+            self.typed = if let Wanted::NewFile(name) = wanted { file_name(name) } else { String::new() };
+            self.enter(ctx, path);
+            return Answer::Pending;
+        }
+        self.problem = match wanted {
+            Wanted::Image if !path.exists() => Some(format!("There is no file “{}”.", path.display())),
+            Wanted::Folder if path.is_file() => Some(format!("“{}” is a file, not a folder.", path.display())),
+            Wanted::NewFile(_) => {
+                let missing = path.parent().filter(|folder| !folder.is_dir());
+                missing.map(|folder| format!("There is no folder “{}”.", folder.display()))
+            }
+            _ => None,
+        };
+        let path = path.components().collect();
+        if self.problem.is_some() { Answer::Pending } else { Answer::Path { path, replace: false } }
+    }
+}
+
+/// Reads a path as people type or paste it: perhaps in quotes, perhaps starting at `~`.
+fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim();
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let path = Path::new(unquoted.unwrap_or(text));
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path.to_owned(),
+    }
+}
+
+/// The folders and then the images in `folder`, without hidden ones.
+fn read_folder(folder: &Path) -> std::io::Result<Vec<Entry>> {
+    let is_image = |path: &Path| {
+        path.extension().is_some_and(|found| IMAGE_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+    };
+    let mut entries: Vec<Entry> = std::fs::read_dir(folder)?
+        .flatten()
+        .map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() })
+        .filter(|entry| !file_name(&entry.path).starts_with('.') && (entry.is_folder || is_image(&entry.path)))
+        .collect();
+    entries.sort_by_cached_key(|entry| (!entry.is_folder, file_name(&entry.path).to_lowercase()));
+    Ok(entries)
+}

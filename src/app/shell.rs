@@ -1,0 +1,168 @@
+//! The frame around the views: menus, tabs, notices and dropped files.
+
+use std::path::PathBuf;
+
+use egui::{Align2, Color32, Context, Id, LayerId, MenuBar, Order, Panel, Rect, Ui, UiBuilder, ViewportCommand, vec2};
+
+use super::menu::{self, Action, Menus};
+use super::notices::Notices;
+use super::settings::SettingsFile;
+use super::view::{Command, Shared, View};
+use super::{help, theme, widgets};
+
+/// A view, and how the user gets to it.
+pub struct Tab {
+    name: &'static str,
+    /// The tooltip of its tab. A view without one is found in the Research menu.
+    tip: Option<&'static str>,
+    view: Box<dyn View>,
+}
+
+impl Tab {
+    pub fn main(name: &'static str, tip: &'static str, view: impl View + 'static) -> Self {
+        Self { name, tip: Some(tip), view: Box::new(view) }
+    }
+
+    pub fn research(name: &'static str, view: impl View + 'static) -> Self {
+        Self { name, tip: None, view: Box::new(view) }
+    }
+}
+
+/// The whole window.
+pub struct Shell {
+    tabs: Vec<Tab>,
+    active: usize,
+    shared: Shared,
+    settings_file: SettingsFile,
+    help_is_open: bool,
+}
+
+impl Shell {
+    /// Without a `settings_path` nothing is kept between runs.
+    pub fn new(ctx: &Context, settings_path: Option<PathBuf>, file: Option<PathBuf>) -> Self {
+        theme::install(ctx);
+        let mut notices = Notices::default();
+        let (settings_file, settings) = SettingsFile::load(settings_path, &mut notices);
+        ctx.set_theme(settings.theme);
+        let shared = Shared { ctx: ctx.clone(), notices, settings, subject: None };
+        let mut shell = Self { tabs: super::tabs(), active: 0, shared, settings_file, help_is_open: false };
+        if let Some(file) = file {
+            shell.send(opening(file));
+        }
+        shell
+    }
+
+    #[cfg(test)]
+    pub fn shared(&mut self) -> &mut Shared {
+        &mut self.shared
+    }
+
+    /// Hands `command` to the view that can obey it.
+    pub fn send(&mut self, command: Command) {
+        if let Some(index) = recipient(&self.tabs, self.active, &command) {
+            self.active = index;
+            self.tabs[index].view.obey(command, &mut self.shared);
+        }
+    }
+
+    fn act(&mut self, action: Action) {
+        match action {
+            Action::Send(command) => self.send(command),
+            Action::Show(index) => self.active = index,
+            Action::Help => self.help_is_open = true,
+            Action::Quit => self.shared.ctx.send_viewport_cmd(ViewportCommand::Close),
+        }
+    }
+
+    fn top_bar(&mut self, ui: &mut Ui) -> Option<Action> {
+        let (mut switcher, mut research) = (Vec::new(), Vec::new());
+        for (index, tab) in self.tabs.iter().enumerate() {
+            if tab.tip.is_none() {
+                research.push((index, tab.name));
+            }
+            if tab.tip.is_some() || index == self.active {
+                switcher.push((index, tab.name, tab.tip.unwrap_or("From the Research menu.")));
+            }
+        }
+        let whole = ui.max_rect();
+        let enabled = |command: &Command| recipient(&self.tabs, self.active, command).is_some();
+        let mut menus = Menus { enabled: &enabled, chosen: None };
+        let row = Rect::from_center_size(whole.center(), vec2(whole.width(), theme::CONTROL_HEIGHT));
+        let roomy = |style: &mut egui::Style| {
+            egui::containers::menu::menu_style(style);
+            style.spacing.button_padding = vec2(8.0, 2.0);
+            style.spacing.item_spacing = vec2(2.0, 1.0);
+        };
+        let bar = MenuBar::new().style(roomy).config(egui::containers::menu::MenuConfig::new().style(roomy));
+        bar.ui(&mut ui.new_child(UiBuilder::new().max_rect(row)), |ui| {
+            menus.show(ui, &mut self.shared.settings, &research);
+        });
+
+        let width = switcher.iter().map(|tab| 44.0 + 6.5 * tab.1.len() as f32).sum();
+        let mut place = Rect::from_center_size(whole.center(), vec2(width, theme::CONTROL_HEIGHT + 2.0));
+        place = place.translate(vec2((whole.left() + 300.0 - place.left()).max(0.0), 0.0));
+        let mut active = self.active;
+        let turned =
+            widgets::segmented(&mut ui.new_child(UiBuilder::new().max_rect(place)), width, &mut active, &switcher);
+        menus.chosen.or(turned.then_some(Action::Show(active)))
+    }
+
+    fn take_dropped_files(&mut self, ctx: &Context) {
+        let (hovering, dropped) =
+            ctx.input(|input| (!input.raw.hovered_files.is_empty(), input.raw.dropped_files.clone()));
+        if hovering {
+            let painter = ctx.layer_painter(LayerId::new(Order::Foreground, Id::unique("drop")));
+            let window = ctx.content_rect();
+            painter.rect_filled(window, 0, Color32::from_black_alpha(170));
+            painter.text(window.center(), Align2::CENTER_CENTER, "Drop to open", theme::bold(24.0), Color32::WHITE);
+        }
+        if let Some(first) = dropped.first() {
+            self.send(opening(first.path().to_owned()));
+        }
+        if dropped.len() > 1 {
+            self.shared.notices.warn("Only the first file was opened. To restore many, drop their folder.");
+        }
+    }
+}
+
+impl eframe::App for Shell {
+    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        let ctx = ui.ctx().clone();
+        self.take_dropped_files(&ctx);
+        let pressed = menu::pressed(&ctx);
+        let clicked = widgets::bar(ui, Panel::top("menus"), 42.0, |ui| self.top_bar(ui));
+        if let Some(action) = clicked.or(pressed) {
+            self.act(action);
+        }
+        for tab in &mut self.tabs {
+            tab.view.poll(&mut self.shared);
+        }
+        self.shared.notices.show(ui);
+        let tab = &mut self.tabs[self.active];
+        ui.push_id(tab.name, |ui| tab.view.show(ui, &mut self.shared));
+        self.help_is_open = self.help_is_open && help::show(&ctx);
+
+        ctx.set_theme(self.shared.settings.theme);
+        if !ctx.egui_is_using_pointer() {
+            self.settings_file.keep(&mut self.shared);
+        }
+    }
+
+    fn on_exit(&mut self, _gl: Option<&eframe::glow::Context>) {
+        self.tabs.iter_mut().for_each(|tab| tab.view.close());
+        self.settings_file.close();
+    }
+
+    fn clear_color(&self, visuals: &egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
+    }
+}
+
+fn recipient(tabs: &[Tab], active: usize, command: &Command) -> Option<usize> {
+    let others = (0..tabs.len()).filter(|_| command.opens_something());
+    std::iter::once(active).chain(others).find(|&index| tabs[index].view.accepts(command))
+}
+
+fn opening(path: PathBuf) -> Command {
+    if path.is_dir() { Command::OpenFolder(path) } else { Command::Open(path) }
+}
