@@ -1,6 +1,7 @@
 //! Removes impulse (salt-and-pepper) noise from images.
 
 mod error;
+mod lookup;
 mod simd;
 
 pub mod optimize;

@@ -1,88 +1,53 @@
 //! Minimises a smooth function of many variables. Knows nothing of images.
-#![allow(missing_docs, dead_code)]
+//!
+//! Give [`minimize`] an [`Objective`], a start and a [`Method`]:
+//!
+//! ```
+//! use unsalt::optimize::{Limits, Method, Stop, minimize};
+//!
+//! // Σ (xᵢ − i)² + (xᵢ − i)⁴. The closure returns f and writes the gradient.
+//! let mut bowl = |x: &[f64], gradient: &mut [f64]| {
+//!     let mut f = 0.0;
+//!     for i in 0..x.len() {
+//!         let t = x[i] - i as f64;
+//!         f += t.powi(2) + t.powi(4);
+//!         gradient[i] = 2.0 * t + 4.0 * t.powi(3);
+//!     }
+//!     f
+//! };
+//!
+//! let mut method: Method = "dl+".parse()?;
+//! method.set_parameter("t", 0.5)?;
+//! let solution = minimize(&mut bowl, vec![0.0; 10], &method, &Limits::default());
+//!
+//! assert_eq!(solution.stop, Stop::Converged);
+//! assert!((solution.x[7] - 7.0).abs() < 1e-6);
+//! # Ok::<(), unsalt::Error>(())
+//! ```
+//!
+//! [`Method::custom`] makes a method of a direction rule of your own.
 
-use std::ops::ControlFlow;
-use std::time::Duration;
+mod conjugate;
+mod kernels;
+mod limited_memory;
+mod limits;
+mod line_search;
+mod method;
+mod minimize;
+mod objective;
+mod parameters;
+mod rules;
+mod step;
+mod table;
+mod trust_region;
+mod walk;
 
-pub trait Real: Copy + Send + Sync + 'static {}
-impl Real for f32 {}
-impl Real for f64 {}
+pub use limits::{Limits, Stop, Tolerance};
+pub use line_search::Wolfe;
+pub use method::{Family, Fidelity, Method};
+pub use minimize::{Iterate, Solution, minimize, minimize_observed};
+pub use objective::{Objective, Real};
+pub use parameters::Parameter;
+pub use step::{Step, Vector};
 
-pub trait Objective<T: Real = f64> {
-    /// f(x), with its gradient written to `gradient`.
-    fn evaluate(&mut self, x: &[T], gradient: &mut [T]) -> f64;
-
-    /// Writes x + step·d to `point` and the gradient there to `gradient`; gives (f, gradient·d). Images fuse this.
-    fn evaluate_along(&mut self, _x: &[T], _d: &[T], _step: T, _point: &mut [T], _gradient: &mut [T]) -> (f64, f64) {
-        todo!()
-    }
-}
-
-/// A method with its parameters and line-search constants. FromStr by id, Default gshs.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Method {}
-
-impl Method {
-    pub fn id(&self) -> &str {
-        "gshs"
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Tolerance {
-    GradientNorm(f64),
-    /// f has fallen by less than this share of itself over the last 10 iterations.
-    RelativeDecrease(f64),
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Limits {
-    pub tolerance: Tolerance,
-    pub max_iterations: usize,
-    pub max_time: Option<Duration>,
-    /// Trust regions measure a step as ‖s‖ / step_unit.
-    pub step_unit: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Stop {
-    Converged,
-    IterationLimit,
-    TimeLimit,
-    Cancelled,
-}
-
-#[non_exhaustive]
-pub struct Iterate<'a, T> {
-    pub iteration: usize,
-    pub x: &'a [T],
-    pub objective: f64,
-    pub gradient_norm: f64,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solution<T = f64> {
-    pub x: Vec<T>,
-    pub objective: f64,
-    pub gradient_norm: f64,
-    pub iterations: usize,
-    pub evaluations: usize,
-    pub restarts: usize,
-    pub stop: Stop,
-}
-
-/// `observer` sees the start (iteration 0) and every iterate. Its time does not count towards `max_time`.
-pub fn minimize_observed<T: Real>(
-    _objective: &mut dyn Objective<T>,
-    _start: Vec<T>,
-    _method: &Method,
-    _limits: &Limits,
-    _observer: &mut dyn FnMut(&Iterate<'_, T>) -> ControlFlow<()>,
-) -> Solution<T> {
-    todo!()
-}
+pub(crate) use kernels::dot;

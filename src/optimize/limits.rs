@@ -1,0 +1,72 @@
+//! When a minimisation ends, and why it did.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// The test of convergence. A gradient of exactly zero passes any of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Tolerance {
+    /// ‖g‖₂ is at most this.
+    GradientNorm(f64),
+    /// ‖g‖∞ is less than this share of 1 + |f|.
+    LargestGradient(f64),
+    /// f has fallen by less than this share of itself over the last 10 iterations. Zero is never met.
+    RelativeDecrease(f64),
+}
+
+/// When to stop. The default is ‖g‖₂ ≤ 10⁻⁶ within 10,000 iterations.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The test of convergence.
+    pub tolerance: Tolerance,
+    /// The most iterations. With zero, the start is evaluated and returned.
+    pub max_iterations: usize,
+    /// The most wall time. It is checked between iterations.
+    pub max_time: Option<Duration>,
+    /// Methods that bound a step's length measure it as ‖s‖ / `step_unit`. Use √n to bound it per variable.
+    pub step_unit: f64,
+}
+
+impl Limits {
+    /// Limits with no bound on time, and steps measured by their plain length.
+    pub fn new(tolerance: Tolerance, max_iterations: usize) -> Self {
+        Self { tolerance, max_iterations, max_time: None, step_unit: 1.0 }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new(Tolerance::GradientNorm(1e-6), 10_000)
+    }
+}
+
+/// Why a minimisation ended. It displays as the word that JSON and CSV know it by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// The tolerance was met.
+    Converged,
+    /// The iterations ran out.
+    IterationLimit,
+    /// The time ran out.
+    TimeLimit,
+    /// The observer asked to stop.
+    Cancelled,
+    /// No step lowers f any more: rounding has the last word, or the gradient is wrong.
+    Stalled,
+    /// f or the norm of its gradient is NaN or infinite at the current point.
+    NotFinite,
+    /// f seems to fall without end.
+    Unbounded,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
