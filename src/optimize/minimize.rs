@@ -77,7 +77,8 @@ pub fn minimize_observed<T: Real>(
     let stop = loop {
         spent += resumed.elapsed();
         let Walk { f, gradient_norm, evaluations, .. } = walk;
-        let verdict = observer(&Iterate { iteration: iterations, x: &walk.x, objective: f, gradient_norm, evaluations });
+        let verdict =
+            observer(&Iterate { iteration: iterations, x: &walk.x, objective: f, gradient_norm, evaluations });
         resumed = Instant::now();
 
         let earlier_value = std::mem::replace(&mut recent_values[iterations % LOOK_BACK], f);

@@ -49,5 +49,3 @@ pub use minimize::{Iterate, Solution, minimize, minimize_observed};
 pub use objective::{Objective, Real};
 pub use parameters::Parameter;
 pub use step::{Step, Vector};
-
-pub(crate) use kernels::dot;

@@ -27,7 +27,12 @@ pub struct Parameter {
 }
 
 impl Parameter {
-    pub(super) const fn new(name: &'static str, default: f64, range: RangeInclusive<f64>, meaning: &'static str) -> Self {
+    pub(super) const fn new(
+        name: &'static str,
+        default: f64,
+        range: RangeInclusive<f64>,
+        meaning: &'static str,
+    ) -> Self {
         Self { name, meaning, value: default, default, min: *range.start(), max: *range.end(), whole: false }
     }
 

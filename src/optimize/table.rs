@@ -203,15 +203,27 @@ pub(super) static TABLE: [Entry; 33] = [
     trust("btr0", "BTR0", fixed_factors)
         .formula(FIXED_RADIUS)
         .with(&[ACCEPT, EXPAND, SHRINK, GROW, RADIUS, RADIUS_MAX, MEMORY, DENSE]),
-    trust("btr1", "BTR1", fixed_factors)
-        .formula(FIXED_RADIUS)
-        .with(&[ACCEPT.at(0.01), EXPAND.at(0.99), SHRINK.at(0.25), GROW.at(3.5), RADIUS, RADIUS_MAX, MEMORY, DENSE]),
+    trust("btr1", "BTR1", fixed_factors).formula(FIXED_RADIUS).with(&[
+        ACCEPT.at(0.01),
+        EXPAND.at(0.99),
+        SHRINK.at(0.25),
+        GROW.at(3.5),
+        RADIUS,
+        RADIUS_MAX,
+        MEMORY,
+        DENSE,
+    ]),
     trust("new0", "NEW0", stepped_factors)
         .formula(STEPPED_RADIUS)
         .with(&[ACCEPT, EXPAND, RADIUS, RADIUS_MAX, MEMORY, DENSE]),
-    trust("new1", "NEW1", stepped_factors)
-        .formula(STEPPED_RADIUS)
-        .with(&[ACCEPT.at(0.01), EXPAND.at(0.99), RADIUS, RADIUS_MAX, MEMORY, DENSE]),
+    trust("new1", "NEW1", stepped_factors).formula(STEPPED_RADIUS).with(&[
+        ACCEPT.at(0.01),
+        EXPAND.at(0.99),
+        RADIUS,
+        RADIUS_MAX,
+        MEMORY,
+        DENSE,
+    ]),
     method(LimitedMemory, "lbfgs", "L-BFGS", Algorithm::Lbfgs)
         .formula("Solve Bd = −g by the two-loop recursion on the last few pairs (s, y)")
         .with(&[MEMORY])

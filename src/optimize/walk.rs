@@ -61,7 +61,8 @@ impl<'a, T: Real> Walk<'a, T> {
     /// Evaluates x + step·d.
     pub fn probe(&mut self, step: f64) -> Probe {
         let step = T::nearest(step);
-        let (value, slope) = self.objective.evaluate_along(&self.x, &self.d, step, &mut self.other_x, &mut self.other_g);
+        let (value, slope) =
+            self.objective.evaluate_along(&self.x, &self.d, step, &mut self.other_x, &mut self.other_g);
         self.evaluations += 1;
         Probe { step: step.into(), value, slope }
     }

@@ -19,9 +19,11 @@ const SHARED_FROM: usize = 1 << 16;
 
 /// u·v.
 pub(crate) fn dot<T: Real>(u: &[T], v: &[T]) -> f64 {
-    let [product] = in_chunks::<T, 1>(0..u.len(), &mut [], &|at, _| {
-        dispatch!(level(), simd => lanes::dots(simd, &u[at.clone()], [&v[at]]))
-    });
+    let [product] = in_chunks::<T, 1>(
+        0..u.len(),
+        &mut [],
+        &|at, _| dispatch!(level(), simd => lanes::dots(simd, &u[at.clone()], [&v[at]])),
+    );
     product
 }
 
@@ -42,9 +44,11 @@ pub(super) fn dot_table<'a, T: Real, const SUMS: usize>(
 
 /// g·g, g·y, g·d, y·y, y·d and d·d, where y = g − g₀.
 pub(super) fn products<T: Real>(g: &[T], g0: &[T], d: &[T]) -> [f64; 6] {
-    in_chunks::<T, 6>(0..g.len(), &mut [], &|at, _| {
-        dispatch!(level(), simd => lanes::products(simd, &g[at.clone()], &g0[at.clone()], &d[at]))
-    })
+    in_chunks::<T, 6>(
+        0..g.len(),
+        &mut [],
+        &|at, _| dispatch!(level(), simd => lanes::products(simd, &g[at.clone()], &g0[at.clone()], &d[at])),
+    )
 }
 
 /// Replaces d with the weighted sum of g, g − g₀ and d, and gives its product with g.
