@@ -4,6 +4,7 @@ mod chooser;
 mod help;
 mod job;
 mod menu;
+mod method_menu;
 mod notices;
 mod picture;
 mod settings;
