@@ -2,6 +2,7 @@
 
 mod error;
 mod lookup;
+mod output;
 mod simd;
 
 pub mod optimize;
@@ -21,8 +22,9 @@ mod app;
 mod cli;
 
 pub use error::{Error, Result};
+pub use output::Overwrite;
 
-pub use raster::{Image, Mask, Sample};
+pub use raster::{DEFAULT_MAX_PIXELS, Document, Image, Loss, Mask, Sample};
 
 pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};

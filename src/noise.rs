@@ -1,6 +1,14 @@
 //! Spoils an image with impulse noise.
 
-use crate::{Image, Result};
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+use crate::raster::{Levels, with_planes};
+use crate::{Error, Image, Result, Sample};
+
+/// Of a sample's 64 random bits, this many choose its value and the others decide whether it is hit.
+const VALUE_BITS: u32 = 24;
 
 /// Which values the impulses take.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
@@ -39,7 +47,74 @@ impl Noise {
     }
 
     /// A spoilt copy of `image`. Alpha is left alone.
-    pub fn apply(&self, _image: &Image) -> Result<Image> {
-        todo!()
+    ///
+    /// # Errors
+    /// If the density is not from 0 to 1.
+    pub fn apply(&self, image: &Image) -> Result<Image> {
+        self.apply_to_page(image, 0)
     }
+
+    /// As [`apply`](Self::apply), for the page of a document with this index. Each page gets noise of its own.
+    ///
+    /// # Errors
+    /// If the density is not from 0 to 1.
+    pub fn apply_to_page(&self, image: &Image, page: usize) -> Result<Image> {
+        check_density(self.density)?;
+        let (channels, height, width) = image.shape();
+        let levels = image.declared_levels();
+        let mut noisy = image.clone();
+        with_planes!(noisy.planes_mut(), array => {
+            let rows = array.as_slice_mut().unwrap_or_default().par_chunks_mut(width).take(channels * height);
+            rows.enumerate().for_each(|(index, row)| self.spoil_row(row, self.draws(page, index, height), levels));
+        });
+        Ok(noisy)
+    }
+
+    /// The random numbers for one row of one plane, which depend on neither the platform nor the threads.
+    fn draws(&self, page: usize, plane_row: usize, height: usize) -> ChaCha8Rng {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&self.seed.to_le_bytes());
+        key[8..16].copy_from_slice(&(page as u64).to_le_bytes());
+        let mut draws = ChaCha8Rng::from_seed(key);
+        draws.set_stream(if self.whole_pixel { plane_row % height } else { plane_row } as u64);
+        draws
+    }
+
+    fn spoil_row<T: Sample>(&self, row: &mut [T], mut draws: ChaCha8Rng, levels: Levels) {
+        let threshold = (self.density * (1u64 << (64 - VALUE_BITS)) as f64) as u64;
+        let extremes = [T::from_f32(levels.black), T::from_f32(levels.white)];
+        // Rounding would give black and white only half their share of the random integers.
+        let margin = if T::from_f32(0.25).to_f32() == 0.0 { 0.499 } else { 0.0 };
+        let (lowest, span) = (f64::from(levels.black) - margin, f64::from(levels.span()) + 2.0 * margin);
+        for sample in row {
+            let draw = draws.next_u64();
+            let impulse = match self.kind {
+                NoiseKind::SaltPepper => extremes[(draw & 1) as usize],
+                NoiseKind::Salt => extremes[1],
+                NoiseKind::Pepper => extremes[0],
+                NoiseKind::Random => {
+                    let share = (draw % (1 << VALUE_BITS)) as f64 / f64::from(1 << VALUE_BITS);
+                    T::from_f32(((lowest + share * span) as f32).clamp(levels.black, levels.white))
+                }
+            };
+            *sample = std::hint::select_unpredictable(draw >> VALUE_BITS < threshold, impulse, *sample);
+        }
+    }
+}
+
+/// Reads a density typed as `0.4` or `40%`.
+pub(crate) fn parse_density(text: &str) -> Result<f64> {
+    let (number, whole) = text.trim().strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let number: f64 = number
+        .trim()
+        .parse()
+        .map_err(|_| Error::InvalidSetting(format!("the density must be a number such as 0.4 or 40%, not {text:?}")))?;
+    check_density(number / whole)
+}
+
+fn check_density(density: f64) -> Result<f64> {
+    if (0.0..=1.0).contains(&density) {
+        return Ok(density);
+    }
+    Err(Error::InvalidSetting(format!("the density must be from 0 to 1 (0% to 100%), not {density}")))
 }

@@ -1,8 +1,113 @@
 //! The command line.
 
+mod console;
+mod methods;
+mod metrics;
+mod noise;
+
+use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::{Error, Result};
+
+/// Removes impulse (salt-and-pepper) noise from images. Without a command, it opens the window.
+#[derive(Parser)]
+#[command(name = "unsalt", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
+struct Program {
+    /// An image to open in the window, instead of a built-in sample
+    file: Option<PathBuf>,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Add impulse noise to an image
+    Noise(noise::Args),
+    /// Score an image against the clean one: PSNR, SSIM and relative error
+    Metrics(metrics::Args),
+    /// List the optimisation methods, or describe some
+    Methods(methods::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Noise(args) => noise::run(&args).map(succeeded),
+            Self::Metrics(args) => metrics::run(&args).map(succeeded),
+            Self::Methods(args) => {
+                methods::run(&args);
+                Ok(ExitCode::SUCCESS)
+            }
+            Self::Completions { shell } => print_completions(shell).map(succeeded),
+        }
+    }
+}
 
 /// Runs the `unsalt` program on this process's arguments. Not part of the library's interface.
 pub fn run() -> ExitCode {
-    todo!()
+    let program = Program::from_arg_matches_mut(&mut grammar().get_matches()).unwrap_or_else(|error| error.exit());
+    let outcome = match program.command {
+        Some(command) => command.run(),
+        None => refuse_mistyped_command(program.file).and_then(open_window),
+    };
+    outcome.and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
+        console::report(&error);
+        // A setting is the caller's mistake, which clap also answers with 2.
+        ExitCode::from(if matches!(error, Error::InvalidSetting(_)) { 2 } else { 1 })
+    })
+}
+
+fn succeeded((): ()) -> ExitCode {
+    ExitCode::SUCCESS
+}
+
+/// Every command reads ids in any letter case, and takes `-1` for a value rather than for an unknown flag.
+fn grammar() -> clap::Command {
+    Program::command().mut_subcommands(|command| {
+        command.mut_args(|arg| {
+            if arg.get_action().takes_values() { arg.ignore_case(true).allow_negative_numbers(true) } else { arg }
+        })
+    })
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<()> {
+    // Through a buffer, because the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut grammar(), "unsalt", &mut script);
+    console::print_with(|out| out.write_all(&script));
+    console::check_printed()
+}
+
+/// `unsalt restor` is a slip of the finger, not a file to open.
+fn refuse_mistyped_command(file: Option<PathBuf>) -> Result<Option<PathBuf>> {
+    let Some(word) = file.as_ref().filter(|file| !file.exists() && file.extension().is_none()) else {
+        return Ok(file);
+    };
+    let word = word.to_string_lossy();
+    let grammar = grammar();
+    let names = grammar.get_subcommands().map(clap::Command::get_name);
+    let nearest = names.min_by_key(|name| strsim::damerau_levenshtein(&word.to_lowercase(), name)).unwrap_or("help");
+    Err(Error::InvalidSetting(format!("'{word}' is neither a file nor a command; the nearest command is '{nearest}'")))
+}
+
+#[cfg(feature = "gui")]
+fn open_window(file: Option<PathBuf>) -> Result<ExitCode> {
+    crate::app::run(file).map(succeeded).map_err(Error::Unsupported)
+}
+
+#[cfg(not(feature = "gui"))]
+fn open_window(_file: Option<PathBuf>) -> Result<ExitCode> {
+    Err(Error::InvalidSetting(
+        "this build has no window (the `gui` feature is off); `unsalt --help` lists the commands".into(),
+    ))
 }

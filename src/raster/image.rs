@@ -1,15 +1,28 @@
 //! The image type.
 
-use ndarray::{Array3, ArrayView3};
+use std::sync::Arc;
 
-use super::{Planes, Sample, with_planes};
+use ndarray::{Array3, Axis, s};
+
+use super::metadata::Metadata;
+use super::{Levels, Planes, Sample, interleave, with_planes};
 use crate::{Error, Result};
 
 /// One picture: a grey plane or three colour planes, and perhaps alpha.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// An image that was opened carries its file's ICC profile, resolution and EXIF through to [`save`](Self::save).
+/// Two images are equal if their samples are.
+#[derive(Clone, Debug)]
 pub struct Image {
     /// The colour planes, then alpha if there is one: 1 to 4 planes, none of them empty.
     planes: Planes,
+    metadata: Arc<Metadata>,
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.planes == other.planes
+    }
 }
 
 impl Image {
@@ -20,20 +33,21 @@ impl Image {
     pub fn from_interleaved<T: Sample>(width: usize, height: usize, channels: usize, samples: &[T]) -> Result<Self> {
         let expected = width.checked_mul(height).and_then(|pixels| pixels.checked_mul(channels));
         let fits = expected == Some(samples.len()) && !samples.is_empty() && channels <= 4;
-        let pixels =
-            ArrayView3::from_shape((height, width, channels), samples).ok().filter(|_| fits).ok_or_else(|| {
-                Error::Mismatch(format!(
-                    "{} samples do not make a {width}×{height} image of {channels} channels",
-                    samples.len()
-                ))
-            })?;
-        Ok(Self::from_planes(pixels.permuted_axes([2, 0, 1]).as_standard_layout().into_owned()))
+        if !fits {
+            let count = samples.len();
+            return Err(Error::Mismatch(format!(
+                "{count} samples do not make a {width}×{height} image of {channels} channels"
+            )));
+        }
+        Ok(Self::from_planes(interleave::to_planes(samples, (channels, height, width))))
     }
 
     /// The samples as rows of pixels, alpha included, if `T` is the image's sample type.
     pub fn to_interleaved<T: Sample>(&self) -> Option<Vec<T>> {
-        let pixels = T::array(&self.planes)?.view().permuted_axes([1, 2, 0]);
-        Some(pixels.as_standard_layout().into_owned().into_raw_vec_and_offset().0)
+        let planes = T::array(&self.planes)?;
+        let mut pixels = Vec::with_capacity(planes.len());
+        (0..self.height()).for_each(|y| interleave::gather(planes, y, &mut pixels));
+        Some(pixels)
     }
 
     /// Pixels in a row.
@@ -59,12 +73,90 @@ impl Image {
     /// Takes one to four planes in standard layout.
     pub(crate) fn from_planes<T: Sample>(planes: Array3<T>) -> Self {
         debug_assert!(planes.is_standard_layout() && (1..=4).contains(&planes.dim().0));
-        Self { planes: T::wrap(planes) }
+        Self { planes: T::wrap(planes), metadata: Arc::default() }
     }
 
     /// (colour channels, height, width).
     pub(crate) fn shape(&self) -> (usize, usize, usize) {
         (self.colour_channels(), self.height(), self.width())
+    }
+
+    /// Size, depth and channels, as in "640×480, 8-bit RGB".
+    pub(crate) fn description(&self) -> String {
+        let depth = match self.planes {
+            Planes::U8(_) => "8-bit",
+            Planes::U16(_) => "16-bit",
+            Planes::I16(_) => "signed 16-bit",
+            Planes::F32(_) => "32-bit float",
+        };
+        let channels = ["grey", "grey with alpha", "RGB", "RGBA"][self.channels() - 1];
+        format!("{}×{}, {depth} {channels}", self.width(), self.height())
+    }
+
+    pub(crate) fn is_unsigned(&self) -> bool {
+        matches!(self.planes, Planes::U8(_) | Planes::U16(_))
+    }
+
+    /// The factor that brings these samples to the depth of `other`'s: 1 if they are stored alike.
+    pub(crate) fn gain_to_match(&self, other: &Self) -> f64 {
+        match (&self.planes, &other.planes) {
+            (Planes::U16(_), Planes::U16(_)) if self.declared_white() == other.declared_white() => 1.0,
+            _ if self.is_unsigned() => {
+                f64::from(other.declared_levels().white) / f64::from(self.declared_levels().white)
+            }
+            _ => 1.0,
+        }
+    }
+
+    /// The value that the file gave for white, if it holds 16-bit samples that stop short of 65535.
+    pub(crate) fn declared_white(&self) -> Option<u16> {
+        self.metadata.white.filter(|_| matches!(self.planes, Planes::U16(_)))
+    }
+
+    /// The levels that the file gave, or else those that the samples show.
+    pub(crate) fn declared_levels(&self) -> Levels {
+        self.declared_white().map_or_else(|| self.levels(), |white| Levels { black: 0.0, white: white.into() })
+    }
+
+    /// Gives these samples the metadata of the image that they were made from.
+    pub(crate) fn with_metadata_of(self, original: &Self) -> Self {
+        Self { metadata: Arc::clone(&original.metadata), ..self }
+    }
+
+    pub(super) fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    pub(super) fn metadata_mut(&mut self) -> &mut Metadata {
+        Arc::make_mut(&mut self.metadata)
+    }
+
+    pub(super) fn declare_white(&mut self, white: u16) {
+        self.metadata_mut().white = Some(white).filter(|&white| !matches!(white, 255 | u16::MAX));
+    }
+
+    /// Colour and alpha.
+    pub(super) fn channels(&self) -> usize {
+        self.stored_shape().0
+    }
+
+    /// Whether it is 8-bit grey with only black and white in it.
+    pub(super) fn is_two_level(&self) -> bool {
+        self.channels() == 1
+            && matches!(&self.planes, Planes::U8(grey) if grey.iter().all(|value| matches!(value, 0 | 255)))
+    }
+
+    /// Keeps one of three equal colour planes, since a palette is how some files store grey.
+    pub(super) fn grey_if_colourless(mut self) -> Self {
+        if self.colour_channels() == 3 && !self.metadata.has_rgb_profile() {
+            with_planes!(&mut self.planes, planes => {
+                let plane = |channel| planes.index_axis(Axis(0), channel);
+                if plane(0) == plane(1) && plane(1) == plane(2) {
+                    *planes = planes.slice(s![2.., .., ..]).to_owned();
+                }
+            });
+        }
+        self
     }
 
     pub(crate) fn planes(&self) -> &Planes {

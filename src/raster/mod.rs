@@ -1,12 +1,20 @@
 //! Images in memory and in files.
 
+mod document;
+mod file;
 mod image;
+mod interleave;
 mod levels;
+mod loss;
 mod mask;
+mod metadata;
 mod sample;
 
-pub use image::Image;
+pub use self::image::Image;
+pub use document::{DEFAULT_MAX_PIXELS, Document};
+pub(crate) use file::{EXTENSIONS, Format, Reader, Writer, looks_like_image};
 pub(crate) use levels::Levels;
+pub use loss::Loss;
 pub use mask::Mask;
 pub use sample::Sample;
 pub(crate) use sample::{Planes, Stored, with_planes};

@@ -1,0 +1,41 @@
+//! `unsalt noise`.
+
+use std::path::PathBuf;
+
+use super::console;
+use crate::noise::parse_density;
+use crate::{Document, Noise, NoiseKind, Overwrite, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The image to spoil
+    input: PathBuf,
+    /// The file to write; its extension names the format
+    #[arg(short, long)]
+    output: PathBuf,
+    /// The chance that a sample is hit, such as 0.4 or 40%
+    #[arg(short, long, value_parser = parse_density)]
+    density: f64,
+    /// Picks the samples that are hit; the same seed gives the same noise
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Which values the impulses take
+    #[arg(long, value_enum, default_value_t)]
+    kind: NoiseKind,
+    /// Hit all colour channels of a pixel together
+    #[arg(long)]
+    whole_pixel: bool,
+    /// Replace the output if it exists
+    #[arg(short, long)]
+    force: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let noise = Noise { density: args.density, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
+    let mut document = Document::open(&args.input)?;
+    for (index, page) in document.pages_mut().iter_mut().enumerate() {
+        *page = noise.apply_to_page(page, index)?;
+    }
+    console::warn_of_losses(&args.output, &document.save(&args.output, Overwrite::when(args.force))?);
+    Ok(())
+}

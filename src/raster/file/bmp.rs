@@ -1,0 +1,91 @@
+//! BMP. The `image` crate decodes the samples, but knows nothing of the resolution or the profile.
+
+use std::io::{self, Write};
+
+use image::ImageDecoder;
+use image::codecs::bmp::BmpDecoder;
+
+use super::fit::{Fitted, profile_for};
+use super::format::Format;
+use super::packing::Endian;
+use super::source::{Source, undecodable};
+use crate::Result;
+use crate::raster::Image;
+use crate::raster::metadata::Resolution;
+
+const FILE_HEADER: usize = 14;
+/// The sizes of the plain header, and of the one that has alpha and a profile.
+const INFO_HEADER: usize = 40;
+const V5_HEADER: usize = 124;
+const EMBEDDED_PROFILE: u32 = u32::from_be_bytes(*b"MBED");
+const SRGB: u32 = u32::from_be_bytes(*b"sRGB");
+
+pub(super) fn read(source: &mut Source<'_>) -> Result<Image> {
+    let size = Endian::Little.read(&source.bytes_at(FILE_HEADER as u64, 4)?);
+    let header = source.bytes_at(FILE_HEADER as u64, size.min(V5_HEADER as u64))?;
+    let word = |at: usize| header.get(at..at + 4).map_or(0, |bytes| Endian::Little.read(bytes) as u32);
+    let (width, height, bits) = if header.len() < 16 {
+        (word(4) & 0xFFFF, word(4) >> 16, word(8) >> 16)
+    } else {
+        (word(4), (word(8) as i32).unsigned_abs(), word(12) >> 16)
+    };
+    source.admit(width.into(), height.into(), 4)?;
+
+    source.rewind()?;
+    let decoder = BmpDecoder::new(&mut source.stream).map_err(undecodable)?;
+    let ((width, height), channels) = (decoder.dimensions(), decoder.color_type().channel_count());
+    let mut samples = vec![0; decoder.total_bytes() as usize];
+    decoder.read_image(&mut samples).map_err(undecodable)?;
+    let mut image = Image::from_interleaved(width as usize, height as usize, channels.into(), &samples)?;
+
+    image.metadata_mut().resolution = Resolution::from_per_metre([word(24), word(28)]);
+    if word(56) == EMBEDDED_PROFILE && word(116) > 0 {
+        image.metadata_mut().icc_profile =
+            Some(source.bytes_at(FILE_HEADER as u64 + u64::from(word(112)), word(116).into())?);
+    }
+    if bits == 1 {
+        image.declare_white(1);
+    }
+    Ok(if bits <= 8 { image.grey_if_colourless() } else { image })
+}
+
+pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()> {
+    let (image, storage) = (&*fitted.image, fitted.storage());
+    let profile = profile_for(image, Format::Bmp).unwrap_or_default();
+    let bits = [storage.bits, 32, 24, 32][image.channels() - 1];
+    let greys = if image.channels() == 1 { u32::from(fitted.white) + 1 } else { 0 };
+    let header_size = if image.has_alpha() || !profile.is_empty() { V5_HEADER } else { INFO_HEADER };
+    let stride = (image.width() * bits as usize).div_ceil(32) * 4;
+    let (start, raster) = (FILE_HEADER + header_size + 4 * greys as usize, stride * image.height());
+    let file_size =
+        u32::try_from(start + raster + profile.len()).map_err(|_| io::Error::other("BMP holds at most 4 GB"))?;
+
+    let [across, down] = image.metadata().resolution.and_then(Resolution::per_metre).unwrap_or_default();
+    let bit_fields = if image.has_alpha() { 3 } else { 0 };
+    let mut words = vec![file_size, 0, start as u32, header_size as u32, image.width() as u32, image.height() as u32];
+    words.extend([bits << 16 | 1, bit_fields, raster as u32, across, down, greys, 0]);
+    if header_size == V5_HEADER {
+        words.extend(if image.has_alpha() { [0xFF << 16, 0xFF << 8, 0xFF, 0xFF << 24] } else { [0; 4] });
+        words.push(if profile.is_empty() { SRGB } else { EMBEDDED_PROFILE });
+        words.extend([0; 12]);
+        let (perceptual, profile_offset) = (4, if profile.is_empty() { 0 } else { start + raster - FILE_HEADER });
+        words.extend([perceptual, profile_offset as u32, profile.len() as u32, 0]);
+    }
+    words.extend((0..greys).map(|index| index * 255 / (greys - 1) * 0x01_01_01));
+    out.write_all(b"BM")?;
+    words.iter().try_for_each(|word| out.write_all(&word.to_le_bytes()))?;
+
+    let mut row = Vec::new();
+    for y in (0..image.height()).rev() {
+        row.clear();
+        storage.pack_row(image, y, &mut row);
+        match image.channels() {
+            1 => {}
+            2 => row = row.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect(),
+            channels => row.chunks_exact_mut(channels).for_each(|pixel| pixel.swap(0, 2)),
+        }
+        row.resize(stride, 0);
+        out.write_all(&row)?;
+    }
+    out.write_all(profile)
+}

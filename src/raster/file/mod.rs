@@ -1,0 +1,30 @@
+//! Reads and writes image files, a page at a time.
+//!
+//! [`Reader`] tells the format from the content and hands the file to that format's module. [`Writer`] takes the
+//! format from the name, has `fit` cut the image down to what that format holds, and hands it to the same module.
+
+mod bmp;
+mod directory;
+mod exif;
+mod fit;
+mod format;
+mod jpeg;
+mod orientation;
+mod packing;
+mod png;
+mod pnm;
+mod reader;
+mod source;
+mod tag;
+mod tiff;
+mod webp;
+mod writer;
+
+#[cfg(test)]
+mod tests;
+
+pub(super) use directory::Field;
+pub(crate) use format::{EXTENSIONS, Format};
+pub(super) use packing::Storage;
+pub(crate) use reader::{Reader, looks_like_image};
+pub(crate) use writer::Writer;

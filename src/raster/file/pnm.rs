@@ -1,0 +1,241 @@
+//! PBM, PGM, PPM and PAM. Read here because the `image` crate rescales samples whose white is not 255 or 65535.
+
+use std::io::{self, Write};
+
+use ndarray::{Array3, s};
+
+use super::fit::Fitted;
+use super::format::Format;
+use super::packing::{Endian, Storage, rescale_table};
+use super::source::{Source, cut_short, damaged, unreadable, unsupported};
+use crate::Result;
+use crate::raster::interleave::scatter;
+use crate::raster::{Image, Sample};
+
+const TUPLE_TYPES: [&str; 4] = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"];
+
+pub(super) struct Header {
+    /// The digit after the P.
+    kind: u8,
+    width: usize,
+    height: usize,
+    channels: usize,
+    white: u16,
+    raster_offset: u64,
+}
+
+/// A binary file may hold several images, one after another.
+pub(super) fn list_pages(source: &mut Source<'_>) -> Result<Vec<Header>> {
+    let mut pages = Vec::new();
+    loop {
+        let header = Header::read(source)?;
+        if header.is_plain() {
+            // Its length is known only once it has been read.
+            let mut row = vec![0u16; header.width * header.channels];
+            (0..header.height).try_for_each(|_| header.read_plain_row(source, &mut row))?;
+        } else {
+            source.seek(header.raster_offset + (header.row_bytes() * header.height) as u64)?;
+        }
+        pages.push(header);
+        if skip_blanks(source)? != Some(b'P') {
+            return Ok(pages);
+        }
+    }
+}
+
+impl Header {
+    fn read(source: &mut Source<'_>) -> Result<Self> {
+        let [_, kind] = source.next()?;
+        let [width, height, channels, white] = match kind {
+            b'1' | b'4' => [number(source)?, number(source)?, 1, 1],
+            b'2' | b'5' => [number(source)?, number(source)?, 1, number(source)?],
+            b'3' | b'6' => [number(source)?, number(source)?, 3, number(source)?],
+            b'7' => pam_fields(source)?,
+            _ => return Err(damaged("no PNM header")),
+        };
+        // One blank ends the header, or a comment does with its line.
+        if source.next()? == *b"#" {
+            source.stream.skip_until(b'\n').map_err(unreadable)?;
+        }
+        if !(1..=4).contains(&channels) {
+            return Err(unsupported(format_args!("PAM with {channels} channels")));
+        }
+        let white = u16::try_from(white).ok().filter(|&white| white > 0);
+        let white = white.ok_or_else(|| damaged("its largest value is not from 1 to 65535"))?;
+        source.admit(width, height, channels * if white > 255 { 2 } else { 1 })?;
+        let [width, height, channels] = [width, height, channels].map(|size| size as usize);
+        Ok(Self { kind, width, height, channels, white, raster_offset: source.position()? })
+    }
+
+    pub fn pixels(&self) -> u64 {
+        (self.width * self.height) as u64
+    }
+
+    pub fn read_raster(&self, source: &mut Source<'_>) -> Result<Image> {
+        source.seek(self.raster_offset)?;
+        let mut image = if self.white > 255 {
+            Image::from_planes(self.read_planes(source, |bytes, row: &mut [u16]| {
+                row.iter_mut().zip(bytes.as_chunks().0).for_each(|(sample, &pair)| *sample = u16::from_be_bytes(pair));
+            })?)
+        } else {
+            let mut bits = vec![0; if self.kind == b'4' { self.width } else { 0 }];
+            let mut planes = self.read_planes(source, |bytes, row: &mut [u8]| {
+                if self.kind == b'4' {
+                    Storage::up_to(1).unpack(bytes, Endian::Big, &mut bits);
+                    row.iter_mut().zip(&bits).for_each(|(sample, &bit)| *sample = bit as u8);
+                } else {
+                    row.copy_from_slice(bytes);
+                }
+            })?;
+            if self.white < 255 {
+                // In PBM, 1 is ink.
+                let (scale, ink) = (rescale_table(self.white, 255), u8::from(matches!(self.kind, b'1' | b'4')));
+                planes.mapv_inplace(|value| scale[usize::from(value ^ ink)]);
+            }
+            Image::from_planes(planes)
+        };
+        image.declare_white(self.white);
+        Ok(image)
+    }
+
+    fn read_planes<T: Sample>(
+        &self,
+        source: &mut Source<'_>,
+        mut decode: impl FnMut(&[u8], &mut [T]),
+    ) -> Result<Array3<T>> {
+        let mut planes = Array3::from_elem((self.channels, self.height, self.width), T::default());
+        let (mut bytes, mut row) = (vec![0; self.row_bytes()], vec![T::default(); self.width * self.channels]);
+        for y in 0..self.height {
+            if self.is_plain() {
+                self.read_plain_row(source, &mut row)?;
+            } else {
+                source.fill(&mut bytes)?;
+                decode(&bytes, &mut row);
+            }
+            scatter(&row, planes.slice_mut(s![.., y, ..]));
+        }
+        Ok(planes)
+    }
+
+    fn read_plain_row<T: Sample>(&self, source: &mut Source<'_>, row: &mut [T]) -> Result<()> {
+        for sample in row {
+            // PBM needs no blank between its digits.
+            let value = digits(source, if self.kind == b'1' { 1 } else { usize::MAX })?;
+            if value > u64::from(self.white) {
+                return Err(damaged(format_args!("a sample is {value}, above its largest value of {}", self.white)));
+            }
+            *sample = T::from_f32(value as f32);
+        }
+        Ok(())
+    }
+
+    fn is_plain(&self) -> bool {
+        self.kind <= b'3'
+    }
+
+    fn row_bytes(&self) -> usize {
+        storage(self.kind, self.white).row_bytes(self.width * self.channels)
+    }
+}
+
+fn storage(kind: u8, white: u16) -> Storage {
+    Storage::up_to(match (kind, white) {
+        (b'4', _) => 1,
+        (_, ..=255) => 255,
+        _ => u16::MAX,
+    })
+}
+
+/// Width, height, channels and white.
+fn pam_fields(source: &mut Source<'_>) -> Result<[u64; 4]> {
+    let mut fields = [0; 4];
+    loop {
+        skip_blanks(source)?.ok_or_else(cut_short)?;
+        let mut word = Vec::new();
+        while let Some(letter @ b'A'..=b'Z') = peek(source)? {
+            word.push(letter);
+            source.stream.consume(1);
+        }
+        match &word[..] {
+            b"WIDTH" => fields[0] = number(source)?,
+            b"HEIGHT" => fields[1] = number(source)?,
+            b"DEPTH" => fields[2] = number(source)?,
+            b"MAXVAL" => fields[3] = number(source)?,
+            b"TUPLTYPE" => {
+                let mut name = Vec::new();
+                source.stream.read_until(b'\n', &mut name).map_err(unreadable)?;
+                if name.trim_ascii().starts_with(b"CMYK") {
+                    return Err(unsupported("PAM in CMYK"));
+                }
+            }
+            b"ENDHDR" => return Ok(fields),
+            _ => return Err(damaged("an unknown line in the PAM header")),
+        }
+    }
+}
+
+fn peek(source: &mut Source<'_>) -> Result<Option<u8>> {
+    Ok(source.stream.fill_buf().map_err(unreadable)?.first().copied())
+}
+
+/// Passes blanks and comments, and shows the byte after them.
+fn skip_blanks(source: &mut Source<'_>) -> Result<Option<u8>> {
+    let mut in_comment = false;
+    while let Some(byte) = peek(source)? {
+        in_comment = byte == b'#' || in_comment && !matches!(byte, b'\n' | b'\r');
+        if !in_comment && !byte.is_ascii_whitespace() {
+            return Ok(Some(byte));
+        }
+        source.stream.consume(1);
+    }
+    Ok(None)
+}
+
+fn number(source: &mut Source<'_>) -> Result<u64> {
+    digits(source, usize::MAX)
+}
+
+fn digits(source: &mut Source<'_>, most: usize) -> Result<u64> {
+    if !skip_blanks(source)?.ok_or_else(cut_short)?.is_ascii_digit() {
+        return Err(damaged("a number is missing"));
+    }
+    let mut value = 0u64;
+    for _ in 0..most {
+        let Some(digit @ b'0'..=b'9') = peek(source)? else { break };
+        value = value.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
+        source.stream.consume(1);
+    }
+    Ok(value)
+}
+
+pub(super) fn write(fitted: &Fitted<'_>, format: Format, out: &mut impl Write) -> io::Result<()> {
+    let (image, white) = (&*fitted.image, fitted.white);
+    let (width, height, channels) = (image.width(), image.height(), image.channels());
+    let kind = match (format, channels) {
+        (Format::Pam, _) => b'7',
+        (_, 1) if white == 1 => b'4',
+        (_, 1) => b'5',
+        _ => b'6',
+    };
+    let header = match kind {
+        b'4' => format!("P4\n{width} {height}\n"),
+        b'7' => {
+            let name = TUPLE_TYPES[channels - 1];
+            format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {white}\nTUPLTYPE {name}\nENDHDR\n")
+        }
+        _ => format!("P{}\n{width} {height}\n{white}\n", char::from(kind)),
+    };
+    let mut pending = header.into_bytes();
+    for y in 0..height {
+        let start = pending.len();
+        storage(kind, white).pack_row(image, y, &mut pending);
+        if kind == b'4' {
+            pending[start..].iter_mut().for_each(|bits| *bits = !*bits);
+        }
+        if pending.len() >= 1 << 16 || y + 1 == height {
+            out.write_all(&pending)?;
+            pending.clear();
+        }
+    }
+    Ok(())
+}

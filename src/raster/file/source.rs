@@ -1,0 +1,105 @@
+//! What every decoder needs: the bytes of the file, the size limit, and the words for a bad file.
+
+use std::fmt::Display;
+use std::io::{self, BufRead, Seek, SeekFrom};
+
+use crate::{Error, Result};
+
+pub(super) trait Stream: BufRead + Seek + Send {}
+impl<T: BufRead + Seek + Send> Stream for T {}
+
+/// An open file.
+pub(super) struct Source<'a> {
+    pub stream: Box<dyn Stream + 'a>,
+    pub length: u64,
+    pub max_pixels: u64,
+}
+
+impl<'a> Source<'a> {
+    pub fn of_bytes(bytes: impl AsRef<[u8]> + Send + 'a, max_pixels: u64) -> Self {
+        Self { length: bytes.as_ref().len() as u64, stream: Box::new(io::Cursor::new(bytes)), max_pixels }
+    }
+
+    pub fn seek(&mut self, offset: u64) -> Result<()> {
+        if offset > self.length {
+            return Err(cut_short());
+        }
+        // A relative seek keeps the buffer, which matters to files of many small pieces.
+        let here = self.position()?;
+        self.stream.seek_relative(offset as i64 - here as i64).map_err(unreadable)
+    }
+
+    pub fn position(&mut self) -> Result<u64> {
+        self.stream.stream_position().map_err(unreadable)
+    }
+
+    pub fn rewind(&mut self) -> Result<()> {
+        self.stream.seek(SeekFrom::Start(0)).map(drop).map_err(unreadable)
+    }
+
+    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<()> {
+        self.stream.read_exact(buffer).map_err(unreadable)
+    }
+
+    pub fn next<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.fill(&mut bytes).map(|()| bytes)
+    }
+
+    /// Allocates only once the file is known to hold that many bytes.
+    pub fn bytes_at(&mut self, offset: u64, count: u64) -> Result<Vec<u8>> {
+        self.require(offset, count)?;
+        self.seek(offset)?;
+        let mut bytes = vec![0; count as usize];
+        self.fill(&mut bytes).map(|()| bytes)
+    }
+
+    /// Fails unless the file holds `count` bytes from `offset` on.
+    pub fn require(&self, offset: u64, count: u64) -> Result<()> {
+        if offset.checked_add(count).is_some_and(|end| end <= self.length) { Ok(()) } else { Err(cut_short()) }
+    }
+
+    /// Refuses a size from a header, before anything is allocated for it.
+    pub fn admit(&self, width: u64, height: u64, bytes_per_pixel: u64) -> Result<()> {
+        let pixels = width.saturating_mul(height);
+        if pixels == 0 {
+            return Err(damaged(format_args!("its size is {width}×{height}")));
+        }
+        if pixels > self.max_pixels {
+            return Err(Error::TooLarge { pixels, limit: self.max_pixels });
+        }
+        // A failed allocation aborts the process, so try one that may fail. Decoding holds the samples twice.
+        let bytes = pixels.saturating_mul(2 * bytes_per_pixel);
+        let mut trial = Vec::<u8>::new();
+        if bytes > 1 << 26 && trial.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX)).is_err() {
+            return Err(Error::Unsupported(format!("there is not enough memory for {width}×{height} pixels")));
+        }
+        std::hint::black_box(trial);
+        Ok(())
+    }
+}
+
+pub(super) fn cut_short() -> Error {
+    Error::Damaged("the file is cut short".into())
+}
+
+pub(super) fn damaged(why: impl Display) -> Error {
+    Error::Damaged(format!("the file is damaged: {}", why.to_string().trim()))
+}
+
+pub(super) fn unsupported(feature: impl Display) -> Error {
+    Error::Unsupported(format!("{feature} cannot be read"))
+}
+
+pub(super) fn unreadable(error: io::Error) -> Error {
+    if error.kind() == io::ErrorKind::UnexpectedEof { cut_short() } else { damaged(error) }
+}
+
+/// Puts an error of the `image` crate in our words.
+pub(super) fn undecodable(error: image::ImageError) -> Error {
+    match error {
+        image::ImageError::IoError(error) => unreadable(error),
+        image::ImageError::Unsupported(error) => Error::Unsupported(error.to_string()),
+        error => damaged(error),
+    }
+}
