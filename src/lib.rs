@@ -4,6 +4,7 @@ mod error;
 mod lookup;
 mod output;
 mod simd;
+mod timing;
 
 pub mod optimize;
 

@@ -1,6 +1,8 @@
 //! Which sample values stand for black and white.
 
-use super::{Image, Planes, Sample};
+use ndarray::{Zip, s};
+
+use super::{Image, Mask, Planes, Stored, with_planes};
 
 /// The values s_min and s_max, which map to 0 and 255 on the scale that all constants are given in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,18 +21,63 @@ impl Levels {
     pub fn unit(self) -> f32 {
         self.span() / 255.0
     }
+
+    /// A sample value on the 0–255 scale.
+    #[inline(always)]
+    pub fn on_scale(self, sample: f32) -> f32 {
+        (sample - self.black) * (255.0 / self.span())
+    }
 }
 
 impl Image {
     /// The depth in use for unsigned samples, and a robust range for the others. Reads the samples.
     pub(crate) fn levels(&self) -> Levels {
-        let colour = self.colour_channels() * self.height() * self.width();
+        self.levels_outside(None)
+    }
+
+    /// [`Self::levels`], going by the samples outside `ignored`.
+    pub(crate) fn levels_outside(&self, ignored: Option<&Mask>) -> Levels {
         match self.planes() {
             Planes::U8(_) => Levels { black: 0.0, white: 255.0 },
-            Planes::U16(array) => depth_in_use(array.iter().take(colour).copied().max().unwrap_or(0)),
-            Planes::I16(array) => robust_range(&array.as_slice().unwrap_or_default()[..colour]),
-            Planes::F32(array) => robust_range(&array.as_slice().unwrap_or_default()[..colour]),
+            Planes::U16(array) => {
+                let colour = array.slice(s![..self.colour_channels(), .., ..]);
+                depth_in_use(match ignored {
+                    None => colour.fold(0, |most, &sample| most.max(sample)),
+                    Some(mask) => Zip::from(colour)
+                        .and(&mask.marked)
+                        .fold(0, |most, &sample, &skip| most.max(sample * u16::from(!skip))),
+                })
+            }
+            Planes::I16(_) | Planes::F32(_) => robust_range(self.some_finite_samples(ignored)),
         }
+    }
+
+    /// The range that the picture fills, which in deep files is often a small part of the depth.
+    pub(crate) fn contrast_levels(&self) -> Levels {
+        match self.planes() {
+            Planes::U8(_) => self.levels(),
+            _ => {
+                let range = robust_range(self.some_finite_samples(None));
+                let whole_numbers = !matches!(self.planes(), Planes::F32(_));
+                // A step of one count is never a contrast.
+                if whole_numbers && range.span() < 255.0 {
+                    Levels { white: range.black + 255.0, ..range }
+                } else {
+                    range
+                }
+            }
+        }
+    }
+
+    fn some_finite_samples(&self, ignored: Option<&Mask>) -> Vec<f32> {
+        let count = self.colour_channels() * self.height() * self.width();
+        let ignored = ignored.and_then(|mask| mask.marked.as_slice());
+        // An odd stride, so that it does not follow one column of an image of even width.
+        let places = (0..count).step_by((count >> 17) | 1).filter(|&at| ignored.is_none_or(|ignored| !ignored[at]));
+        with_planes!(self.planes(), array => {
+            let samples = array.as_slice().unwrap_or_default();
+            places.map(|at| samples[at].to_f32()).filter(|value| value.is_finite()).collect()
+        })
     }
 }
 
@@ -40,10 +87,7 @@ fn depth_in_use(brightest: u16) -> Levels {
 }
 
 /// The range of the finite samples, less those far outside the bulk of them.
-fn robust_range<T: Sample>(samples: &[T]) -> Levels {
-    // An odd stride, so that it does not follow one column of an image of even width.
-    let stride = (samples.len() >> 18) | 1;
-    let mut finite: Vec<f32> = samples.iter().step_by(stride).map(|s| s.to_f32()).filter(|v| v.is_finite()).collect();
+fn robust_range(mut finite: Vec<f32>) -> Levels {
     finite.sort_unstable_by(f32::total_cmp);
     let (Some(&least), Some(&most)) = (finite.first(), finite.last()) else {
         return Levels { black: 0.0, white: 1.0 };

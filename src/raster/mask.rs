@@ -29,6 +29,11 @@ impl Mask {
         self.marked.fold(0, |count, &marked| count + usize::from(marked))
     }
 
+    /// The share of all samples that are in the set.
+    pub(crate) fn share(&self) -> f64 {
+        self.count() as f64 / self.marked.len() as f64
+    }
+
     /// The empty set over (channels, height, width).
     pub(crate) fn empty(shape: (usize, usize, usize)) -> Self {
         Self { marked: Array3::from_elem(shape, false) }

@@ -41,6 +41,11 @@ impl Preset {
     pub(crate) fn max_iterations(self) -> usize {
         if self == Self::Paper { 5000 } else { 200 }
     }
+
+    /// About how many iterations a photograph takes, for the progress bar.
+    pub(super) fn usual_iterations(self) -> f32 {
+        if self == Self::Paper { 300.0 } else { 25.0 }
+    }
 }
 
 /// How the suspect samples G are found.
@@ -76,6 +81,13 @@ pub enum Polarity {
     Salt,
     /// Only dark ones.
     Pepper,
+}
+
+impl Polarity {
+    /// Whether dark impulses are removed, and whether bright ones are.
+    pub(super) fn dark_and_bright(self) -> [bool; 2] {
+        [self != Self::Salt, self != Self::Pepper]
+    }
 }
 
 /// Shows a value by the id that the command line and JSON know it by.

@@ -1,0 +1,103 @@
+//! Finds the flipped pixels of a page that has only two levels.
+//!
+//! The page's own statistics say what a pixel with given neighbours usually is, once the flips are allowed for
+//! (the discrete universal denoiser). So rules, serifs and full stops stay, because the page is full of them.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::survey::Survey;
+use crate::raster::{Levels, Stored, with_planes};
+use crate::restore::Options;
+use crate::restore::channels::Channels;
+use crate::restore::rect::{bands, flat, flat_mut};
+use crate::restore::tune;
+use crate::{Image, Mask};
+
+/// The pixels that make up a pattern, nearest first.
+const PATTERN: [(isize, isize); 20] = [
+    (0, -1),
+    (0, 1),
+    (-1, 0),
+    (1, 0),
+    (-1, -1),
+    (-1, 1),
+    (1, -1),
+    (1, 1),
+    (0, -2),
+    (0, 2),
+    (-2, 0),
+    (2, 0),
+    (-1, -2),
+    (-1, 2),
+    (1, -2),
+    (1, 2),
+    (-2, -1),
+    (-2, 1),
+    (2, -1),
+    (2, 1),
+];
+/// The sizes of pattern that are counted. Each lends its estimate to the rarer patterns of the next.
+const SIZES: [usize; 4] = [4, 8, 12, 20];
+const REACH: usize = 2;
+
+/// The flipped pixels of one channel.
+pub(super) fn find(channel: &Channels<'_>, survey: &Survey, options: &Options) -> Array2<bool> {
+    let (_, height, width) = channel.shape();
+    let middle = survey.pepper.level.midpoint(survey.salt.level);
+    // The pixel itself is the lowest bit, and its pattern follows.
+    let mut patterns = vec![0_u32; height * width];
+    bands(&mut patterns, width).for_each(|(band, patterns)| {
+        let white = channel.read_as(&band, REACH, |sample| u32::from(sample > middle));
+        let stride = width + 2 * REACH;
+        for (bit, (down, across)) in [(0, 0)].into_iter().chain(PATTERN).enumerate() {
+            let first = REACH.wrapping_add_signed(down) * stride + REACH.wrapping_add_signed(across);
+            for (patterns, white) in patterns.chunks_mut(width).zip(flat(&white)[first..].chunks(stride)) {
+                patterns.iter_mut().zip(white).for_each(|(pattern, white)| *pattern |= white << bit);
+            }
+        }
+    });
+    let mut counts = vec![0_u32; 2 << PATTERN.len()];
+    patterns.iter().for_each(|&pattern| counts[pattern as usize] += 1);
+
+    let (whitened, blackened) = (survey.salt.rate.min(0.49), survey.pepper.rate.min(0.49));
+    let (seen_white, wanted) = (share_seen_white(&counts), options.polarity.dark_and_bright());
+    let eagerness = super::odds_factor(options.sensitivity);
+    let flipped = |pattern: u32| {
+        let white = ((seen_white[pattern as usize >> 1] - whitened) / (1.0 - whitened - blackened)).clamp(0.0, 1.0);
+        match pattern & 1 {
+            0 => wanted[0] && eagerness * white * blackened > (1.0 - white) * (1.0 - whitened),
+            _ => wanted[1] && eagerness * (1.0 - white) * whitened > white * (1.0 - blackened),
+        }
+    };
+    let mut suspects = Array2::default((height, width));
+    flat_mut(&mut suspects).par_iter_mut().zip(patterns).for_each(|(suspect, pattern)| *suspect = flipped(pattern));
+    suspects
+}
+
+/// The page with each of `suspects` set to the other level.
+pub(super) fn flip(page: &Image, suspects: &Mask, levels: Levels) -> Image {
+    let mut flipped = page.clone();
+    with_planes!(flipped.planes_mut(), planes => {
+        for (sample, _) in flat_mut(planes).iter_mut().zip(flat(&suspects.marked)).filter(|(_, suspect)| **suspect) {
+            let was_white = sample.to_f32() > levels.black.midpoint(levels.white);
+            *sample = Stored::from_f32(if was_white { levels.black } else { levels.white });
+        }
+    });
+    flipped
+}
+
+/// For each full pattern, the share of the pixels within it that look white.
+fn share_seen_white(counts: &[u32]) -> Vec<f32> {
+    let lent = tune!("lent", 16.0);
+    SIZES.iter().fold(vec![0.5], |coarser, &size| {
+        let mut sums = vec![0_u32; 2 << size];
+        for counts in counts.chunks(2 << size) {
+            sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        }
+        let share = |(&[black, white], prior): (&[u32; 2], &f32)| {
+            (white as f32 + lent * prior) / ((black + white) as f32 + lent)
+        };
+        sums.as_chunks().0.iter().zip(coarser.iter().cycle()).map(share).collect()
+    })
+}

@@ -1,0 +1,101 @@
+//! Rectangles of pixels, and reading them with a mirrored margin.
+
+use std::ops::Range;
+
+use ndarray::{Array3, ArrayView3, s};
+use rayon::prelude::*;
+
+/// A rectangle of pixels inside an image.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Rect {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+}
+
+impl Rect {
+    pub fn whole(height: usize, width: usize) -> Self {
+        Self { rows: 0..height, columns: 0..width }
+    }
+
+    pub fn area(&self) -> usize {
+        self.rows.len() * self.columns.len()
+    }
+
+    /// This rectangle with a margin, as far as the margin lies inside `bounds`.
+    pub fn grown(&self, margin: usize, bounds: &Self) -> Self {
+        let grow = |range: &Range<usize>, bound: &Range<usize>| {
+            range.start.saturating_sub(margin).max(bound.start)..(range.end + margin).min(bound.end)
+        };
+        Self { rows: grow(&self.rows, &bounds.rows), columns: grow(&self.columns, &bounds.columns) }
+    }
+
+    /// This rectangle in the coordinates of one that holds it.
+    pub fn within(&self, outer: &Self) -> Self {
+        let shift = |range: &Range<usize>, origin: usize| range.start - origin..range.end - origin;
+        Self { rows: shift(&self.rows, outer.rows.start), columns: shift(&self.columns, outer.columns.start) }
+    }
+
+    /// Cuts this rectangle into nearly equal cells with sides of at most `side`.
+    pub fn cells(&self, side: usize) -> Vec<Self> {
+        let cut = |range: &Range<usize>| -> Vec<Range<usize>> {
+            let count = range.len().div_ceil(side);
+            let edge = |index: usize| range.start + range.len() * index / count;
+            (0..count).map(|index| edge(index)..edge(index + 1)).collect()
+        };
+        let columns = cut(&self.columns);
+        let row_of_cells =
+            |rows: Range<usize>| columns.iter().cloned().map(move |columns| Self { rows: rows.clone(), columns });
+        cut(&self.rows).into_iter().flat_map(row_of_cells).collect()
+    }
+
+    /// This rectangle of every plane.
+    pub fn of<'a, T>(&self, planes: ArrayView3<'a, T>) -> ArrayView3<'a, T> {
+        planes.slice_move(s![.., self.rows.clone(), self.columns.clone()])
+    }
+
+    /// A converted copy of this rectangle and a margin, the planes being mirrored with the edge sample repeated.
+    pub fn read<T: Copy, U>(&self, planes: ArrayView3<'_, T>, margin: usize, convert: impl Fn(T) -> U) -> Array3<U> {
+        let (count, height, width) = planes.dim();
+        let shape = (count, self.rows.len() + 2 * margin, self.columns.len() + 2 * margin);
+        let inside = self.grown(margin, &Self::whole(height, width)).columns;
+        let (before, after) = (margin - (self.columns.start - inside.start), self.columns.end + margin - inside.end);
+        let mut samples = Vec::with_capacity(shape.0 * shape.1 * shape.2);
+        for plane in planes.outer_iter() {
+            for row in 0..shape.1 {
+                let row = plane.row(mirrored((self.rows.start + row) as isize - margin as isize, height));
+                let row = row.as_slice().expect("planes are in standard layout");
+                let beyond = |column: isize| convert(row[mirrored(column, width)]);
+                samples.extend((-(before as isize)..0).map(beyond));
+                samples.extend(row[inside.clone()].iter().map(|&sample| convert(sample)));
+                samples.extend((width as isize..(width + after) as isize).map(beyond));
+            }
+        }
+        Array3::from_shape_vec(shape, samples).expect("every row has the margin on both sides")
+    }
+}
+
+fn mirrored(index: isize, length: usize) -> usize {
+    if (0..length as isize).contains(&index) {
+        return index as usize;
+    }
+    let phase = index.rem_euclid(2 * length as isize) as usize;
+    phase.min(2 * length - 1 - phase)
+}
+
+/// Cuts a plane into bands of whole rows for the threads. The cuts depend on the plane alone.
+pub(super) fn bands<T: Send>(plane: &mut [T], width: usize) -> impl IndexedParallelIterator<Item = (Rect, &mut [T])> {
+    let rows = ((1 << 15) / width).clamp(32, 1024);
+    plane.par_chunks_mut(rows * width).enumerate().map(move |(index, band)| {
+        (Rect { rows: index * rows..index * rows + band.len() / width, columns: 0..width }, band)
+    })
+}
+
+/// The samples of an array in standard layout, which all of ours are.
+pub(super) fn flat<T, D: ndarray::Dimension>(array: &ndarray::ArrayRef<T, D>) -> &[T] {
+    array.as_slice().expect("the array is in standard layout")
+}
+
+/// [`flat`], for writing.
+pub(super) fn flat_mut<T, D: ndarray::Dimension>(array: &mut ndarray::ArrayRef<T, D>) -> &mut [T] {
+    array.as_slice_mut().expect("the array is in standard layout")
+}

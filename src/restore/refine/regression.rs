@@ -1,0 +1,196 @@
+//! Predicts the unknown samples of one patch: μ_u + C_uk·C_kk⁻¹·(ξ_k − μ_k).
+//!
+//! μ and C are the weighted mean and covariance of the neighbours. To C is added a multiple of a smooth kernel K,
+//! which stands for all that the neighbours fail to show, and a little grain.
+
+use fearless_simd::{f32x8, prelude::*};
+use fearless_simd_macros::simd;
+
+use super::cholesky::{PADDING, System};
+use super::pass::{OVERRUN, Pass, Patch, Site, Surroundings};
+use super::search::{Neighbour, Search};
+
+pub(super) struct Regression<'a> {
+    pass: &'a Pass,
+    /// K, with rows `kernel_stride` apart.
+    kernel: Vec<f32>,
+    kernel_stride: usize,
+    /// The neighbours' weights, and later their shares of the prediction.
+    weights: Vec<f32>,
+    /// The neighbours' known samples, centred and scaled so that XᵀX is their covariance.
+    samples: Vec<f32>,
+    mean: Vec<f32>,
+    matrix: Vec<f32>,
+    /// C_kk⁻¹·(ξ_k − μ_k).
+    z: Vec<f32>,
+    predicted: Vec<f32>,
+}
+
+impl<'a> Regression<'a> {
+    pub fn new(pass: &'a Pass, channels: usize) -> Self {
+        let (side, size) = (pass.patch, channels * pass.patch * pass.patch);
+        let smooth = |apart: usize| {
+            let r = ((apart / side) as f32).hypot((apart % side) as f32) / pass.range;
+            (1.0 + r) * (-r).exp() + pass.offset + if apart == 0 { pass.nugget } else { 0.0 }
+        };
+        let by_distance: Vec<f32> = (0..side * side).map(smooth).collect();
+        let places: Vec<[usize; 3]> =
+            (0..size).map(|index| [index / (side * side), index / side % side, index % side]).collect();
+        let kernel_stride = size.next_multiple_of(PADDING);
+        let mut kernel = vec![0.0; size * kernel_stride];
+        for (row, a) in kernel.chunks_mut(kernel_stride).zip(&places) {
+            for (entry, b) in row.iter_mut().zip(&places) {
+                let across_channels = if a[0] == b[0] { 1.0 } else { pass.correlation };
+                *entry = across_channels * by_distance[a[1].abs_diff(b[1]) * side + a[2].abs_diff(b[2])];
+            }
+        }
+        let stride = System::stride_for(size);
+        Self {
+            pass,
+            kernel,
+            kernel_stride,
+            weights: Vec::with_capacity(Search::most(pass)),
+            samples: vec![0.0; Search::most(pass) * stride],
+            mean: vec![0.0; stride],
+            matrix: vec![0.0; stride * stride],
+            z: vec![0.0; stride],
+            predicted: vec![0.0; kernel_stride + OVERRUN],
+        }
+    }
+
+    /// Predicts the patch, and says how far to trust the prediction: about the reciprocal of its variance.
+    #[simd]
+    pub fn fit<S: Simd>(
+        &mut self,
+        simd: S,
+        around: &Surroundings<'_>,
+        patch: &Patch<'_>,
+        neighbours: &[Neighbour],
+    ) -> Option<f32> {
+        let (size, stride) = (patch.known.len(), System::stride_for(patch.known.len()));
+        let spread = self.pass.prior * self.weigh(neighbours)?;
+        self.centre(simd, around, patch, neighbours, stride);
+        self.set_up(around, patch, spread, stride);
+        let system =
+            System { matrix: &mut self.matrix, samples: &self.samples[..neighbours.len() * stride], size, stride };
+        let mahalanobis = system.solve(simd, &mut self.z)?;
+        self.share_out(simd, stride);
+        self.predict(simd, around, patch, neighbours, spread);
+        Some((0.1 + spread * (mahalanobis + 1.0) / (size + 1) as f32).powf(-self.pass.trust))
+    }
+
+    /// The value that the last fit gave a sample.
+    #[inline(always)]
+    pub fn prediction(&self, site: &Site) -> f32 {
+        self.predicted[site.index as usize]
+    }
+
+    /// Gives the neighbours weights that sum to 1, and returns their mean distance.
+    #[inline(always)]
+    fn weigh(&mut self, neighbours: &[Neighbour]) -> Option<f32> {
+        self.weights.clear();
+        let h = self.pass.falloff;
+        self.weights.extend(neighbours.iter().map(|neighbour| {
+            f32::from_bits((1065353216.0 - h * (neighbour.distance.to_bits() as i32 - 1065353216) as f32) as u32)
+        }));
+        let total = Some(self.weights.iter().sum::<f32>()).filter(|&total| total > 0.0)?;
+        self.weights.iter_mut().for_each(|weight| *weight /= total);
+        Some(self.weights.iter().zip(neighbours).map(|(weight, neighbour)| weight * neighbour.distance).sum())
+    }
+
+    #[inline(always)]
+    fn centre<S: Simd>(
+        &mut self,
+        simd: S,
+        around: &Surroundings<'_>,
+        patch: &Patch<'_>,
+        neighbours: &[Neighbour],
+        stride: usize,
+    ) {
+        let lanes = S::f32s::LEN;
+        let samples = &mut self.samples[..neighbours.len() * stride];
+        for (row, neighbour) in samples.chunks_exact_mut(stride).zip(neighbours) {
+            let values = &around.values[neighbour.corner..];
+            let shift = self.pass.mean_shift * (around.means[neighbour.corner] - around.means[patch.corner]);
+            row[stride - PADDING..].fill(0.0);
+            for (sample, site) in row.iter_mut().zip(patch.known) {
+                *sample = values[site.offset as usize] - shift;
+            }
+        }
+        for left in (0..patch.known.len()).step_by(lanes) {
+            let mut mean = S::f32s::splat(simd, 0.0);
+            for (row, &weight) in samples.chunks_exact(stride).zip(&self.weights) {
+                mean = S::f32s::from_slice(simd, &row[left..left + lanes]).mul_add(weight, mean);
+            }
+            mean.store_slice(&mut self.mean[left..left + lanes]);
+            for (row, weight) in samples.chunks_exact_mut(stride).zip(&self.weights) {
+                let row = &mut row[left..left + lanes];
+                ((S::f32s::from_slice(simd, row) - mean) * weight.sqrt()).store_slice(row);
+            }
+        }
+    }
+
+    /// Writes the kernel's and the grain's part of C_kk, and ξ_k − μ_k beside it.
+    #[inline(always)]
+    fn set_up(&mut self, around: &Surroundings<'_>, patch: &Patch<'_>, spread: f32, stride: usize) {
+        self.matrix[..stride * stride].fill(0.0);
+        for (index, (row, site)) in self.matrix.chunks_exact_mut(stride).zip(patch.known).enumerate() {
+            let kernel = &self.kernel[site.index as usize * self.kernel_stride..];
+            for (entry, other) in row[index..].iter_mut().zip(&patch.known[index..]) {
+                *entry = spread * kernel[other.index as usize];
+            }
+            row[index] += self.pass.grain;
+            row[patch.known.len()] = around.values[patch.corner + site.offset as usize] - self.mean[index];
+        }
+    }
+
+    /// The neighbours' part of the prediction is a combination of them, so C_uk is never formed. Finds the shares.
+    #[inline(always)]
+    fn share_out<S: Simd>(&mut self, simd: S, stride: usize) {
+        for (row, weight) in self.samples.chunks_exact(stride).zip(&mut self.weights) {
+            let mut dot = S::f32s::splat(simd, 0.0);
+            for (row, z) in row.chunks_exact(S::f32s::LEN).zip(self.z.chunks_exact(S::f32s::LEN)) {
+                dot = S::f32s::from_slice(simd, row).mul_add(S::f32s::from_slice(simd, z), dot);
+            }
+            *weight += weight.sqrt() * dot.reduce_sum();
+        }
+    }
+
+    #[inline(always)]
+    fn predict<S: Simd>(
+        &mut self,
+        simd: S,
+        around: &Surroundings<'_>,
+        patch: &Patch<'_>,
+        neighbours: &[Neighbour],
+        spread: f32,
+    ) {
+        let (side, lanes) = (self.pass.patch, S::f32s::LEN);
+        // The shares sum to 1 but for rounding, which must not scale the patch's brightness.
+        let own_mean = around.means[patch.corner];
+        let mut constant = (1.0 - self.weights.iter().sum::<f32>()) * own_mean;
+        for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
+            constant -= share * self.pass.mean_shift * (around.means[neighbour.corner] - own_mean);
+        }
+        for (index, &row) in patch.rows.iter().enumerate() {
+            for left in (0..side).step_by(OVERRUN) {
+                let (values, mut sum) = (&around.values[row + left..], f32x8::splat(simd, constant));
+                for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
+                    sum = f32x8::from_slice(simd, &values[neighbour.corner..neighbour.corner + OVERRUN])
+                        .mul_add(share, sum);
+                }
+                // What runs past this row is overwritten by the next.
+                sum.store_slice(&mut self.predicted[index * side + left..][..OVERRUN]);
+            }
+        }
+        for left in (0..self.kernel_stride).step_by(lanes) {
+            let (kernel, mut sum) = (&self.kernel[left..], S::f32s::splat(simd, 0.0));
+            for (site, &z) in patch.known.iter().zip(&self.z) {
+                sum = S::f32s::from_slice(simd, &kernel[site.index as usize * self.kernel_stride..][..lanes])
+                    .mul_add(z, sum);
+            }
+            let predicted = &mut self.predicted[left..left + lanes];
+            sum.mul_add(spread, S::f32s::from_slice(simd, predicted)).store_slice(predicted);
+        }
+    }
+}
