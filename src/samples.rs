@@ -27,10 +27,7 @@ impl SampleImage {
 
     /// Decodes the photograph.
     pub fn image(self) -> Image {
-        let decoded = image::load_from_memory(self.png).expect("the built-in samples are valid PNG files");
-        let channels = usize::from(decoded.color().channel_count());
-        Image::from_interleaved(decoded.width() as usize, decoded.height() as usize, channels, decoded.as_bytes())
-            .expect("the built-in samples have 8 bits")
+        Image::decode(self.png).expect("the built-in samples are valid PNG files")
     }
 }
 

@@ -1,12 +1,14 @@
 //! The window.
 
 mod chooser;
+mod controls;
 mod help;
 mod job;
 mod menu;
 mod method_menu;
 mod notices;
 mod picture;
+mod recipe;
 mod settings;
 mod shell;
 #[cfg(test)]

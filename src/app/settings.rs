@@ -1,13 +1,15 @@
 //! What the window remembers between runs.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::job::Job;
 use super::notices::Notices;
+use super::recipe::Recipe;
 use super::view::Shared;
+use crate::{Overwrite, output};
 
 const VERSION: u32 = 1;
 const MOST_RECENT_FILES: usize = 10;
@@ -17,7 +19,9 @@ const MOST_RECENT_FILES: usize = 10;
 pub struct Settings {
     version: u32,
     pub theme: ThemeChoice,
-    pub system_dialogs: bool,
+    pub layout: Layout,
+pub recipe: Recipe,
+pub system_dialogs: bool,
     /// The newest first.
     pub recent: Vec<PathBuf>,
     /// Where the last file was chosen.
@@ -33,6 +37,15 @@ pub enum ThemeChoice {
     Dark,
 }
 
+/// How the Restore view arranges its pictures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Layout {
+    #[default]
+    Wipe,
+    SideBySide,
+}
+
 impl From<ThemeChoice> for egui::ThemePreference {
     fn from(choice: ThemeChoice) -> Self {
         match choice {
@@ -45,7 +58,7 @@ impl From<ThemeChoice> for egui::ThemePreference {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { version: VERSION, theme: ThemeChoice::default(), system_dialogs: true, recent: Vec::new(), folder: None }
+        Self { version: VERSION, theme: ThemeChoice::default(), layout: Layout::default(), recipe: Recipe::default(), system_dialogs: true, recent: Vec::new(), folder: None }
     }
 }
 
@@ -78,7 +91,7 @@ pub struct SettingsFile {
     /// `None` if there is no file that may be written.
     path: Option<PathBuf>,
     kept: Settings,
-    writing: Job<std::io::Result<()>>,
+    writing: Job<()>,
 }
 
 impl SettingsFile {
@@ -98,15 +111,14 @@ impl SettingsFile {
 
     /// Writes the settings in the background if they have changed.
     pub fn keep(&mut self, shared: &mut Shared) {
-        if let Some(Ok(Err(error))) = self.writing.finished()
-            && let Some(path) = self.path.take()
-        {
-            shared.notices.warn(format!("The settings cannot be kept in {}: {error}", path.display()));
+        if let Some(Err(cause)) = self.writing.finished() {
+self.path = None;
+shared.notices.warn(format!("The settings will not be kept: {cause}"));
         }
         if let Some(path) = self.path.as_ref().filter(|_| self.kept != shared.settings) {
             self.kept = shared.settings.clone();
             let (path, settings) = (path.clone(), self.kept.clone());
-            self.writing.start(&shared.ctx, move |_| Ok(write(&path, &settings)));
+            self.writing.start(&shared.ctx, move |_| write(&path, &settings));
         }
     }
 
@@ -126,14 +138,16 @@ fn read(path: &Path) -> Result<Settings, Problem> {
         Err(error) => return Err(Problem { cause: format!("cannot be read ({error})"), is_damage: false }),
         Ok(bytes) => bytes,
     };
-    let damaged = |error| Problem { cause: format!("is damaged ({error})"), is_damage: true };
+    let damaged = |error: &dyn std::error::Error| Problem { cause: format!("is damaged ({error})"), is_damage: true };
     // Some editors begin a file with a byte-order mark.
     let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let fields: serde_json::Value = serde_json::from_slice(text).map_err(damaged)?;
+    let fields: serde_json::Value = serde_json::from_slice(text).map_err(|error| damaged(&error))?;
     if fields["version"].as_u64().is_some_and(|version| version > VERSION.into()) {
         return Err(Problem { cause: "comes from a newer Unsalt".into(), is_damage: false });
     }
-    serde_json::from_value(fields).map_err(damaged)
+    let settings: Settings = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
+settings.recipe.options().validate().map_err(|error| damaged(&error))?;
+Ok(settings)
 }
 
 /// Renames a damaged file to a name that is free.
@@ -142,11 +156,8 @@ fn set_aside(path: &Path) -> Option<PathBuf> {
     std::fs::rename(path, &aside).ok().map(|()| aside)
 }
 
-fn write(path: &Path, settings: &Settings) -> std::io::Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
-    file.write_all(&serde_json::to_vec_pretty(settings)?)?;
-    file.persist(path)?;
-    Ok(())
+fn write(path: &Path, settings: &Settings) -> crate::Result<()> {
+    output::create_folder(output::folder_of(path))?;
+    let text = serde_json::to_vec_pretty(settings).map_err(|error| crate::Error::writing(path)(error.into()))?;
+    output::write(path, Overwrite::Replace, text)
 }

@@ -44,7 +44,7 @@ impl Shell {
         let mut notices = Notices::default();
         let (settings_file, settings) = SettingsFile::load(settings_path, &mut notices);
         ctx.set_theme(settings.theme);
-        let shared = Shared { ctx: ctx.clone(), notices, settings, subject: None };
+        let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None };
         let mut shell = Self { tabs: super::tabs(), active: 0, shared, settings_file, help_is_open: false };
         if let Some(file) = file {
             shell.send(opening(file));

@@ -7,6 +7,7 @@ use egui::{Context, Ui};
 
 use super::notices::Notices;
 use super::picture::Zoom;
+use super::recipe::MaskFile;
 use super::settings::Settings;
 use crate::Image;
 
@@ -67,6 +68,8 @@ pub struct Shared {
     pub ctx: Context,
     pub notices: Notices,
     pub settings: Settings,
+/// The bad-pixel map that is used for every image.
+pub mask: Option<MaskFile>,
     /// What the Restore view has open.
     pub subject: Option<Subject>,
 }

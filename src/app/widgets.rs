@@ -57,8 +57,8 @@ pub fn section(ui: &mut Ui, title: &str) {
 }
 
 /// A group of controls that is folded away at first.
-pub fn folded(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui)) {
-    CollapsingHeader::new(RichText::new(title).font(bold(13.0))).show_unindented(ui, add);
+pub fn folded(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui)) -> Response {
+    CollapsingHeader::new(RichText::new(title).font(bold(13.0))).show_unindented(ui, add).header_response
 }
 
 /// Small, faint text that wraps.
@@ -130,6 +130,13 @@ pub fn dropdown<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[Choi
             ui.selectable_value(value, choice, name).on_hover_text(tip);
         }
     });
+}
+
+/// A button that fills the row and shows the `name` of the chosen file or folder.
+pub fn path_button(ui: &mut Ui, label: &str, name: Option<String>) -> Response {
+    let text = name.map_or(RichText::new("Choose…").weak(), RichText::new);
+    let button = Button::new(text).right_text("").truncate().min_size(vec2(ui.available_width(), CONTROL_HEIGHT));
+    ui.add(button).accessible_name(label)
 }
 
 /// A row of choices, all in view, `width` wide. Gives whether the value changed.

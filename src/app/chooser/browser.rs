@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Frame, Key, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::{Answer, IMAGE_EXTENSIONS, Request, Wanted};
+use super::{Answer,  Request, Wanted};
 use crate::app::job::Job;
 use crate::app::theme::{RADIUS, palette};
 use crate::app::{file_name, widgets};
+
+use crate::raster::EXTENSIONS;
 
 const ROW_HEIGHT: f32 = 24.0;
 
@@ -188,7 +190,7 @@ fn typed_path(text: &str) -> PathBuf {
 /// The folders and then the images in `folder`, without hidden ones.
 fn read_folder(folder: &Path) -> std::io::Result<Vec<Entry>> {
     let is_image = |path: &Path| {
-        path.extension().is_some_and(|found| IMAGE_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        path.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
     };
     let mut entries: Vec<Entry> = std::fs::read_dir(folder)?
         .flatten()

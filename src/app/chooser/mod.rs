@@ -8,11 +8,8 @@ use std::time::{Duration, Instant};
 use super::job::Job;
 use super::view::Shared;
 use super::{file_name, widgets};
+use crate::raster::EXTENSIONS;
 use browser::Browser;
-
-/// The file names that are offered for opening. Any other can be typed: the format is read from the content.
-const IMAGE_EXTENSIONS: [&str; 12] =
-    ["png", "tif", "tiff", "jpg", "jpeg", "jpe", "bmp", "webp", "pnm", "pbm", "pgm", "ppm"];
 
 /// A system without dialogs answers as if the user had cancelled, but faster than any user could.
 const FASTEST_CANCEL: Duration = Duration::from_millis(500);
@@ -64,8 +61,8 @@ impl Request {
         let dialog = rfd::FileDialog::new().set_title(&self.title).set_directory(folder);
         match &self.wanted {
             Wanted::Image => {
-                let either_case = IMAGE_EXTENSIONS.map(|extension| [extension.to_owned(), extension.to_uppercase()]);
-                dialog.add_filter("Images", either_case.as_flattened()).add_filter("All files", &["*"]).pick_file()
+                let either_case: Vec<_> = EXTENSIONS.iter().flat_map(|&known| [known.into(), known.to_uppercase()]).collect();
+                dialog.add_filter("Images", &either_case).add_filter("All files", &["*"]).pick_file()
             }
             Wanted::NewFile(name) => dialog.set_file_name(name.to_string_lossy()).save_file(),
             Wanted::Folder => dialog.pick_folder(),

@@ -82,6 +82,8 @@ pub struct Difference {
     pub images: [Arc<Image>; 2],
     /// The difference that gets the brightest colour.
     pub full_scale: f32,
+/// Brings the first image to the depth of the second.
+pub gain: f32,
 }
 
 impl Source for Difference {
@@ -94,7 +96,7 @@ impl Source for Difference {
             let row = s![..image.colour_channels(), y, x..x + colours.len()];
             with_planes!(image.planes(), planes => planes.slice(row).mapv(crate::raster::Stored::to_f32))
         });
-        for (colour, errors) in colours.iter_mut().zip((first - second).columns()) {
+        for (colour, errors) in colours.iter_mut().zip((first * self.gain - second).columns()) {
             let heat = 3.0 * errors.fold(0.0, |most, error| error.abs().max(most)) / self.full_scale;
             let ramp = |from: f32, top: f32| ((heat - from).clamp(0.0, 1.0) * top) as u8;
             *colour = Color32::from_rgb(ramp(0.0, 255.0), ramp(0.8, 245.0), ramp(2.0, 200.0));

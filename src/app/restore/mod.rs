@@ -1,15 +1,253 @@
-//! The Restore view.
+//! The Restore view: one image, mended again whenever a control changes.
 
-use egui::Ui;
+mod brush;
+mod gallery;
+mod layers;
+mod opened;
+mod pipeline;
+mod range;
+mod saving;
+mod sidebar;
+mod stage;
+mod status;
+#[cfg(test)]
+mod tests;
 
-use super::view::{Shared, View};
+use egui::{Ui, ViewportCommand};
+
+use super::chooser::{Chooser, Request};
+use super::controls::{self, FileRequest, MaskPicker};
+use super::job::Job;
+use super::view::{Command, Shared, Subject, View};
 use super::widgets;
+use crate::samples::SampleImage;
+use gallery::Gallery;
+use opened::{Opened, Reference};
+use pipeline::Pipeline;
+use saving::{Product, Saver};
+use stage::Stage;
+
+/// What the window shows when it is given no file.
+const FIRST_SAMPLE: &str = "coffee";
+
+/// Room for the progress or the finding, so that the controls above do not jump between them.
+const OUTCOME_HEIGHT: f32 = 50.0;
 
 #[derive(Default)]
-pub struct RestoreView;
+pub struct RestoreView {
+    work: Option<Work>,
+    /// `None` until something is first asked for.
+    opening: Option<Job<Opened>>,
+    chooser: Chooser<Role>,
+    gallery: Option<Gallery>,
+    mask_picker: MaskPicker,
+    saver: Saver,
+}
+
+/// What a file is chosen as.
+enum Role {
+    Image,
+    Reference,
+}
+
+/// An open image, and all that ends when another is opened.
+struct Work {
+    opened: Opened,
+    pipeline: Pipeline,
+    stage: Stage,
+    loading_reference: Job<Reference>,
+}
 
 impl View for RestoreView {
-    fn show(&mut self, ui: &mut Ui, _shared: &mut Shared) {
-        widgets::canvas(ui, |ui| widgets::placeholder(ui, "No image is open", "Drop one here."));
+    fn poll(&mut self, shared: &mut Shared) {
+        if self.opening.is_none()
+            && let Some(sample) = SampleImage::named(FIRST_SAMPLE)
+        {
+            self.open(shared, move || Ok(Opened::sample(sample)));
+        }
+        if let Some(opened) = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished)) {
+            if let Some(path) = &opened.path {
+                shared.settings.remember_file(path);
+            }
+            shared.ctx.send_viewport_cmd(ViewportCommand::Title(format!("{} – Unsalt", opened.name)));
+            let (pipeline, stage, loading_reference) = Default::default();
+            self.work = Some(Work { opened, pipeline, stage, loading_reference });
+        }
+        self.show_dialogs(shared);
+        if let Some(Work { opened, pipeline, loading_reference, .. }) = &mut self.work {
+            if let Some(reference) = shared.notices.accept("use the reference", loading_reference.finished()) {
+                opened.reference = Some(reference);
+            }
+            let subject = |noisy: &super::recipe::Same<_>| Subject {
+                name: opened.name.clone(),
+                noisy: noisy.0.clone(),
+                clean: opened.clean().map(|clean| clean.0),
+            };
+            shared.subject = pipeline.outputs.noisy.as_ref().map(subject);
+        }
+    }
+
+    /// The pipeline runs only while it is seen, so that it takes no time from the other views' measurements.
+    fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let Some(work) = &mut self.work else { return self.show_empty(ui, shared) };
+        let inputs = work.opened.inputs(work.opened.current, shared);
+        work.pipeline.follow(shared, inputs.clone(), work.opened.clean());
+
+        let (command, reveals_suspects) = widgets::sidebar(ui, |ui| {
+            let from_footer = widgets::sidebar_footer(ui, |ui| self.footer(ui));
+            let (from_body, reveals_suspects) = widgets::sidebar_body(ui, |ui| self.controls(ui, shared));
+            (from_footer.or(from_body), reveals_suspects)
+        });
+        if let Some(Work { opened, pipeline, stage, .. }) = &mut self.work {
+            let has_clean = opened.clean().is_some();
+            stage.toolbar(ui, &mut shared.settings.layout, has_clean);
+            status::show(ui, &pipeline.outputs, has_clean, stage.hovered);
+            let hovered = stage.hovered;
+            widgets::canvas(ui, |ui| stage.pictures(ui, &shared.settings, opened, pipeline, reveals_suspects));
+            if stage.hovered != hovered || opened.inputs(opened.current, shared) != inputs {
+                ui.ctx().request_repaint();
+            }
+        }
+        if let Some(command) = command {
+            self.obey(command, shared);
+        }
+    }
+
+    fn accepts(&self, command: &Command) -> bool {
+        let Some(work) = &self.work else {
+            return matches!(command, Command::Browse | Command::TypePath | Command::Open(_) | Command::Gallery);
+        };
+        match command {
+            Command::OpenFolder(_) => false,
+            Command::Save | Command::SaveNoisy | Command::SaveMask => !self.saver.job.is_running(),
+            Command::Undo => work.opened.page().drawing.can_undo(),
+            Command::Redo => work.opened.page().drawing.can_redo(),
+            Command::TurnPage(forwards) => work.opened.neighbour(*forwards).is_some(),
+            Command::Cancel => work.pipeline.progress().is_some(),
+            _ => true,
+        }
+    }
+
+    fn obey(&mut self, command: Command, shared: &mut Shared) {
+        let browse = Request::open("Open an image");
+        match (command, &mut self.work) {
+            (Command::Browse, _) => self.chooser.ask(shared, Role::Image, browse),
+            (Command::TypePath, _) => self.chooser.ask(shared, Role::Image, browse.in_window()),
+            (Command::Open(path), _) => self.open(shared, || Opened::file(path)),
+            (Command::Gallery, _) => self.gallery = Some(Gallery::new(&shared.ctx)),
+            (Command::Save, Some(work)) => self.saver.ask(shared, &work.opened, Product::Restored),
+            (Command::SaveNoisy, Some(work)) => self.saver.ask(shared, &work.opened, Product::Noisy),
+            (Command::SaveMask, Some(work)) => self.saver.ask(shared, &work.opened, Product::Mask),
+            (Command::Undo, Some(work)) => work.opened.page_mut().drawing.undo(),
+            (Command::Redo, Some(work)) => work.opened.page_mut().drawing.redo(),
+            (Command::Zoom(zoom), Some(work)) => work.stage.camera.apply(zoom),
+            (Command::TurnPage(forwards), Some(work)) => work.turn_page(forwards),
+            (Command::Run, Some(work)) => work.pipeline.run_again(),
+            (Command::Cancel, Some(work)) => work.pipeline.cancel(),
+            _ => {}
+        }
+        shared.ctx.request_repaint();
+    }
+
+    fn close(&mut self) {
+        self.saver.job.wait();
+    }
+}
+
+impl RestoreView {
+    fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
+        // A new job, so as not to wait for a slow file that is no longer wanted.
+        self.opening.insert(Job::default()).start(&shared.ctx, |_| open());
+    }
+
+    fn is_opening(&self) -> bool {
+        self.opening.as_ref().is_some_and(Job::is_running)
+    }
+
+    fn show_dialogs(&mut self, shared: &mut Shared) {
+        if let Some(answer) = self.gallery.as_mut().and_then(|gallery| gallery.show(&shared.ctx)) {
+            self.gallery = None;
+            if let Some(sample) = answer {
+                self.open(shared, move || Ok(Opened::sample(sample)));
+            }
+        }
+        match (self.chooser.show(shared).map(|chosen| (chosen.purpose, chosen.path)), &mut self.work) {
+            (Some((Role::Image, path)), _) => self.open(shared, || Opened::file(path)),
+            (Some((Role::Reference, path)), Some(work)) => {
+                let pages: Vec<_> = work.opened.pages.iter().map(|page| page.image.clone()).collect();
+                work.loading_reference.start(&shared.ctx, move |_| Reference::open(path, &pages));
+            }
+            _ => {}
+        }
+        self.mask_picker.poll(shared);
+        self.saver.poll(shared, self.work.as_ref().map(|work| (&work.opened, &work.pipeline)));
+    }
+
+    fn show_empty(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let invitation = |ui: &mut Ui| {
+            if self.is_opening() {
+                widgets::placeholder(ui, "Opening…", "");
+                return None;
+            }
+            widgets::placeholder(ui, "No image is open", "Drop an image on the window, or choose one.");
+            ui.add_space(8.0);
+            let row = |ui: &mut Ui| {
+                ui.add_space(ui.available_width() / 2.0 - 78.0);
+                sidebar::open_buttons(ui)
+            };
+            ui.horizontal(row).inner
+        };
+        if let Some(command) = widgets::canvas(ui, invitation) {
+            self.obey(command, shared);
+        }
+    }
+
+    /// Gives what was asked for, and whether G should be shown for the moment.
+    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> (Option<Command>, bool) {
+        let Some(Work { opened, stage, .. }) = &mut self.work else { return (None, false) };
+        let command = sidebar::heading(ui, opened);
+        controls::restoration(ui, &mut shared.settings.recipe);
+        let reveals_suspects = controls::detection(ui, shared, &mut self.mask_picker);
+        sidebar::brush(ui, &mut stage.brush, &mut opened.page_mut().drawing);
+        opened.page_mut().range.controls(ui);
+        match sidebar::scoring(ui, opened) {
+            Some(FileRequest::Choose) => {
+                let request = Request::open("Open the clean reference").starting_in(opened.folder());
+                self.chooser.ask(shared, Role::Reference, request);
+            }
+            Some(FileRequest::Remove) => opened.reference = None,
+            None => {}
+        }
+        controls::advanced(ui, &mut shared.settings.recipe);
+        (command, reveals_suspects)
+    }
+
+    fn footer(&mut self, ui: &mut Ui) -> Option<Command> {
+        let outcome = |ui: &mut Ui| {
+            ui.set_min_height(OUTCOME_HEIGHT);
+            if !self.is_opening() {
+                return sidebar::outcome(ui, &self.work.as_ref()?.pipeline);
+            }
+            if widgets::progress(ui, "Opening…", 0.0) {
+                self.opening = Some(Job::default());
+            }
+            None
+        };
+        let command = ui.scope(outcome).inner;
+        match self.saver.job.progress() {
+            Some(fraction) if widgets::progress(ui, "Saving…", fraction) => self.saver.job.cancel(),
+            None if widgets::main_action(ui, true, "Save…").clicked() => return Some(Command::Save),
+            _ => {}
+        }
+        command
+    }
+}
+
+impl Work {
+    fn turn_page(&mut self, forwards: bool) {
+        if let Some(page) = self.opened.neighbour(forwards) {
+            self.opened.current = page;
+            (self.pipeline, self.stage.layers) = Default::default();
+        }
     }
 }
