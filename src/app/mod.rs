@@ -13,6 +13,8 @@ mod settings;
 mod shell;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod view;
 mod widgets;

@@ -1,14 +1,16 @@
 //! Drives the whole window in tests, by the labels that a user sees.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use egui::{Key, Modifiers, Role};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use tempfile::TempDir;
 
 use super::job::workers;
 use super::shell::Shell;
+use crate::{Document, Image, Noise, Overwrite};
 
 /// The window at its smallest supported size. It keeps no settings and opens no system dialog.
 pub struct Window(pub Harness<'static, Shell>);
@@ -92,4 +94,40 @@ impl Window {
     pub fn shows(&self, text: &str) -> bool {
         self.0.query_all_by_label_contains(text).next().is_some()
     }
+}
+
+/// A smooth 64×48 grey picture with no black or white in it.
+pub fn clean_image() -> Image {
+    let shade = |index: usize| (60 + index % 64 + index / 64) as u8;
+    Image::from_interleaved(64, 48, 1, &(0..64 * 48).map(shade).collect::<Vec<_>>()).unwrap()
+}
+
+/// [`clean_image`] with 20% salt and pepper.
+pub fn spoilt_image() -> Image {
+    Noise::new(0.2, 7).apply(&clean_image()).unwrap()
+}
+
+/// A temporary folder for a test's files.
+pub struct Desk(TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn put(&self, name: &str, document: impl Into<Document>) -> PathBuf {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        document.into().save(&path, Overwrite::Refuse).unwrap();
+        path
+    }
+}
+
+/// The samples of an 8-bit image.
+pub fn samples(image: &Image) -> Vec<u8> {
+    image.to_interleaved().unwrap()
 }

@@ -3,6 +3,8 @@
 mod camera;
 mod panes;
 mod source;
+#[cfg(test)]
+mod tests;
 mod tiles;
 
 pub use camera::{Camera, Placement, Zoom};
