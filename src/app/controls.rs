@@ -52,7 +52,8 @@ pub fn detection(ui: &mut Ui, shared: &mut Shared, mask_picker: &mut MaskPicker)
     widgets::section(ui, "Detection");
     let recipe = &mut shared.settings.recipe;
     let detects = shared.mask.is_none();
-    let published = recipe.detector == Detector::Amf || (recipe.detector, recipe.preset) == (Detector::Auto, Preset::Paper);
+    let published =
+        recipe.detector == Detector::Amf || (recipe.detector, recipe.preset) == (Detector::Auto, Preset::Paper);
     let tip = if published {
         "The adaptive median has no sensitivity; choose another detector or preset."
     } else {

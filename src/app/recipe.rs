@@ -26,7 +26,16 @@ pub struct Recipe {
 impl Default for Recipe {
     fn default() -> Self {
         let Options {
-            preset, method, alpha, tolerance, max_iterations, detector, polarity, sensitivity, largest_window, ..
+            preset,
+            method,
+            alpha,
+            tolerance,
+            max_iterations,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            ..
         } = Options::default();
         Self { preset, method, alpha, tolerance, max_iterations, detector, polarity, sensitivity, largest_window }
     }

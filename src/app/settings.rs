@@ -20,8 +20,8 @@ pub struct Settings {
     version: u32,
     pub theme: ThemeChoice,
     pub layout: Layout,
-pub recipe: Recipe,
-pub system_dialogs: bool,
+    pub recipe: Recipe,
+    pub system_dialogs: bool,
     /// The newest first.
     pub recent: Vec<PathBuf>,
     /// Where the last file was chosen.
@@ -58,7 +58,15 @@ impl From<ThemeChoice> for egui::ThemePreference {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { version: VERSION, theme: ThemeChoice::default(), layout: Layout::default(), recipe: Recipe::default(), system_dialogs: true, recent: Vec::new(), folder: None }
+        Self {
+            version: VERSION,
+            theme: ThemeChoice::default(),
+            layout: Layout::default(),
+            recipe: Recipe::default(),
+            system_dialogs: true,
+            recent: Vec::new(),
+            folder: None,
+        }
     }
 }
 
@@ -112,8 +120,8 @@ impl SettingsFile {
     /// Writes the settings in the background if they have changed.
     pub fn keep(&mut self, shared: &mut Shared) {
         if let Some(Err(cause)) = self.writing.finished() {
-self.path = None;
-shared.notices.warn(format!("The settings will not be kept: {cause}"));
+            self.path = None;
+            shared.notices.warn(format!("The settings will not be kept: {cause}"));
         }
         if let Some(path) = self.path.as_ref().filter(|_| self.kept != shared.settings) {
             self.kept = shared.settings.clone();
@@ -146,8 +154,8 @@ fn read(path: &Path) -> Result<Settings, Problem> {
         return Err(Problem { cause: "comes from a newer Unsalt".into(), is_damage: false });
     }
     let settings: Settings = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
-settings.recipe.options().validate().map_err(|error| damaged(&error))?;
-Ok(settings)
+    settings.recipe.options().validate().map_err(|error| damaged(&error))?;
+    Ok(settings)
 }
 
 /// Renames a damaged file to a name that is free.

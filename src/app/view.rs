@@ -68,8 +68,8 @@ pub struct Shared {
     pub ctx: Context,
     pub notices: Notices,
     pub settings: Settings,
-/// The bad-pixel map that is used for every image.
-pub mask: Option<MaskFile>,
+    /// The bad-pixel map that is used for every image.
+    pub mask: Option<MaskFile>,
     /// What the Restore view has open.
     pub subject: Option<Subject>,
 }

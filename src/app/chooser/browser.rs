@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Context, Frame, Key, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::{Answer,  Request, Wanted};
+use super::{Answer, Request, Wanted};
 use crate::app::job::Job;
 use crate::app::theme::{RADIUS, palette};
 use crate::app::{file_name, widgets};

@@ -61,7 +61,8 @@ impl Request {
         let dialog = rfd::FileDialog::new().set_title(&self.title).set_directory(folder);
         match &self.wanted {
             Wanted::Image => {
-                let either_case: Vec<_> = EXTENSIONS.iter().flat_map(|&known| [known.into(), known.to_uppercase()]).collect();
+                let either_case: Vec<_> =
+                    EXTENSIONS.iter().flat_map(|&known| [known.into(), known.to_uppercase()]).collect();
                 dialog.add_filter("Images", &either_case).add_filter("All files", &["*"]).pick_file()
             }
             Wanted::NewFile(name) => dialog.set_file_name(name.to_string_lossy()).save_file(),

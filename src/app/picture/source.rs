@@ -82,8 +82,8 @@ pub struct Difference {
     pub images: [Arc<Image>; 2],
     /// The difference that gets the brightest colour.
     pub full_scale: f32,
-/// Brings the first image to the depth of the second.
-pub gain: f32,
+    /// Brings the first image to the depth of the second.
+    pub gain: f32,
 }
 
 impl Source for Difference {

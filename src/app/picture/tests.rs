@@ -55,7 +55,8 @@ fn a_long_strip_fits_and_needs_only_small_textures() {
     harness.run();
     assert_eq!(harness.state().panes[0].1.scale, 1.0);
     let textures = harness.ctx.tex_manager();
-    let tiles: Vec<_> = textures.read().allocated().filter(|(_, meta)| meta.name == "tile").map(|(_, meta)| meta.size).collect();
+    let tiles: Vec<_> =
+        textures.read().allocated().filter(|(_, meta)| meta.name == "tile").map(|(_, meta)| meta.size).collect();
     assert!((2..8).contains(&tiles.len()) && tiles.iter().all(|size| size[0] <= 512), "{tiles:?}");
 }
 

@@ -52,7 +52,7 @@ impl Picture {
     /// A heat map of the difference between two images of the same shape, brightest from `full_scale` on.
     pub fn of_difference(images: [Arc<Image>; 2], full_scale: f32) -> Self {
         let gain = images[0].gain_to_match(&images[1]) as f32;
-Self::from_source(Difference { images, full_scale, gain })
+        Self::from_source(Difference { images, full_scale, gain })
     }
 
     fn from_source(source: impl Source + 'static) -> Self {

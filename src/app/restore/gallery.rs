@@ -62,7 +62,8 @@ fn thumbnail(ui: &mut Ui, name: &str, picture: Option<&Picture>) -> bool {
     ui.painter().rect_filled(square, 0, palette.well);
     if let Some(picture) = picture {
         let scale = THUMBNAIL / picture.size().min_elem();
-        picture.paint(&ui.painter_at(square), Placement { origin: square.center() - picture.size() * scale / 2.0, scale });
+        picture
+            .paint(&ui.painter_at(square), Placement { origin: square.center() - picture.size() * scale / 2.0, scale });
     }
     if response.hovered() || response.has_focus() {
         ui.painter().rect_stroke(square, 2, Stroke::new(3.0, palette.accent), StrokeKind::Middle);

@@ -17,9 +17,21 @@ pub const ERROR_SCALE: f32 = 0.2;
 pub enum Motif {
     Image(Same<Image>, Levels),
     /// A clean image, at the levels of the `spoilt` one, whose depth may be another.
-    Clean { image: Same<Image>, spoilt: Same<Image>, levels: Levels },
-    AdaptiveMedian { noisy: Same<Image>, largest_window: usize, levels: Levels },
-    Error { clean: Same<Image>, restored: Same<Image>, levels: Levels },
+    Clean {
+        image: Same<Image>,
+        spoilt: Same<Image>,
+        levels: Levels,
+    },
+    AdaptiveMedian {
+        noisy: Same<Image>,
+        largest_window: usize,
+        levels: Levels,
+    },
+    Error {
+        clean: Same<Image>,
+        restored: Same<Image>,
+        levels: Levels,
+    },
     Suspects(Same<Detection>, Color32),
     Marks(Same<Mask>, Color32),
 }

@@ -78,12 +78,11 @@ impl View for RestoreView {
             if let Some(reference) = shared.notices.accept("use the reference", loading_reference.finished()) {
                 opened.reference = Some(reference);
             }
-            let subject = |noisy: &super::recipe::Same<_>| Subject {
+            shared.subject = pipeline.outputs.noisy.as_ref().map(|noisy| Subject {
                 name: opened.name.clone(),
                 noisy: noisy.0.clone(),
                 clean: opened.clean().map(|clean| clean.0),
-            };
-            shared.subject = pipeline.outputs.noisy.as_ref().map(subject);
+            });
         }
     }
 

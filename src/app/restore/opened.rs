@@ -51,7 +51,8 @@ impl Opened {
     }
 
     fn new(name: String, path: Option<PathBuf>, images: Vec<Image>) -> Self {
-        let page = |image| Page { range: DisplayRange::of(&image), image: Same::new(image), drawing: Drawing::default() };
+        let page =
+            |image| Page { range: DisplayRange::of(&image), image: Same::new(image), drawing: Drawing::default() };
         let pages = images.into_iter().map(page).collect();
         let noise = Noise::new(FIRST_NOISE_DENSITY, 1);
         Self { name, path, pages, current: 0, adds_noise: false, noise, reference: None }

@@ -123,7 +123,9 @@ impl Pipeline {
             Update::Stage(stage) => self.stage = stage,
             Update::Preview(image) => outputs.restored = Some(image),
             Update::Restored(image, report) => (outputs.restored, outputs.report) = (Some(image), Some(report)),
-            Update::Scored { noisy, restored } => (outputs.noisy_scores, outputs.scores) = (Some(noisy), Some(restored)),
+            Update::Scored { noisy, restored } => {
+                (outputs.noisy_scores, outputs.scores) = (Some(noisy), Some(restored))
+            }
         });
         if matches!(outcome, Some(Err(_))) && outputs.report.is_none() {
             (outputs.found, outputs.restored) = (None, None);
@@ -182,7 +184,8 @@ impl Memory {
 
         let (restored, report) = self.restored.recall(inputs.clone(), || {
             link.check()?;
-            let Restored { image, report, .. } = mend(&noisy, Detection::clone(&found.detection), &options, &watcher, None)?;
+            let Restored { image, report, .. } =
+                mend(&noisy, Detection::clone(&found.detection), &options, &watcher, None)?;
             Ok((Same::new(image), report))
         })?;
         link.send(Update::Restored(restored.clone(), report));
@@ -224,7 +227,12 @@ struct Watcher<'a> {
 impl<'a> Watcher<'a> {
     fn new(link: &'a Link<Update>, image: &Image) -> Self {
         let interval = Duration::from_millis(200) + Duration::from_nanos(60 * (image.width() * image.height()) as u64);
-        Self { link, interval, next_preview: Mutex::new(Instant::now() + interval), stage: Mutex::new(Stage::Detecting) }
+        Self {
+            link,
+            interval,
+            next_preview: Mutex::new(Instant::now() + interval),
+            stage: Mutex::new(Stage::Detecting),
+        }
     }
 }
 

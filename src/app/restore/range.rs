@@ -29,7 +29,8 @@ impl DisplayRange {
         let Levels { mut black, mut white } = self.shown;
         let decimals = (3.0 - auto.span().log10().floor()).clamp(0.0, 12.0) as usize;
         // The sliders reach a little beyond the automatic range, so that they are fine enough for a dark frame.
-        let reach = (auto.black - 2.0 * auto.span()).max(self.full.black)..=(auto.white + 4.0 * auto.span()).min(self.full.white);
+        let reach = (auto.black - 2.0 * auto.span()).max(self.full.black)
+            ..=(auto.white + 4.0 * auto.span()).min(self.full.white);
         for (label, value) in [("Black", &mut black), ("White", &mut white)] {
             field(ui, label, "The sample value that is shown so; the saved image is not changed.", |ui| {
                 let slider = Slider::new(value, reach.clone()).clamping(SliderClamping::Never);
@@ -40,7 +41,11 @@ impl DisplayRange {
             self.shown = Levels { black, white };
         }
         field(ui, "", "", |ui| {
-            if ui.button("Auto").on_hover_text("Stretch the bulk of the samples if they fill little of the range.").clicked() {
+            if ui
+                .button("Auto")
+                .on_hover_text("Stretch the bulk of the samples if they fill little of the range.")
+                .clicked()
+            {
                 self.shown = auto;
             }
             if ui.button("Full").on_hover_text("Show the whole range of the data.").clicked() {

@@ -73,7 +73,11 @@ fn lossless_extension(opened: &Opened) -> &'static str {
 }
 
 /// Each page comes with its restoration, if that has been made already.
-fn save(chosen: Chosen<Product>, pages: Vec<(Option<Same<Image>>, Inputs)>, link: &Link) -> Result<(PathBuf, Vec<Loss>)> {
+fn save(
+    chosen: Chosen<Product>,
+    pages: Vec<(Option<Same<Image>>, Inputs)>,
+    link: &Link,
+) -> Result<(PathBuf, Vec<Loss>)> {
     let overwrite = Overwrite::when(chosen.replace);
     output::check(&chosen.path, overwrite)?;
     let mut images = Vec::new();
@@ -81,7 +85,9 @@ fn save(chosen: Chosen<Product>, pages: Vec<(Option<Same<Image>>, Inputs)>, link
         let observer = PageProgress { link, page, pages: pages.len() };
         images.push(match (chosen.purpose, restored) {
             (Product::Restored, Some(restored)) => Image::clone(restored),
-            (Product::Restored, None) => restore_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.image,
+            (Product::Restored, None) => {
+                restore_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.image
+            }
             (Product::Noisy, _) => Image::clone(&*inputs.source.noisy()?),
             (Product::Mask, _) => detect(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.mask.to_image(),
         });

@@ -65,7 +65,8 @@ pub fn brush(ui: &mut Ui, brush: &mut Brush, drawing: &mut Drawing) {
     if brush.ink.is_some() || drawing.can_undo() {
         field(ui, "", "", |ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            let mut button = |enabled, name, tip| ui.add_enabled(enabled, Button::new(name)).on_hover_text(tip).clicked();
+            let mut button =
+                |enabled, name, tip| ui.add_enabled(enabled, Button::new(name)).on_hover_text(tip).clicked();
             if button(drawing.can_undo(), "Undo", "Take back the last stroke.") {
                 drawing.undo();
             }
@@ -89,7 +90,9 @@ pub fn scoring(ui: &mut Ui, opened: &mut Opened) -> Option<FileRequest> {
         return file_field(ui, "Reference", tip, opened.reference.as_ref().map(|reference| reference.path.as_path()));
     }
     let noise = &mut opened.noise;
-    field(ui, "Density", "The share of the samples that are hit.", |ui| widgets::percent_slider(ui, &mut noise.density));
+    field(ui, "Density", "The share of the samples that are hit.", |ui| {
+        widgets::percent_slider(ui, &mut noise.density)
+    });
     field(ui, "Kind", "The values that the impulses take.", |ui| widgets::dropdown(ui, &mut noise.kind, &NOISE_KINDS));
     field(ui, "Seed", "The same seed always hits the same samples.", |ui| {
         ui.add(DragValue::new(&mut noise.seed).range(0..=u32::MAX).speed(0.1).update_while_editing(false));

@@ -62,18 +62,27 @@ impl Stage {
                 ui.name_inputs("Layer", |ui| widgets::dropdown(ui, &mut self.after, afters));
             });
             let toggle = ui.add(Button::new("Show G").selected(self.shows_suspects));
-            self.shows_suspects ^= toggle.on_hover_text("Mark the set G: the samples that were taken for noise.").clicked();
+            self.shows_suspects ^=
+                toggle.on_hover_text("Mark the set G: the samples that were taken for noise.").clicked();
             widgets::at_right(ui, |ui| self.camera.controls(ui));
         });
     }
 
     /// `reveals_suspects` shows G for the moment, whatever the toolbar says.
-    pub fn pictures(&mut self, ui: &mut Ui, settings: &Settings, opened: &mut Opened, pipeline: &Pipeline, reveals_suspects: bool) {
+    pub fn pictures(
+        &mut self,
+        ui: &mut Ui,
+        settings: &Settings,
+        opened: &mut Opened,
+        pipeline: &Pipeline,
+        reveals_suspects: bool,
+    ) {
         let (ctx, outputs, layers) = (&ui.ctx().clone(), &pipeline.outputs, &mut self.layers);
         let (levels, clean) = (opened.page().range.shown, opened.clean());
         let side_by_side = settings.layout == Layout::SideBySide;
 
-        let found = outputs.found.as_ref().filter(|_| self.shows_suspects || reveals_suspects || self.brush.ink.is_some());
+        let found =
+            outputs.found.as_ref().filter(|_| self.shows_suspects || reveals_suspects || self.brush.ink.is_some());
         let absorbed = found.map_or(0, |found| found.strokes);
         let suspects = layers.suspects.show(ctx, found.map(|found| Motif::Suspects(found.detection.clone(), SUSPECT)));
         let protected = found.and_then(|found| Some(Motif::Marks(found.protected.clone()?, PROTECTED)));
@@ -85,8 +94,14 @@ impl Stage {
         let largest_window = settings.recipe.largest_window;
         let other = match self.after {
             After::Restored => None,
-            After::AdaptiveMedian => outputs.noisy.clone().map(|noisy| Motif::AdaptiveMedian { noisy, largest_window, levels }),
-            After::Error => clean.clone().zip(outputs.restored.clone()).map(|(clean, restored)| Motif::Error { clean, restored, levels }),
+            After::AdaptiveMedian => {
+                outputs.noisy.clone().map(|noisy| Motif::AdaptiveMedian { noisy, largest_window, levels })
+            }
+            After::Error => clean.clone().zip(outputs.restored.clone()).map(|(clean, restored)| Motif::Error {
+                clean,
+                restored,
+                levels,
+            }),
         };
         let other = layers.other.show(ctx, other);
         let state = match (&outputs.report, pipeline.progress()) {
@@ -97,7 +112,8 @@ impl Stage {
         let after = match self.after {
             After::Restored => Pane::new("Restored", restored.or(noisy)).detail(state),
             After::AdaptiveMedian => Pane::new("Adaptive median", other),
-            After::Error => Pane::new("Error", other).detail(format!("yellow from {:.3}", ERROR_SCALE * levels.span()).replace(".000", "")),
+            After::Error => Pane::new("Error", other)
+                .detail(format!("yellow from {:.3}", ERROR_SCALE * levels.span()).replace(".000", "")),
         };
 
         let spoilt = opened.page().image.clone();

@@ -21,7 +21,8 @@ pub fn show(ui: &mut Ui, outputs: &Outputs, has_clean: bool, hovered: Option<Pos
             figure(ui, 58.0, "RelErr", tip, scores.map(|scores| format!("{:.4}", scores.rel_err)));
         }
         let report = outputs.report.as_ref();
-        let tip = report.map_or(String::new(), |report| format!("Over all threads; {} passed.", seconds(report.wall_seconds)));
+        let tip = report
+            .map_or(String::new(), |report| format!("Over all threads; {} passed.", seconds(report.wall_seconds)));
         figure(ui, 62.0, "CPU time", &tip, report.map(|report| seconds(report.cpu_seconds)));
         let tip = report.map(course).unwrap_or_default();
         figure(ui, 58.0, "Iterations", &tip, report.map(|report| report.iterations.to_string()));
@@ -67,8 +68,10 @@ fn read_out(ui: &mut Ui, outputs: &Outputs, pixel: Pos2) {
     let (x, y) = (pixel.x as usize, pixel.y as usize);
     let inside = |image: &&Image| pixel.x >= 0.0 && pixel.y >= 0.0 && x < image.width() && y < image.height();
     let Some(noisy) = outputs.noisy.as_deref().filter(inside) else { return };
-    let is_suspect = outputs.found.as_ref().is_some_and(|found| found.detection.mask.marked.outer_iter().any(|plane| plane[(y, x)]));
-    let restored = outputs.restored.as_deref().map(|image| format!("  →  {}", samples(image, x, y))).unwrap_or_default();
+    let is_suspect =
+        outputs.found.as_ref().is_some_and(|found| found.detection.mask.marked.outer_iter().any(|plane| plane[(y, x)]));
+    let restored =
+        outputs.restored.as_deref().map(|image| format!("  →  {}", samples(image, x, y))).unwrap_or_default();
     two_lines(ui, ui.available_width(), Align::Max, |ui| {
         ui.label(RichText::new(format!("{}x {x}  y {y}", if is_suspect { "in G  ·  " } else { "" })).small().weak());
         ui.add(Label::new(RichText::new(samples(noisy, x, y) + &restored).monospace()).truncate());

@@ -54,7 +54,13 @@ fn changing_a_control_restores_again() {
     }
     window.set_number("Iteration limit", 2.0);
     let method = "cg-descent".parse().unwrap();
-    let options = Options { preset: Preset::Paper, polarity: Polarity::Salt, method, max_iterations: Some(2), ..Options::default() };
+    let options = Options {
+        preset: Preset::Paper,
+        polarity: Polarity::Salt,
+        method,
+        max_iterations: Some(2),
+        ..Options::default()
+    };
     assert_eq!(saved(&mut window, &desk, "Save the result"), by_library(&options));
 
     window.click("Reset all settings");
@@ -187,7 +193,8 @@ fn a_mask_file_is_used_as_g_or_refused_by_name() {
 #[test]
 fn every_page_is_shown_and_saved() {
     let desk = Desk::new();
-    let pages = [spoilt_image(), Noise::new(0.3, 2).apply(&Image::from_interleaved(9, 8, 1, &[90u8; 72]).unwrap()).unwrap()];
+    let pages =
+        [spoilt_image(), Noise::new(0.3, 2).apply(&Image::from_interleaved(9, 8, 1, &[90u8; 72]).unwrap()).unwrap()];
     let mut window = Window::open(Some(&desk.put("book.tif", Document::new(pages.to_vec()).unwrap())));
     window.press(Modifiers::NONE, Key::PageDown);
     assert!(window.shows("2 of 2") && window.shows("9×8"));
