@@ -16,6 +16,7 @@ mod noise;
 
 mod restore;
 
+mod batch;
 pub mod study;
 
 #[cfg(feature = "gui")]
@@ -34,6 +35,8 @@ pub use restore::{
     Detector, Finding, Impulses, Observer, Options, Polarity, Preset, Progress, Report, Restored, Stage, restore,
     restore_observed,
 };
+
+pub use batch::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Summary};
 
 #[doc(hidden)]
 pub use cli::run as run_program;

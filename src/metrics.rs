@@ -1,8 +1,10 @@
 //! Scores one image against another.
 
+use std::path::Path;
+
 use rayon::prelude::*;
 
-use crate::raster::{Levels, Stored, with_planes};
+use crate::raster::{Levels, Reader, Stored, with_planes};
 use crate::{Error, Image, Result};
 
 /// The side of SSIM's Gaussian window, and its σ.
@@ -36,6 +38,25 @@ pub fn score(clean: &Image, image: &Image) -> Result<Scores> {
     let mut tally = Tally::default();
     tally.add(clean, image)?;
     Ok(tally.scores())
+}
+
+/// Scores all the pages of a file together.
+pub(crate) fn score_files(clean: &Path, image: &Path, max_pixels: u64) -> Result<Scores> {
+    let (clean_pages, pages) = (Reader::open(clean, max_pixels)?, Reader::open(image, max_pixels)?);
+    let named = |error: Error| error.in_file(clean).in_file(image);
+    check_page_counts(clean_pages.len(), pages.len()).map_err(named)?;
+    let mut tally = Tally::default();
+    for (clean_page, page) in clean_pages.zip(pages) {
+        tally.add(&clean_page?, &page?).map_err(named)?;
+    }
+    Ok(tally.scores())
+}
+
+pub(crate) fn check_page_counts(clean: usize, image: usize) -> Result<()> {
+    if clean == image {
+        return Ok(());
+    }
+    Err(Error::Mismatch(format!("the reference and the image differ in their number of pages: {clean} and {image}")))
 }
 
 /// Refuses a pair that [`score`] would refuse, without scoring it.

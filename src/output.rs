@@ -41,6 +41,11 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
     })
 }
 
+/// Fails if there is a file at `path` that may not be replaced.
+pub(crate) fn refuse_existing(path: &Path, overwrite: Overwrite) -> Result<()> {
+    if overwrite == Overwrite::Refuse && path.is_file() { Err(Error::Exists { path: path.to_owned() }) } else { Ok(()) }
+}
+
 /// Fails now, before long work, if writing `path` afterwards is bound to fail.
 pub(crate) fn check(path: &Path, overwrite: Overwrite) -> Result<()> {
     Draft::begin(path, overwrite).map(drop)
@@ -61,9 +66,7 @@ impl Draft {
         if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
             return Err(failed(io::Error::other("a folder or a device has that name")));
         }
-        if earlier.is_some() && overwrite == Overwrite::Refuse {
-            return Err(Error::Exists { path: destination.to_owned() });
-        }
+        refuse_existing(destination, overwrite)?;
         // Opened by hand, since tempfile's own files are private to their owner and its errors name them.
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".unsalt-")

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use super::console;
-use crate::{Image, Result, score};
+use super::limit::LimitArgs;
+use crate::Result;
+use crate::metrics::score_files;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -14,10 +16,12 @@ pub(super) struct Args {
     /// Print one line of JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    limit: LimitArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let scores = score(&Image::open(&args.clean)?, &Image::open(&args.image)?).map_err(|e| e.in_file(&args.image))?;
+    let scores = score_files(&args.clean, &args.image, args.limit.max_pixels())?;
     if args.json {
         console::say_json(&scores);
     } else {

@@ -1,9 +1,12 @@
 //! The command line.
 
 mod console;
+mod limit;
 mod methods;
 mod metrics;
 mod noise;
+mod options;
+mod restore;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -26,6 +29,8 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Remove impulse noise from files or folders
+    Restore(Box<restore::Args>),
     /// Add impulse noise to an image
     Noise(noise::Args),
     /// Score an image against the clean one: PSNR, SSIM and relative error
@@ -42,6 +47,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Restore(args) => restore::run(*args),
             Self::Noise(args) => noise::run(&args).map(succeeded),
             Self::Metrics(args) => metrics::run(&args).map(succeeded),
             Self::Methods(args) => {

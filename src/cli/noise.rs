@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use super::console;
+use super::limit::LimitArgs;
 use crate::noise::parse_density;
-use crate::{Document, Noise, NoiseKind, Overwrite, Result};
+use crate::raster::{Reader, Writer};
+use crate::{Error, Noise, NoiseKind, Overwrite, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -28,14 +30,18 @@ pub(super) struct Args {
     /// Replace the output if it exists
     #[arg(short, long)]
     force: bool,
+    #[command(flatten)]
+    limit: LimitArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let noise = Noise { density: args.density, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
-    let mut document = Document::open(&args.input)?;
-    for (index, page) in document.pages_mut().iter_mut().enumerate() {
-        *page = noise.apply_to_page(page, index)?;
+    let mut pages = Reader::open(&args.input, args.limit.max_pixels())?;
+    let in_input = |error: Error| error.in_file(&args.input);
+    let mut writer = Writer::for_pages_of(&mut pages, &args.output, Overwrite::when(args.force)).map_err(in_input)?;
+    for (index, page) in pages.enumerate() {
+        writer.add(&noise.apply_to_page(&page?, index)?).map_err(in_input)?;
     }
-    console::warn_of_losses(&args.output, &document.save(&args.output, Overwrite::when(args.force))?);
+    console::warn_of_losses(&args.output, &writer.finish()?);
     Ok(())
 }

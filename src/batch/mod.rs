@@ -1,0 +1,127 @@
+//! Restores files and folders: plans every output first, then works through them and goes on past a bad file.
+
+mod claim;
+mod file;
+mod outcome;
+mod plan;
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+pub use outcome::{FileReport, Outcome, Summary};
+pub use plan::Job;
+
+use crate::{DEFAULT_MAX_PIXELS, Detector, Document, Error, Options, Result};
+use claim::Claim;
+
+/// The settings for restoring many files. Start from the default and change what you need.
+///
+/// ```no_run
+/// use unsalt::{Batch, Existing};
+///
+/// let mut batch = Batch::default();
+/// batch.existing = Existing::Skip;
+/// let jobs = batch.plan(&["scans"], "restored")?;
+/// println!("{}", batch.run(&jobs, &())?);
+/// # Ok::<(), unsalt::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Batch {
+    /// How each page is restored.
+    pub options: Options,
+    /// What to do about an output that exists.
+    pub existing: Existing,
+    /// Look in the folders below an input folder too, and repeat them below the output.
+    pub recursive: bool,
+    /// The extension, such as `png`, that outputs in a folder get in place of their input's.
+    pub extension: Option<String>,
+    /// A file whose samples that are not zero are G: one page for all pages, or a page for each.
+    pub mask: Option<PathBuf>,
+    /// Where G is saved: a file, or a folder when the output is one.
+    pub save_mask: Option<PathBuf>,
+    /// The clean image to score against, or a folder of them under the inputs' names.
+    pub reference: Option<PathBuf>,
+    /// The most pixels in a page.
+    pub max_pixels: u64,
+}
+
+/// What a [`Batch`] does about an output that exists.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Existing {
+    /// Count its input as failed.
+    #[default]
+    Fail,
+    /// Count its input as done. This resumes a run, and lets several processes share one.
+    Skip,
+    /// Replace it.
+    Replace,
+}
+
+/// Watches a [`Batch`]. Its methods may be called from any thread.
+pub trait BatchObserver: Sync {
+    /// Hears the share of `job` that is done, from 0 to 1. `Break` ends the batch, and leaves that job unwritten.
+    fn progress(&self, _job: &Job, _fraction: f32) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// Hears how a job ended.
+    fn finished(&self, _job: &Job, _outcome: Outcome) {}
+}
+
+/// Watches nothing.
+impl BatchObserver for () {}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self {
+            options: Options::default(),
+            existing: Existing::default(),
+            recursive: false,
+            extension: None,
+            mask: None,
+            save_mask: None,
+            reference: None,
+            max_pixels: DEFAULT_MAX_PIXELS,
+        }
+    }
+}
+
+impl Batch {
+    /// Does `jobs`, which may be any part of a [`plan`](Self::plan), one after another.
+    ///
+    /// # Errors
+    /// Only if nothing can be done: a setting is out of range, or the mask cannot be read. A job that fails is
+    /// counted in the summary, and the observer hears why.
+    pub fn run(&self, jobs: &[Job], observer: &dyn BatchObserver) -> Result<Summary> {
+        self.check_options()?;
+        let mask = self.mask.as_ref().map(|path| Document::open_with_limit(path, self.max_pixels)).transpose()?;
+        let mut summary = Summary::default();
+        let mut queue: VecDeque<_> = jobs.iter().map(|job| (job, false)).collect();
+        while let Some((job, put_off)) = queue.pop_front() {
+            let claim = (self.existing == Existing::Skip).then(|| Claim::on(&job.input));
+            if matches!(claim, Some(Claim::Taken)) && !put_off {
+                // By the time it comes round again, the other process has most likely finished it.
+                queue.push_back((job, true));
+                continue;
+            }
+            let outcome = match file::restore_file(self, job, mask.as_ref(), observer) {
+                Ok(report) => Outcome::Restored(report),
+                Err(Error::Cancelled) => return Ok(Summary { cancelled: true, ..summary }),
+                Err(Error::Exists { .. }) if self.existing == Existing::Skip => Outcome::Skipped,
+                Err(error) => Outcome::Failed(error.in_file(&job.input)),
+            };
+            summary.count(&outcome);
+            observer.finished(job, outcome);
+        }
+        Ok(summary)
+    }
+
+    fn check_options(&self) -> Result<()> {
+        // The mask detector may be named before the mask has been read.
+        let detector = if self.mask.is_some() { Detector::Auto } else { self.options.detector };
+        Options { detector, ..self.options.clone() }.validate()
+    }
+}

@@ -1,0 +1,75 @@
+//! The flags that make up the options of a restoration.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::methods::MethodArgs;
+use crate::{Detector, Options, Polarity, Preset, Result};
+
+const DETECTION: &str = "Detection";
+const MINIMISING: &str = "Method";
+
+#[derive(clap::Args)]
+pub(super) struct OptionsArgs {
+    /// How much work goes into the picture
+    #[arg(short, long, value_enum, default_value_t)]
+    preset: Preset,
+    /// How many threads to use; the result does not depend on it [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+
+    /// How the noisy samples are found
+    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
+    detector: Detector,
+    /// Which impulses are removed
+    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
+    polarity: Polarity,
+    /// From 0 (only the plainest impulses) to 1 (anything doubtful)
+    #[arg(long, value_name = "S", default_value_t = Options::default().sensitivity, help_heading = DETECTION)]
+    sensitivity: f64,
+    /// The side of the adaptive median's largest window: odd, from 3 to 255
+    #[arg(long, value_name = "N", default_value_t = Options::default().largest_window, help_heading = DETECTION)]
+    largest_window: usize,
+
+    #[command(flatten)]
+    method: MethodArgs,
+    /// The α of √(t² + α), on a 0–255 scale [default: the preset's own]
+    #[arg(long, value_name = "A", help_heading = MINIMISING)]
+    alpha: Option<f64>,
+    /// Stop when the objective has fallen by less than this share in 10 iterations [default: the preset's own]
+    #[arg(long, value_name = "T", help_heading = MINIMISING)]
+    tolerance: Option<f64>,
+    /// The most iterations for one channel or tile [default: the preset's own]
+    #[arg(long, value_name = "N", help_heading = MINIMISING)]
+    max_iterations: Option<usize>,
+    /// The most time for minimising one page
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = MINIMISING)]
+    max_time: Option<Duration>,
+}
+
+impl OptionsArgs {
+    pub fn options(&self) -> Result<Options> {
+        let Self { preset, threads, detector, polarity, sensitivity, largest_window, .. } = *self;
+        let Self { alpha, tolerance, max_iterations, max_time, .. } = *self;
+        let options = Options {
+            preset,
+            method: self.method.method()?,
+            alpha,
+            tolerance,
+            max_iterations,
+            max_time,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            threads,
+            ..Options::default()
+        };
+        options.validate().map(|()| options)
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("the time must be zero or a positive number of seconds")
+}

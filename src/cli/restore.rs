@@ -1,0 +1,174 @@
+//! `unsalt restore`.
+
+use std::borrow::Cow;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use indicatif::ProgressBar;
+use serde::Serialize;
+
+use super::console;
+use super::limit::LimitArgs;
+use super::options::OptionsArgs;
+use crate::optimize::Stop;
+use crate::raster::EXTENSIONS;
+use crate::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Result};
+
+const FOLDERS: &str = "Folders";
+const STEPS_PER_FILE: u64 = 100;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Image files, or folders of them
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The file to write, whose extension names the format; a folder for several inputs, or if it ends in /
+    #[arg(short, long)]
+    output: PathBuf,
+    /// Replace outputs that exist
+    #[arg(short, long)]
+    force: bool,
+    /// Score the result against this clean image, or against its namesake in this folder
+    #[arg(long, value_name = "CLEAN")]
+    reference: Option<PathBuf>,
+    /// Print one line of JSON for each input that is restored
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limit: LimitArgs,
+    #[command(flatten)]
+    options: OptionsArgs,
+
+    /// Detect nothing, and restore the samples that are not zero in this image, such as a bad-pixel map
+    #[arg(long, value_name = "FILE", help_heading = "Detection")]
+    mask: Option<PathBuf>,
+    /// Save the samples that were restored, white on black; a folder for several inputs
+    #[arg(long, value_name = "FILE", help_heading = "Detection")]
+    save_mask: Option<PathBuf>,
+
+    /// Pass over inputs whose output exists, to resume a run or to share it between processes
+    #[arg(long, conflicts_with = "force", help_heading = FOLDERS)]
+    skip_existing: bool,
+    /// Look in subfolders too, and repeat them below the output
+    #[arg(short, long, help_heading = FOLDERS)]
+    recursive: bool,
+    /// Give every output this extension and format, in place of its input's
+    #[arg(long, value_name = "EXTENSION", value_parser = EXTENSIONS.to_vec(), help_heading = FOLDERS)]
+    format: Option<String>,
+    /// Do only the Kth of N equal shares of the inputs, counting from 1
+    #[arg(long, value_name = "K/N", value_parser = parse_shard, help_heading = FOLDERS)]
+    shard: Option<(usize, usize)>,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let batch = Batch {
+        options: args.options.options()?,
+        existing: match (args.force, args.skip_existing) {
+            (true, _) => Existing::Replace,
+            (_, true) => Existing::Skip,
+            _ => Existing::Fail,
+        },
+        recursive: args.recursive,
+        extension: args.format,
+        mask: args.mask,
+        save_mask: args.save_mask,
+        reference: args.reference,
+        max_pixels: args.limit.max_pixels(),
+    };
+    if let Some(threads) = batch.options.threads {
+        limit_shared_threads(threads);
+    }
+    let planned = batch.plan(&args.inputs, &args.output)?;
+    let several = planned.len() > 1 || args.inputs[0].is_dir();
+    let (shard, shards) = args.shard.unwrap_or((1, 1));
+    let jobs: Vec<Job> = planned.into_iter().skip(shard - 1).step_by(shards).collect();
+
+    let bar = console::progress_bar(jobs.len() as u64 * STEPS_PER_FILE);
+    let summary = batch.run(&jobs, &Narrator { bar, json: args.json, finished: AtomicU64::new(0) })?;
+    match (several, args.json) {
+        (true, true) => console::remark(summary),
+        (true, false) => console::say(summary),
+        (false, _) => {}
+    }
+    Ok(if summary.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Scoring and compressing run on rayon's shared pool, which must keep to `--threads` too.
+fn limit_shared_threads(threads: NonZeroUsize) {
+    if std::thread::available_parallelism().is_ok_and(|cores| threads < cores) {
+        // If the pool cannot be made now, rayon tries again when it is first used.
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().ok();
+    }
+}
+
+fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(shard, shards)| shard.parse().ok().zip(shards.parse().ok()));
+    numbers
+        .filter(|(shard, shards)| (1..=*shards).contains(shard))
+        .ok_or("a shard is K/N with K from 1 to N, such as 3/8")
+}
+
+/// Moves the bar, and prints a line for each file.
+struct Narrator {
+    bar: ProgressBar,
+    json: bool,
+    finished: AtomicU64,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    input: Cow<'a, str>,
+    output: Cow<'a, str>,
+    #[serde(flatten)]
+    file: &'a FileReport,
+}
+
+impl BatchObserver for Narrator {
+    fn progress(&self, job: &Job, fraction: f32) -> ControlFlow<()> {
+        if !self.bar.is_hidden() {
+            if fraction == 0.0 {
+                self.bar.set_message(job.input.display().to_string());
+            }
+            let within = (fraction * STEPS_PER_FILE as f32) as u64;
+            self.bar.set_position(self.finished.load(Ordering::Relaxed) * STEPS_PER_FILE + within);
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn finished(&self, job: &Job, outcome: Outcome) {
+        self.finished.fetch_add(1, Ordering::Relaxed);
+        let (input, output) = (job.input.to_string_lossy(), job.output.to_string_lossy());
+        self.bar.suspend(|| match &outcome {
+            Outcome::Restored(file) => {
+                if self.json {
+                    console::say_json(&Line { input, output, file });
+                } else {
+                    console::say(format_args!("{input} → {output}: {}", describe(file)));
+                }
+                console::warn_of_losses(&job.output, &file.losses);
+            }
+            Outcome::Skipped if self.json => console::remark(format_args!("{input}: skipped, since {output} exists")),
+            Outcome::Skipped => console::say(format_args!("{input}: skipped, since {output} exists")),
+            Outcome::Failed(error) => console::report(error),
+        });
+    }
+}
+
+fn describe(FileReport { pages, report, scores, .. }: &FileReport) -> String {
+    let mut parts = vec![format!("found {} (detector {})", report.noise, report.detector)];
+    let pages = if *pages > 1 { format!(" on {pages} pages") } else { String::new() };
+    parts.push(if report.candidates == 0 {
+        format!("nothing changed{pages}")
+    } else {
+        let stop = if report.stop == Stop::Converged { String::new() } else { format!(", {}", report.stop) };
+        format!(
+            "restored {} samples{pages} in {:.2} s ({}, {}, {} iterations{stop}, {:.2} s CPU)",
+            report.candidates, report.wall_seconds, report.preset, report.method, report.iterations, report.cpu_seconds
+        )
+    });
+    parts.extend(scores.as_ref().map(console::describe_scores));
+    parts.join("; ")
+}
