@@ -81,6 +81,13 @@ impl<T: Send + 'static, U: Send + 'static> Job<T, U> {
         self.run = None;
     }
 
+    /// Asks the run to stop, and still hears what it has to say.
+    pub fn wind_down(&self) {
+        if let Some(run) = &self.run {
+            run.signals.cancelled.store(true, Relaxed);
+        }
+    }
+
     /// Whether a run has started whose outcome has not been taken.
     pub fn is_running(&self) -> bool {
         self.run.is_some()

@@ -1,6 +1,6 @@
 //! The menus and their keyboard shortcuts.
 
-use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Ui};
+use egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Popup, Ui};
 
 use super::file_name;
 use super::picture::Zoom;
@@ -74,7 +74,7 @@ pub fn items() -> impl Iterator<Item = &'static Item> {
 
 /// The action whose shortcut was pressed, unless a dialog, a menu or a text field has the keyboard.
 pub fn pressed(ctx: &Context) -> Option<Action> {
-    if ctx.memory(|memory| memory.top_modal_layer().is_some()) || ctx.any_popup_open() || ctx.text_edit_focused() {
+    if ctx.memory(|memory| memory.top_modal_layer().is_some()) || Popup::is_any_open(ctx) || ctx.text_edit_focused() {
         return None;
     }
     let mut bound: Vec<_> = items().chain(SYNONYMS).filter_map(|item| Some((item.shortcut?, &item.action))).collect();

@@ -20,10 +20,12 @@ mod view;
 mod widgets;
 
 // The views.
+mod folder;
 mod restore;
 
 use std::path::{Path, PathBuf};
 
+use crate::Loss;
 use shell::{Shell, Tab};
 
 /// Every view, in the order of the tabs and of the Research menu.
@@ -31,6 +33,7 @@ fn tabs() -> Vec<Tab> {
     vec![
         // The first is shown at the start.
         Tab::main("Restore", "Mend one image.", restore::RestoreView::default()),
+        Tab::main("Folder", "Mend every image in a folder.", folder::FolderView::default()),
     ]
 }
 
@@ -59,6 +62,11 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
 fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     cfg!(any(windows, target_os = "macos")) || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+}
+
+/// What a saved file lacks, to follow "saved, but".
+fn list_losses(losses: &[Loss]) -> String {
+    losses.iter().map(Loss::to_string).collect::<Vec<_>>().join("; ")
 }
 
 /// The last part of `path`, for showing.

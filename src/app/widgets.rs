@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use egui::{
     Align, Align2, Button, CentralPanel, CollapsingHeader, Color32, ComboBox, Context, DragValue, Frame, Id, Label,
-    Layout, Margin, Modal, Panel, ProgressBar, Rect, Response, RichText, Role, ScrollArea, Sense, Slider, Stroke,
-    StrokeKind, TextStyle, Ui, WidgetInfo, vec2,
+    Layout, Margin, Modal, Panel, Popup, ProgressBar, Rect, Response, RichText, Role, ScrollArea, Sense, Slider,
+    Stroke, StrokeKind, TextStyle, Ui, WidgetInfo, vec2,
 };
 
 use super::theme::{CONTROL_HEIGHT, RADIUS, bold, palette};
@@ -85,7 +85,7 @@ pub fn field<R>(ui: &mut Ui, label: &str, tip: &str, add: impl FnOnce(&mut Ui) -
         ui.name_inputs(label, add)
     });
     let over_row = ui.interact(row.response.rect, row.response.id.with("tip"), Sense::hover());
-    if !tip.is_empty() && !ui.ctx().any_popup_open() {
+    if !tip.is_empty() && !Popup::is_any_open(ui.ctx()) {
         over_row.on_hover_text(tip);
     }
     row.inner
@@ -93,8 +93,8 @@ pub fn field<R>(ui: &mut Ui, label: &str, tip: &str, add: impl FnOnce(&mut Ui) -
 
 /// A slider that fills the row, with a box to type its value in.
 pub fn slider(ui: &mut Ui, slider: Slider<'_>) -> Response {
-    ui.spacing_mut().interact_size = vec2(58.0, 18.0);
-    ui.spacing_mut().button_padding.x = 4.0;
+    ui.spacing_mut().interact_size = vec2(58.0, 22.0);
+    ui.spacing_mut().button_padding = vec2(4.0, 2.0);
     ui.spacing_mut().slider_width = ui.available_width() - 58.0 - ui.spacing().item_spacing.x;
     ui.add(slider.update_while_editing(false))
 }
@@ -125,7 +125,11 @@ pub fn number(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>) -> Respo
 pub fn dropdown<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[Choice<'_, T>]) {
     let current = choices.iter().find(|choice| choice.0 == *value).map_or("", |choice| choice.1);
     let list = ComboBox::from_id_salt(choices.first().map(|choice| choice.1));
-    list.selected_text(current).width(ui.available_width()).truncate().show_ui(ui, |ui| {
+    let arrow = |ui: &Ui, place: Rect, visuals: &egui::style::WidgetVisuals, _| {
+        let font = TextStyle::Button.resolve(ui.style());
+        ui.painter().text(place.right_center(), Align2::RIGHT_CENTER, "▾", font, visuals.text_color());
+    };
+    list.selected_text(current).icon(arrow).width(ui.available_width()).truncate().show_ui(ui, |ui| {
         for &(choice, name, tip) in choices {
             ui.selectable_value(value, choice, name).on_hover_text(tip);
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Button, Context, Frame, Key, Label, RichText, ScrollArea, TextEdit, Ui, vec2};
+use egui::{Align2, Button, Context, Frame, Key, Label, RichText, ScrollArea, TextEdit, TextStyle, Ui, vec2};
 
 use super::{Answer, Request, Wanted};
 use crate::app::job::Job;
@@ -104,6 +104,17 @@ impl Browser {
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.spacing_mut().interact_size.y = ROW_HEIGHT;
             ui.spacing_mut().button_padding.y = 0.0;
+            if self.entries.is_empty() && !self.listing.is_running() {
+                let (middle, font) =
+                    (ui.cursor().center_top() + vec2(0.0, height / 2.0), TextStyle::Body.resolve(ui.style()));
+                ui.painter().text(
+                    middle,
+                    Align2::CENTER_CENTER,
+                    "No images or folders here",
+                    font,
+                    palette(ui).faint_text,
+                );
+            }
             let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
             area.max_height(height).min_scrolled_height(height).show_rows(
                 ui,

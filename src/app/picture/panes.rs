@@ -189,7 +189,12 @@ fn cells(area: Rect, count: usize, size: Vec2) -> Vec<Rect> {
     let merit =
         |columns: usize| (inner(columns) / size).min_elem() * if columns == count || columns == 1 { 1.15 } else { 1.0 };
     let columns = (1..=count).max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(1);
-    let corner = |index: usize| area.min + pitch(columns) * vec2((index % columns) as f32, (index / columns) as f32);
+    let corner = |index: usize| {
+        let (row, column) = (index / columns, index % columns);
+        // A short last row is centred.
+        let indent = ((row + 1) * columns).saturating_sub(count) as f32 / 2.0;
+        area.min + pitch(columns) * vec2(column as f32 + indent, row as f32)
+    };
     (0..count).map(|index| Rect::from_min_size(corner(index) + vec2(0.0, CAPTION), inner(columns))).collect()
 }
 

@@ -55,7 +55,7 @@ impl Toned {
     }
 }
 
-/// The pixels that a mask marks in any channel, on a clear ground.
+/// The pixels of a mask on a clear ground: the more of its channels are marked, the stronger a pixel.
 pub struct Marks {
     pub mask: Arc<Mask>,
     pub colour: Color32,
@@ -68,12 +68,14 @@ impl Source for Marks {
     }
 
     fn fill(&self, x: usize, y: usize, colours: &mut [Color32]) {
-        colours.fill(Color32::TRANSPARENT);
-        for row in self.mask.marked.slice(s![.., y, x..x + colours.len()]).rows() {
-            for (colour, &marked) in colours.iter_mut().zip(row) {
-                *colour = if marked { self.colour } else { *colour };
-            }
+        let rows = self.mask.marked.slice(s![.., y, x..x + colours.len()]);
+        let mut counts = vec![0u8; colours.len()];
+        for row in rows.rows() {
+            counts.iter_mut().zip(row).for_each(|(count, &marked)| *count += u8::from(marked));
         }
+        let strengths = if rows.nrows() == 1 { [0.0, 1.0, 1.0, 1.0] } else { [0.0, 0.5, 0.75, 1.0] };
+        let shades = strengths.map(|strength| self.colour.gamma_multiply(strength));
+        colours.iter_mut().zip(counts).for_each(|(colour, count)| *colour = shades[usize::from(count)]);
     }
 }
 

@@ -7,6 +7,7 @@ use super::opened::Opened;
 use super::pipeline::{Inputs, Pipeline};
 use crate::app::chooser::{Chooser, Chosen, Request};
 use crate::app::job::{Job, Link};
+use crate::app::list_losses;
 use crate::app::recipe::Same;
 use crate::app::view::Shared;
 use crate::raster::EXTENSIONS;
@@ -51,8 +52,7 @@ impl Saver {
         match shared.notices.accept("save", self.job.finished()) {
             Some((path, losses)) if losses.is_empty() => shared.notices.success(format!("Saved {}", path.display())),
             Some((path, losses)) => {
-                let losses: Vec<_> = losses.iter().map(Loss::to_string).collect();
-                shared.notices.warn(format!("Saved {}, but {}", path.display(), losses.join("; ")));
+                shared.notices.warn(format!("Saved {}, but {}", path.display(), list_losses(&losses)));
             }
             None => {}
         }
