@@ -35,6 +35,11 @@ impl Rect {
         Self { rows: shift(&self.rows, outer.rows.start), columns: shift(&self.columns, outer.columns.start) }
     }
 
+    /// Where this rectangle lies in a copy of it that was read with `margin`.
+    pub fn inside_margin(&self, margin: usize) -> Self {
+        Self { rows: margin..margin + self.rows.len(), columns: margin..margin + self.columns.len() }
+    }
+
     /// Cuts this rectangle into nearly equal cells with sides of at most `side`.
     pub fn cells(&self, side: usize) -> Vec<Self> {
         let cut = |range: &Range<usize>| -> Vec<Range<usize>> {

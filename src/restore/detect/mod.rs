@@ -1,8 +1,11 @@
 //! Finds the suspect samples G.
 
 mod adaptive_median;
+mod directional;
 mod extremes;
+mod impulses;
 mod lines;
+mod outlier;
 mod spots;
 mod survey;
 #[cfg(test)]
@@ -118,8 +121,20 @@ fn run_detector(image: &Image, nominal: Levels, options: &Options, watch: &Watch
         Detector::TwoLevel => plane_by_plane(false, two_level::find).map(|()| Impulses::Specks)?,
         Detector::Extremes => plane_by_plane(survey.whole_pixel, extremes::find).map(|()| Impulses::SaltPepper)?,
         _ => {
-            spots::find(&channels, options, &mut suspects);
-            Impulses::Spots
+            let rate = strays.rate + if smeared { survey.density() } else { 0.0 };
+            if rate < 0.03 {
+                spots::find(&channels, options, &mut suspects);
+            }
+            if rate > tune!("minrate", 3e-4) {
+                outlier::find(&channels, Strays { rate, ..strays }, options, watch, &mut suspects)?;
+            }
+            if smeared {
+                Impulses::Compressed
+            } else if rate < 0.03 {
+                Impulses::Spots
+            } else {
+                Impulses::Random
+            }
         }
     };
     let marked = if suspects.dim() == image.shape() { suspects } else { broadcast(&suspects, image.shape()) };

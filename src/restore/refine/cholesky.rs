@@ -88,6 +88,35 @@ impl System<'_> {
     }
 }
 
+/// The diagonal of (UᵀU)⁻¹, given the `factor` U that [`System::solve`] left in its matrix.
+#[simd]
+pub(super) fn inverse_diagonal<S: Simd>(
+    simd: S,
+    factor: &[f32],
+    size: usize,
+    scratch: &mut Vec<f32>,
+    diagonal: &mut [f32],
+) {
+    let (lanes, stride) = (S::f32s::LEN, System::stride_for(size));
+    scratch.resize(stride * lanes, 0.0);
+    // The columns of U⁻ᵀ do not depend on each other, so a vector of them is found at a time.
+    for left in (0..size).step_by(lanes) {
+        scratch.fill(0.0);
+        scratch[left * lanes..].iter_mut().step_by(lanes + 1).take(lanes).for_each(|entry| *entry = 1.0);
+        let mut squares = S::f32s::splat(simd, 0.0);
+        for row in left..size {
+            let (entries, (here, later)) =
+                (&factor[row * stride + row..row * stride + size], scratch[row * lanes..].split_at_mut(lanes));
+            let found = S::f32s::from_slice(simd, here) * entries[0].recip();
+            squares = found.mul_add(found, squares);
+            for (other, &entry) in later.chunks_exact_mut(lanes).zip(&entries[1..]) {
+                found.mul_add(-entry, S::f32s::from_slice(simd, other)).store_slice(other);
+            }
+        }
+        squares.store_slice(&mut diagonal[left..left + lanes]);
+    }
+}
+
 /// Adds the block of MᵀM whose corner is at (`top`, `left`).
 #[inline(always)]
 fn add_products<S: Simd>(

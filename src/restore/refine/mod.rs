@@ -3,11 +3,13 @@
 
 mod cholesky;
 mod pass;
+mod patches;
 mod regression;
 mod schedule;
 mod search;
 #[cfg(test)]
 mod tests;
+mod worker;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -19,7 +21,8 @@ use super::rect::Rect;
 use super::{Stage, tiles};
 use crate::{Result, simd};
 pub(super) use pass::Pass;
-pub(super) use schedule::schedule;
+pub(super) use schedule::{cross_checks, schedule};
+pub(super) use worker::{Doubts, Expectation, Worker};
 
 /// Small enough to stay in cache; large enough that few patches straddle two tiles and are worked out twice.
 const TILE_SIDE: usize = 128;
@@ -35,9 +38,12 @@ pub(super) fn refine(job: &Job<'_>, passes: &[Pass], span: &Range<f32>) -> Resul
         // Every tile reads the picture as the last pass left it, so neither tiles nor threads show in the result.
         let before = job.canvas.lock().clone();
         let estimate = job.source.of(&before);
-        let worker = || pass::Worker::new(pass, unknown.dim().0, simd::level());
+        let worker = || Worker::new(pass, unknown.dim().0, simd::level());
         tiles.par_iter().with_max_len(8).try_for_each_init(worker, |worker, tile| {
-            job.paint(&job.source, tile, worker.refine(&estimate, unknown, tile).view());
+            let margin = pass.margin();
+            let mut values = estimate.read(tile, margin);
+            worker.refine(&mut values, &tile.read(unknown, margin, |mark| mark), tile);
+            job.paint(&job.source, tile, tile.inside_margin(margin).of(values.view()));
             job.watch.offer_preview(job.canvas, || ());
             let done = done.fetch_add(tile.area(), Relaxed) + tile.area();
             job.watch.report(Stage::Refining, part_way(span, done as f32 / work as f32))

@@ -6,9 +6,19 @@
 use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::cholesky::{PADDING, System};
-use super::pass::{OVERRUN, Pass, Patch, Site, Surroundings};
+use super::Pass;
+use super::cholesky::{PADDING, System, inverse_diagonal};
+use super::patches::{OVERRUN, Patch, Surroundings};
 use super::search::{Neighbour, Search};
+
+/// How well the model suits a patch.
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    /// The multiple of K in the covariance.
+    pub spread: f32,
+    /// The squared Mahalanobis distance of the known samples.
+    pub misfit: f32,
+}
 
 pub(super) struct Regression<'a> {
     pass: &'a Pass,
@@ -21,6 +31,7 @@ pub(super) struct Regression<'a> {
     samples: Vec<f32>,
     mean: Vec<f32>,
     matrix: Vec<f32>,
+    inverse: Vec<f32>,
     /// C_kk⁻¹·(ξ_k − μ_k).
     z: Vec<f32>,
     predicted: Vec<f32>,
@@ -53,36 +64,42 @@ impl<'a> Regression<'a> {
             samples: vec![0.0; Search::most(pass) * stride],
             mean: vec![0.0; stride],
             matrix: vec![0.0; stride * stride],
+            inverse: Vec::new(),
             z: vec![0.0; stride],
             predicted: vec![0.0; kernel_stride + OVERRUN],
         }
     }
 
-    /// Predicts the patch, and says how far to trust the prediction: about the reciprocal of its variance.
+    /// Fits the model to the neighbours, and conditions it on the patch's known samples, which may have `noise`.
     #[simd]
     pub fn fit<S: Simd>(
         &mut self,
         simd: S,
-        around: &Surroundings<'_>,
+        around: &Surroundings,
         patch: &Patch<'_>,
         neighbours: &[Neighbour],
-    ) -> Option<f32> {
+        noise: Option<&[f32]>,
+    ) -> Option<Fit> {
         let (size, stride) = (patch.known.len(), System::stride_for(patch.known.len()));
         let spread = self.pass.prior * self.weigh(neighbours)?;
         self.centre(simd, around, patch, neighbours, stride);
         self.set_up(around, patch, spread, stride);
+        if let Some(noise) = noise {
+            for (diagonal, site) in self.matrix.iter_mut().step_by(stride + 1).zip(patch.known) {
+                *diagonal += noise[patch.corner + site.offset as usize];
+            }
+        }
         let system =
             System { matrix: &mut self.matrix, samples: &self.samples[..neighbours.len() * stride], size, stride };
-        let mahalanobis = system.solve(simd, &mut self.z)?;
-        self.share_out(simd, stride);
-        self.predict(simd, around, patch, neighbours, spread);
-        Some((0.1 + spread * (mahalanobis + 1.0) / (size + 1) as f32).powf(-self.pass.trust))
+        Some(Fit { spread, misfit: system.solve(simd, &mut self.z)? })
     }
 
-    /// The value that the last fit gave a sample.
+    /// After a fit: by how much each known sample exceeds its prediction from the others, and that prediction's precision.
     #[inline(always)]
-    pub fn prediction(&self, site: &Site) -> f32 {
-        self.predicted[site.index as usize]
+    pub fn left_out<S: Simd>(&mut self, simd: S, patch: &Patch<'_>) -> impl Iterator<Item = (f32, f32)> {
+        let size = patch.known.len();
+        inverse_diagonal(simd, &self.matrix, size, &mut self.inverse, &mut self.mean);
+        self.z[..size].iter().zip(&self.mean).map(|(z, &precision)| (z / precision, precision))
     }
 
     /// Gives the neighbours weights that sum to 1, and returns their mean distance.
@@ -102,7 +119,7 @@ impl<'a> Regression<'a> {
     fn centre<S: Simd>(
         &mut self,
         simd: S,
-        around: &Surroundings<'_>,
+        around: &Surroundings,
         patch: &Patch<'_>,
         neighbours: &[Neighbour],
         stride: usize,
@@ -132,7 +149,7 @@ impl<'a> Regression<'a> {
 
     /// Writes the kernel's and the grain's part of C_kk, and ξ_k − μ_k beside it.
     #[inline(always)]
-    fn set_up(&mut self, around: &Surroundings<'_>, patch: &Patch<'_>, spread: f32, stride: usize) {
+    fn set_up(&mut self, around: &Surroundings, patch: &Patch<'_>, spread: f32, stride: usize) {
         self.matrix[..stride * stride].fill(0.0);
         for (index, (row, site)) in self.matrix.chunks_exact_mut(stride).zip(patch.known).enumerate() {
             let kernel = &self.kernel[site.index as usize * self.kernel_stride..];
@@ -156,15 +173,17 @@ impl<'a> Regression<'a> {
         }
     }
 
-    #[inline(always)]
-    fn predict<S: Simd>(
+    /// After a fit: the prediction of every sample of the patch, by its index.
+    #[simd]
+    pub fn predict<S: Simd>(
         &mut self,
         simd: S,
-        around: &Surroundings<'_>,
+        around: &Surroundings,
         patch: &Patch<'_>,
         neighbours: &[Neighbour],
-        spread: f32,
-    ) {
+        fit: Fit,
+    ) -> &[f32] {
+        self.share_out(simd, System::stride_for(patch.known.len()));
         let (side, lanes) = (self.pass.patch, S::f32s::LEN);
         // The shares sum to 1 but for rounding, which must not scale the patch's brightness.
         let own_mean = around.means[patch.corner];
@@ -172,15 +191,15 @@ impl<'a> Regression<'a> {
         for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
             constant -= share * self.pass.mean_shift * (around.means[neighbour.corner] - own_mean);
         }
-        for (index, &row) in patch.rows.iter().enumerate() {
+        for row in around.sites.iter().step_by(side) {
             for left in (0..side).step_by(OVERRUN) {
-                let (values, mut sum) = (&around.values[row + left..], f32x8::splat(simd, constant));
+                let (values, mut sum) = (&around.values[row.offset as usize + left..], f32x8::splat(simd, constant));
                 for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
                     sum = f32x8::from_slice(simd, &values[neighbour.corner..neighbour.corner + OVERRUN])
                         .mul_add(share, sum);
                 }
                 // What runs past this row is overwritten by the next.
-                sum.store_slice(&mut self.predicted[index * side + left..][..OVERRUN]);
+                sum.store_slice(&mut self.predicted[row.index as usize + left..][..OVERRUN]);
             }
         }
         for left in (0..self.kernel_stride).step_by(lanes) {
@@ -190,7 +209,8 @@ impl<'a> Regression<'a> {
                     .mul_add(z, sum);
             }
             let predicted = &mut self.predicted[left..left + lanes];
-            sum.mul_add(spread, S::f32s::from_slice(simd, predicted)).store_slice(predicted);
+            sum.mul_add(fit.spread, S::f32s::from_slice(simd, predicted)).store_slice(predicted);
         }
+        &self.predicted
     }
 }

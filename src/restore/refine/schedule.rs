@@ -62,3 +62,32 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
         })
         .collect()
 }
+
+/// The passes that check samples for the outlier detector.
+pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
+    let stride = if channels > 1 { 2 } else { tune!("xs", 3.0) as usize };
+    (0..tune!("xpasses", 3.0) as usize)
+        .map(|index| Pass {
+            patch: if channels > 1 { 4 } else { tune!("xp", 6.0) as usize },
+            stride,
+            shift: [index % stride; 2],
+            window: tune!("xwin", 16.0) as usize,
+            neighbours: tune!("xn", 48.0) as usize,
+            falloff: tune!("xh", 1.0),
+            prior: tune!("xprior", 0.3),
+            unknown_weight: tune!("xunk", 0.7),
+            mean_discount: 0.9,
+            mean_shift: tune!("xms", 0.0),
+            nearness: tune!("xnear", 0.0),
+            range: tune!("xrange", 1.0),
+            offset: 2.0,
+            nugget: tune!("xnug", 0.05),
+            correlation: 0.98,
+            grain: tune!("xgrain", 0.5),
+            floor: 1.0,
+            trust: 1.0,
+            taper: tune!("xtaper", 1.0),
+            inertia: 0.0,
+        })
+        .collect()
+}

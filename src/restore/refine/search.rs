@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::pass::{Pass, Patch, Site, Surroundings};
+use super::Pass;
+use super::patches::{Patch, Site, Surroundings};
 
 /// Rows of positions compared at once, each with a register of its own.
 const ROWS: usize = 8;
@@ -37,7 +38,7 @@ impl<'a> Search<'a> {
 
     /// About as many neighbours as the pass asks for, and never more than [`Self::most`].
     #[simd]
-    pub fn nearest<S: Simd>(&mut self, simd: S, around: &Surroundings<'_>, patch: &Patch<'_>) -> &[Neighbour] {
+    pub fn nearest<S: Simd>(&mut self, simd: S, around: &Surroundings, patch: &Patch<'_>) -> &[Neighbour] {
         let side = self.pass.window;
         let first = patch.corner - side / 2 * (around.stride + 1);
         self.measure(simd, around, patch, first);
@@ -65,7 +66,7 @@ impl<'a> Search<'a> {
 
     /// Fills in the distance of every position of the window, whose top left one is `first`.
     #[inline(always)]
-    fn measure<S: Simd>(&mut self, simd: S, around: &Surroundings<'_>, patch: &Patch<'_>, first: usize) {
+    fn measure<S: Simd>(&mut self, simd: S, around: &Surroundings, patch: &Patch<'_>, first: usize) {
         let (pass, lanes) = (self.pass, S::f32s::LEN);
         let per_sample = (patch.known.len() as f32 + pass.unknown_weight * patch.unknown.len() as f32).recip();
         for top in (0..pass.window).step_by(ROWS) {
@@ -115,7 +116,7 @@ impl<'a> Search<'a> {
 #[inline(always)]
 fn add_squares<S: Simd>(
     simd: S,
-    around: &Surroundings<'_>,
+    around: &Surroundings,
     own: usize,
     other: usize,
     sites: &[Site],
