@@ -2,11 +2,18 @@
 
 mod console;
 mod limit;
+mod meter;
+mod methods;
 mod methods;
 mod metrics;
+mod metrics;
+mod noise;
 mod noise;
 mod options;
+mod profile;
 mod restore;
+mod sense;
+mod solve;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -37,6 +44,12 @@ enum Command {
     Metrics(metrics::Args),
     /// List the optimisation methods, or describe some
     Methods(methods::Args),
+    /// Minimise a standard test problem
+    Solve(solve::Args),
+    /// Run methods on a suite of problems, and write their performance profiles
+    Profile(profile::Args),
+    /// Recover a sparse signal from few measurements
+    Sense(sense::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -54,6 +67,9 @@ impl Command {
                 methods::run(&args);
                 Ok(ExitCode::SUCCESS)
             }
+            Self::Solve(args) => solve::run(&args).map(succeeded),
+            Self::Profile(args) => profile::run(&args).map(succeeded),
+            Self::Sense(args) => sense::run(&args).map(succeeded),
             Self::Completions { shell } => print_completions(shell).map(succeeded),
         }
     }

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Error, Result};
+
 /// The test of convergence. A gradient of exactly zero passes any of them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -15,6 +17,24 @@ pub enum Tolerance {
     LargestGradient(f64),
     /// f has fallen by less than this share of itself over the last 10 iterations. Zero is never met.
     RelativeDecrease(f64),
+}
+
+impl Tolerance {
+    /// The number in the test.
+    pub(crate) fn bound(self) -> f64 {
+        let (Self::GradientNorm(bound) | Self::LargestGradient(bound) | Self::RelativeDecrease(bound)) = self;
+        bound
+    }
+
+    /// The same test with a number that a user gave.
+    pub(crate) fn with_bound(mut self, given: f64) -> Result<Self> {
+        if !(0.0..f64::INFINITY).contains(&given) {
+            return Err(Error::InvalidSetting(format!("the tolerance must be zero or a positive number, not {given}")));
+        }
+        let (Self::GradientNorm(bound) | Self::LargestGradient(bound) | Self::RelativeDecrease(bound)) = &mut self;
+        *bound = given;
+        Ok(self)
+    }
 }
 
 /// When to stop. The default is ‖g‖₂ ≤ 10⁻⁶ within 10,000 iterations.

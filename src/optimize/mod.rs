@@ -36,9 +36,13 @@ mod method;
 mod minimize;
 mod objective;
 mod parameters;
+#[cfg(test)]
+mod recorder;
 mod rules;
 mod step;
 mod table;
+#[cfg(test)]
+mod tests;
 mod trust_region;
 mod walk;
 

@@ -75,7 +75,7 @@ impl Div<f64> for Vector {
     type Output = Self;
 
     fn div(self, divisor: f64) -> Self {
-        divisor.recip() * self
+        Self { weights: self.weights.map(|weight| weight / divisor), ..self }
     }
 }
 

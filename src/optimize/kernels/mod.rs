@@ -4,6 +4,8 @@
 //! are the same for any number of threads.
 
 mod lanes;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -9,6 +9,8 @@ mod impbot;
 mod lbfgs;
 mod operator;
 mod span;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub(super) use history::History;
 pub(super) use htsa::Htsa;

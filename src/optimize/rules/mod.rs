@@ -6,6 +6,8 @@ pub(super) mod classical;
 pub(super) mod modified_secant;
 pub(super) mod scaled;
 pub(super) mod spectral;
+#[cfg(test)]
+mod tests;
 pub(super) mod three_term;
 
 use super::parameters::Parameters;

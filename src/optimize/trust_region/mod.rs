@@ -2,6 +2,8 @@
 
 mod model;
 mod steihaug;
+#[cfg(test)]
+mod tests;
 
 use model::{DenseBfgs, LimitedBfgs, Model};
 use steihaug::Steihaug;

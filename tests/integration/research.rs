@@ -1,0 +1,88 @@
+//! `unsalt methods`, `solve`, `profile` and `sense`.
+
+use crate::support::{Scratch, picture};
+
+#[test]
+fn methods_are_listed_and_described() {
+    let scratch = Scratch::new();
+    let listed = scratch.run("methods --json").json();
+    let listed = listed.as_array().unwrap();
+    assert_eq!(listed.len(), 33);
+    assert_eq!(listed.iter().filter(|method| method["fidelity"] == "reconstructed").count(), 12);
+    assert_eq!((&listed[0]["id"], &listed[0]["family"]), (&"gshs".into(), &"spectral".into()));
+    assert!(scratch.run("methods DL").succeeds().stdout.contains("--param t=0.1"));
+    scratch.run("methods gsh").fails(2, &["nearest are gshs"]);
+}
+
+#[test]
+fn solve_reports_how_it_ended_and_exits_0_either_way() {
+    let scratch = Scratch::new();
+    let solved = scratch.run("solve rosenbrock --dim 10 --method LBFGS --json").json();
+    assert!(solved["stop"] == "converged" && solved["gradient_norm"].as_f64().unwrap() <= 1e-6);
+    let unmoved = scratch.run("solve diagonal4 --dim 2 --start -2,1 --max-iterations 0 --json").json();
+    assert_eq!((&unmoved["stop"], &unmoved["objective"]), (&"iteration-limit".into(), &52.0.into()));
+    assert_eq!(scratch.run("solve diagonal7 --start -3 --json").json()["stop"], "unbounded");
+    assert_eq!(scratch.run("solve raydan2 --start 1e6 --json").json()["stop"], "not-finite");
+}
+
+#[test]
+fn parameters_and_line_search_constants_change_the_run() {
+    let scratch = Scratch::new();
+    let evaluations = |flags| scratch.run(&format!("solve wood --dim 4 --json {flags}")).json()["evaluations"].clone();
+    assert_eq!(evaluations("--method gshs --param shift=0"), evaluations("--method shs"));
+    assert_ne!(evaluations("--method gshs"), evaluations("--method shs"));
+    assert_ne!(evaluations("--method shs --wolfe-sigma 0.01"), evaluations("--method shs"));
+}
+
+#[test]
+fn a_wrong_call_names_its_mistake() {
+    let scratch = Scratch::new();
+    for (line, words) in [
+        ("solve rosenbrok", "nearest are rosenbrock"),
+        ("solve wood --dim 6", "multiple of 4"),
+        ("solve wood --tolerance -1", "tolerance"),
+        ("solve wood --param t=1", "it has powell, shift"),
+        ("solve wood --param powell", "t=0.5"),
+        ("solve wood --wolfe-delta 0.5", "delta < sigma"),
+        ("sense --nonzeros 5000 -o out", "nonzeros"),
+        ("profile --suite large -o out --param t=1", "no chosen method"),
+        ("profile --suite large -o out --param dl:t=1", "not among"),
+        ("profile --suite large -o out photo.png", "--suite images"),
+    ] {
+        scratch.run(line).fails(2, &[words]);
+    }
+    assert!(!scratch.path("out").exists());
+}
+
+#[test]
+fn profile_writes_a_row_for_each_run_and_replaces_nothing_unasked() {
+    let scratch = Scratch::new();
+    scratch.save("a.png", &picture(24, 20, 3));
+    let line = "profile --suite images a.png --density 30%,0.6 --methods gshs,btr0 --param btr0:mu0=0.1 -o out";
+    assert!(scratch.run(line).succeeds().stdout.contains("BTR0"));
+    let read = |name| std::fs::read_to_string(scratch.path("out").join(name)).unwrap();
+    assert_eq!(read("runs.csv").lines().filter(|row| row.starts_with("a.png at ")).count(), 4);
+    assert!(read("settings.json").contains(r#""mu0": 0.1"#));
+    assert!(["iterations.svg", "evaluations.svg", "cpu-time.svg"].map(read).iter().all(|svg| svg.contains("GSHS")));
+
+    scratch.run(line).fails(1, &["runs.csv", "--force"]);
+    scratch.run(&format!("{line} --force --max-iterations 1")).succeeds();
+    assert_eq!(read("runs.csv").matches(",failed,iteration-limit,").count(), 4);
+    scratch.run("profile --suite images missing.png -o other").fails(1, &["missing.png"]);
+}
+
+#[test]
+fn sense_reports_its_error_and_plots_both_signals() {
+    let scratch = Scratch::new();
+    let said = scratch.run("sense --length 128 --measurements 64 --nonzeros 5 --seed 3 -o out --json").json();
+    assert_eq!(said["settings"]["method"]["id"], "mswh");
+
+    let read = |name| std::fs::read_to_string(scratch.path("out").join(name)).unwrap();
+    let (mut error, mut size) = (0.0, 0.0);
+    for row in read("signal.csv").lines().skip(1) {
+        let fields: Vec<f64> = row.split(',').map(|field| field.parse().unwrap()).collect();
+        (error, size) = (error + (fields[1] - fields[2]).powi(2), size + fields[1].powi(2));
+    }
+    assert!((said["rel_err"].as_f64().unwrap() - f64::sqrt(error / size)).abs() < 1e-12 && error < 0.01 * size);
+    assert!(read("signal.svg").contains("Recovered"));
+}
