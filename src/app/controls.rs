@@ -47,7 +47,7 @@ pub fn restoration(ui: &mut Ui, recipe: &mut Recipe) {
     });
 }
 
-/// How G is found. Gives whether the user is on the sensitivity slider.
+/// How G is found. Gives whether the user is setting the sensitivity.
 pub fn detection(ui: &mut Ui, shared: &mut Shared, mask_picker: &mut MaskPicker) -> bool {
     widgets::section(ui, "Detection");
     let recipe = &mut shared.settings.recipe;
@@ -64,7 +64,7 @@ pub fn detection(ui: &mut Ui, shared: &mut Shared, mask_picker: &mut MaskPicker)
             ui.disable();
         }
         let slider = widgets::percent_slider(ui, &mut recipe.sensitivity);
-        slider.hovered() || slider.dragged() || slider.has_focus()
+        slider.dragged() || slider.changed()
     });
     ui.add_enabled_ui(detects, |ui| {
         field(ui, "Remove", "", |ui| widgets::segmented(ui, ui.available_width(), &mut recipe.polarity, &POLARITIES));

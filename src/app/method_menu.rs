@@ -40,7 +40,11 @@ fn list(ui: &mut Ui, chosen: &mut Method, reveal_chosen: bool) -> Option<Method>
                 ui.add_space(3.0);
             }
             let is_chosen = method.id() == chosen.id();
-            let row = ui.add(Button::selectable(is_chosen, method.name()).min_size(vec2(180.0, 0.0)).right_text(""));
+            let row = ui.add(
+                Button::selectable(is_chosen, method.name())
+                    .min_size(vec2(180.0, 0.0))
+                    .right_text(egui::Atom::default()),
+            );
             if is_chosen && reveal_chosen {
                 row.scroll_to_me(None);
             }

@@ -1,38 +1,40 @@
-//! Messages to the user, in a banner across the window.
+//! Messages to the user: problems in a banner across the window, and successes in passing.
 
 use std::time::{Duration, Instant};
 
-use egui::{Align, Frame, Label, Layout, Margin, Panel, RichText, Ui};
+use egui::{Align2, Area, Color32, Frame, Id, Label, Margin, Order, Panel, RichText, Ui};
 
 use super::theme::palette;
-use super::widgets::quiet;
+use super::widgets::{at_right, quiet};
 
-const SUCCESS_LIFETIME: Duration = Duration::from_secs(6);
-/// The older ones wait their turn, so that they never crowd the picture out.
+const SUCCESS_LIFETIME: Duration = Duration::from_secs(5);
+/// The older problems wait their turn, so that they never crowd the picture out.
 const MOST_SHOWN: usize = 3;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Error,
-    Warning,
-    Success { until: Instant },
-}
 
 /// The messages on screen. Errors and warnings stay until they are dismissed.
 #[derive(Default)]
-pub struct Notices(Vec<(Kind, String)>);
+pub struct Notices {
+    problems: Vec<Problem>,
+    /// With the time at which it goes.
+    success: Option<(String, Instant)>,
+}
+
+struct Problem {
+    text: String,
+    is_error: bool,
+}
 
 impl Notices {
     pub fn error(&mut self, text: impl Into<String>) {
-        self.push(Kind::Error, text.into());
+        self.push(Problem { text: text.into(), is_error: true });
     }
 
     pub fn warn(&mut self, text: impl Into<String>) {
-        self.push(Kind::Warning, text.into());
+        self.push(Problem { text: text.into(), is_error: false });
     }
 
     pub fn success(&mut self, text: impl Into<String>) {
-        self.push(Kind::Success { until: Instant::now() + SUCCESS_LIFETIME }, text.into());
+        self.success = Some((text.into(), Instant::now() + SUCCESS_LIFETIME));
     }
 
     /// The value of a job's outcome. If it failed, shows `what` could not be done, and why.
@@ -40,51 +42,54 @@ impl Notices {
         outcome?.map_err(|cause| self.error(format!("Could not {what}: {cause}"))).ok()
     }
 
-    fn push(&mut self, kind: Kind, text: String) {
-        self.0.retain(|(_, shown)| *shown != text);
-        self.0.push((kind, text));
+    fn push(&mut self, problem: Problem) {
+        self.problems.retain(|shown| shown.text != problem.text);
+        self.problems.push(problem);
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let now = Instant::now();
-        self.0.retain(|(kind, _)| !matches!(kind, Kind::Success { until } if *until <= now));
-        if self.0.is_empty() {
+        self.success.take_if(|(_, until)| *until <= Instant::now());
+        if let Some((text, until)) = &self.success {
+            ui.ctx().request_repaint_after(until.saturating_duration_since(Instant::now()));
+            toast(ui, text);
+        }
+        if self.problems.is_empty() {
             return;
         }
-        let mut dismissed = None;
-        Panel::top("notices").resizable(false).frame(Frame::new()).show(ui, |ui| {
+        let banners = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            for (index, (kind, text)) in self.0.iter().enumerate().rev().take(MOST_SHOWN) {
-                if let Kind::Success { until } = kind {
-                    ui.ctx().request_repaint_after(*until - now);
-                }
-                if banner(ui, *kind, text) {
-                    dismissed = Some(index);
-                }
-            }
-        });
-        if let Some(index) = dismissed {
-            self.0.remove(index);
+            let newest = self.problems.iter().enumerate().rev().take(MOST_SHOWN);
+            newest.fold(None, |dismissed, (index, problem)| banner(ui, problem).then_some(index).or(dismissed))
+        };
+        if let Some(dismissed) = Panel::top("notices").resizable(false).frame(Frame::new()).show(ui, banners).inner {
+            self.problems.remove(dismissed);
         }
     }
 }
 
 /// Gives whether it was dismissed.
-fn banner(ui: &mut Ui, kind: Kind, text: &str) -> bool {
+fn banner(ui: &mut Ui, problem: &Problem) -> bool {
     let palette = palette(ui);
-    let (colour, sign) = match kind {
-        Kind::Error => (palette.error, "⚠"),
-        Kind::Warning => (palette.warning, "⚠"),
-        Kind::Success { .. } => (palette.good, "✓"),
-    };
-    let frame = Frame::new().fill(palette.panel.lerp_to_gamma(colour, 0.16)).inner_margin(Margin::symmetric(14, 6));
+    let colour = if problem.is_error { palette.error } else { palette.warning };
+    let frame = Frame::new().fill(palette.panel.lerp_to_gamma(colour, 0.16)).inner_margin(Margin::symmetric(16, 6));
     let row = |ui: &mut Ui| {
-        ui.label(RichText::new(sign).color(colour));
+        ui.label(RichText::new("⚠").color(colour));
         ui.scope(|ui| {
             ui.set_width(ui.available_width() - 90.0);
-            ui.add(Label::new(text).wrap().selectable(true));
+            ui.add(Label::new(&problem.text).wrap().selectable(true));
         });
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.add(quiet("Dismiss")).clicked()).inner
+        at_right(ui, |ui| ui.add(quiet("Dismiss")).clicked())
     };
     frame.show(ui, |ui| ui.horizontal(row).inner).inner
+}
+
+/// Floats over the view, so that the picture does not move.
+fn toast(ui: &Ui, text: &str) {
+    let area = Area::new(Id::unique(("toast", text))).order(Order::Foreground).interactable(false);
+    area.anchor(Align2::CENTER_BOTTOM, [0.0, -72.0]).show(ui.ctx(), |ui| {
+        let frame = Frame::popup(ui.style()).fill(Color32::from_rgb(24, 104, 62)).stroke(egui::Stroke::NONE);
+        frame
+            .inner_margin(Margin::symmetric(14, 9))
+            .show(ui, |ui| ui.colored_label(Color32::WHITE, format!("✓  {text}")));
+    });
 }

@@ -139,7 +139,10 @@ pub fn dropdown<T: Copy + PartialEq>(ui: &mut Ui, value: &mut T, choices: &[Choi
 /// A button that fills the row and shows the `name` of the chosen file or folder.
 pub fn path_button(ui: &mut Ui, label: &str, name: Option<String>) -> Response {
     let text = name.map_or(RichText::new("Choose…").weak(), RichText::new);
-    let button = Button::new(text).right_text("").truncate().min_size(vec2(ui.available_width(), CONTROL_HEIGHT));
+    let button = Button::new(text)
+        .right_text(egui::Atom::default())
+        .truncate()
+        .min_size(vec2(ui.available_width(), CONTROL_HEIGHT));
     ui.add(button).accessible_name(label)
 }
 

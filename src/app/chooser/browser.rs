@@ -124,7 +124,8 @@ impl Browser {
                     for entry in &self.entries[rows] {
                         let name = file_name(&entry.path);
                         let text = if entry.is_folder { format!("{name}/") } else { name.clone() };
-                        let row = Button::selectable(!entry.is_folder && name == self.typed, text).right_text("");
+                        let row = Button::selectable(!entry.is_folder && name == self.typed, text)
+                            .right_text(egui::Atom::default());
                         let row = row.truncate().min_size(vec2(ui.available_width(), ROW_HEIGHT));
                         let response = ui.add_enabled(entry.is_folder || *wanted != Wanted::Folder, row);
                         if response.clicked() {
@@ -153,7 +154,8 @@ impl Browser {
         };
         let edit =
             TextEdit::singleline(&mut self.typed).hint_text(hint).desired_width(f32::INFINITY).margin(vec2(8.0, 6.0));
-        let mut output = ui.name_inputs("Path", |ui| edit.show(ui));
+        let mut output = edit.show(ui);
+        output.response.response.clone().accessible_name("Path");
         let entered = output.response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
             output.response.request_focus();

@@ -70,7 +70,8 @@ impl View for RestoreView {
                 shared.settings.remember_file(path);
             }
             shared.ctx.send_viewport_cmd(ViewportCommand::Title(format!("{} – Unsalt", opened.name)));
-            let (pipeline, stage, loading_reference) = Default::default();
+            let (mut pipeline, stage, loading_reference) = (Pipeline::default(), Stage::default(), Job::default());
+            pipeline.follow(shared, opened.inputs(opened.current, shared), opened.clean());
             self.work = Some(Work { opened, pipeline, stage, loading_reference });
         }
         self.show_dialogs(shared);
@@ -78,6 +79,7 @@ impl View for RestoreView {
             if let Some(reference) = shared.notices.accept("use the reference", loading_reference.finished()) {
                 opened.reference = Some(reference);
             }
+            pipeline.receive(shared);
             shared.subject = pipeline.outputs.noisy.as_ref().map(|noisy| Subject {
                 name: opened.name.clone(),
                 noisy: noisy.0.clone(),
@@ -86,23 +88,23 @@ impl View for RestoreView {
         }
     }
 
-    /// The pipeline runs only while it is seen, so that it takes no time from the other views' measurements.
+    /// Changed settings take effect only here, so that a hidden picture takes no time from the other views.
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let Some(work) = &mut self.work else { return self.show_empty(ui, shared) };
         let inputs = work.opened.inputs(work.opened.current, shared);
         work.pipeline.follow(shared, inputs.clone(), work.opened.clean());
 
-        let (command, reveals_suspects) = widgets::sidebar(ui, |ui| {
+        let command = widgets::sidebar(ui, |ui| {
             let from_footer = widgets::sidebar_footer(ui, |ui| self.footer(ui));
-            let (from_body, reveals_suspects) = widgets::sidebar_body(ui, |ui| self.controls(ui, shared));
-            (from_footer.or(from_body), reveals_suspects)
+            let from_body = widgets::sidebar_body(ui, |ui| self.controls(ui, shared));
+            from_footer.or(from_body)
         });
         if let Some(Work { opened, pipeline, stage, .. }) = &mut self.work {
             let has_clean = opened.clean().is_some();
             stage.toolbar(ui, &mut shared.settings.layout, has_clean);
             status::show(ui, &pipeline.outputs, has_clean, stage.hovered);
             let hovered = stage.hovered;
-            widgets::canvas(ui, |ui| stage.pictures(ui, &shared.settings, opened, pipeline, reveals_suspects));
+            widgets::canvas(ui, |ui| stage.pictures(ui, &shared.settings, opened, pipeline));
             if stage.hovered != hovered || opened.inputs(opened.current, shared) != inputs {
                 ui.ctx().request_repaint();
             }
@@ -201,12 +203,13 @@ impl RestoreView {
         }
     }
 
-    /// Gives what was asked for, and whether G should be shown for the moment.
-    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> (Option<Command>, bool) {
-        let Some(Work { opened, stage, .. }) = &mut self.work else { return (None, false) };
+    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<Command> {
+        let Work { opened, stage, .. } = self.work.as_mut()?;
         let command = sidebar::heading(ui, opened);
         controls::restoration(ui, &mut shared.settings.recipe);
-        let reveals_suspects = controls::detection(ui, shared, &mut self.mask_picker);
+        if controls::detection(ui, shared, &mut self.mask_picker) {
+            stage.reveal_suspects();
+        }
         sidebar::brush(ui, &mut stage.brush, &mut opened.page_mut().drawing);
         opened.page_mut().range.controls(ui);
         match sidebar::scoring(ui, opened) {
@@ -218,7 +221,7 @@ impl RestoreView {
             None => {}
         }
         controls::advanced(ui, &mut shared.settings.recipe);
-        (command, reveals_suspects)
+        command
     }
 
     fn footer(&mut self, ui: &mut Ui) -> Option<Command> {
@@ -234,7 +237,7 @@ impl RestoreView {
         };
         let command = ui.scope(outcome).inner;
         match self.saver.job.progress() {
-            Some(fraction) if widgets::progress(ui, "Saving…", fraction) => self.saver.job.cancel(),
+            Some(fraction) if widgets::progress(ui, "Saving…", fraction) => self.saver.job.wind_down(),
             None if widgets::main_action(ui, true, "Save…").clicked() => return Some(Command::Save),
             _ => {}
         }

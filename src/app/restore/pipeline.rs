@@ -82,9 +82,16 @@ enum Update {
     Noisy(Same<Image>),
     Found(Found),
     Stage(Stage),
-    Preview(Same<Image>),
+    /// No other is sent until this one has been taken and its token dropped.
+    Preview {
+        image: Same<Image>,
+        _token: Arc<()>,
+    },
     Restored(Same<Image>, Report),
-    Scored { noisy: Scores, restored: Scores },
+    Scored {
+        noisy: Scores,
+        restored: Scores,
+    },
 }
 
 pub struct Pipeline {
@@ -104,8 +111,8 @@ impl Default for Pipeline {
 }
 
 impl Pipeline {
-    /// Starts a run if anything has changed, and takes in what the run has made.
-    pub fn follow(&mut self, shared: &mut Shared, inputs: Inputs, clean: Option<Same<Image>>) {
+    /// Starts a run if anything has changed.
+    pub fn follow(&mut self, shared: &Shared, inputs: Inputs, clean: Option<Same<Image>>) {
         let wanted = (inputs, clean);
         if self.started.as_ref() != Some(&wanted) {
             self.started = Some(wanted.clone());
@@ -116,12 +123,16 @@ impl Pipeline {
                 memory.lock().unwrap_or_else(PoisonError::into_inner).run(&wanted.0, wanted.1, link)
             });
         }
+    }
+
+    /// Takes in what the run has made.
+    pub fn receive(&mut self, shared: &mut Shared) {
         let outputs = &mut self.outputs;
         let outcome = self.job.poll(|update| match update {
             Update::Noisy(image) => outputs.noisy = Some(image),
             Update::Found(found) => outputs.found = Some(found),
             Update::Stage(stage) => self.stage = stage,
-            Update::Preview(image) => outputs.restored = Some(image),
+            Update::Preview { image, .. } => outputs.restored = Some(image),
             Update::Restored(image, report) => (outputs.restored, outputs.report) = (Some(image), Some(report)),
             Update::Scored { noisy, restored } => {
                 (outputs.noisy_scores, outputs.scores) = (Some(noisy), Some(restored))
@@ -221,6 +232,8 @@ struct Watcher<'a> {
     link: &'a Link<Update>,
     interval: Duration,
     next_preview: Mutex<Instant>,
+    /// Shared with a preview that is waiting, so that a minimised window collects no pile of them.
+    token: Arc<()>,
     stage: Mutex<Stage>,
 }
 
@@ -231,6 +244,7 @@ impl<'a> Watcher<'a> {
             link,
             interval,
             next_preview: Mutex::new(Instant::now() + interval),
+            token: Arc::default(),
             stage: Mutex::new(Stage::Detecting),
         }
     }
@@ -250,11 +264,11 @@ impl Observer for Watcher<'_> {
 
     fn wants_preview(&self) -> bool {
         let now = Instant::now();
-        let due = self.next_preview.try_lock().ok().filter(|next| **next <= now);
+        let due = self.next_preview.try_lock().ok().filter(|next| **next <= now && Arc::strong_count(&self.token) == 1);
         due.map(|mut next| *next = now + self.interval).is_some()
     }
 
     fn preview(&self, image: &Image) {
-        self.link.send(Update::Preview(Same::new(image.clone())));
+        self.link.send(Update::Preview { image: Same::new(image.clone()), _token: self.token.clone() });
     }
 }

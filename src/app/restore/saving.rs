@@ -83,14 +83,15 @@ fn save(
     let mut images = Vec::new();
     for (page, (restored, inputs)) in pages.iter().enumerate() {
         let observer = PageProgress { link, page, pages: pages.len() };
-        images.push(match (chosen.purpose, restored) {
+        let image = match (chosen.purpose, restored) {
             (Product::Restored, Some(restored)) => Image::clone(restored),
             (Product::Restored, None) => {
                 restore_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.image
             }
             (Product::Noisy, _) => Image::clone(&*inputs.source.noisy()?),
             (Product::Mask, _) => detect(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.mask.to_image(),
-        });
+        };
+        images.push(if chosen.purpose == Product::Mask { image } else { image.with_metadata_of(&inputs.source.image) });
     }
     link.check()?;
     let losses = Document::new(images)?.save(&chosen.path, overwrite)?;

@@ -110,7 +110,8 @@ pub fn outcome(ui: &mut Ui, pipeline: &Pipeline) -> Option<Command> {
         (None, Some(report)) => {
             ui.spacing_mut().item_spacing.y = 2.0;
             ui.label(format!("Found {}", report.noise));
-            widgets::hint(ui, format!("{} in G  ·  {}", thousands(report.candidates), detector_name(report.detector)));
+            let detector = detector_name(report.detector).to_lowercase();
+            widgets::hint(ui, format!("{} in G  ·  detector: {detector}", thousands(report.candidates)));
             None
         }
         (None, None) => {

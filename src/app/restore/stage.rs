@@ -1,15 +1,20 @@
 //! The pictures, and the toolbar that says how they are shown.
 
-use egui::{Button, Panel, Pos2, Ui};
+use std::time::{Duration, Instant};
+
+use egui::{Button, Context, Panel, Pos2, Ui};
 
 use super::brush::{Brush, PROTECTED, SUSPECT};
 use super::layers::{ERROR_SCALE, Layers, Motif};
 use super::opened::Opened;
-use super::pipeline::Pipeline;
+use super::pipeline::{Outputs, Pipeline};
 use crate::Scores;
 use crate::app::picture::{Camera, Pane, Panes};
 use crate::app::settings::{Layout, Settings};
 use crate::app::widgets::{self, Choice};
+
+/// How long G stays in view after the sensitivity has been set.
+const REVEAL: Duration = Duration::from_secs(2);
 
 const LAYOUTS: [Choice<'_, Layout>; 2] = [
     (Layout::Wipe, "Wipe", "Before and after in one picture, with a divider to drag."),
@@ -39,6 +44,7 @@ pub struct Stage {
     pub hovered: Option<Pos2>,
     after: After,
     shows_suspects: bool,
+    revealed_until: Option<Instant>,
     /// Where the wipe's divider stands, from 0 to 1.
     split: f32,
 }
@@ -46,7 +52,7 @@ pub struct Stage {
 impl Default for Stage {
     fn default() -> Self {
         let (camera, layers, brush, after) = Default::default();
-        Self { camera, layers, brush, after, hovered: None, shows_suspects: false, split: 0.5 }
+        Self { camera, layers, brush, after, hovered: None, shows_suspects: false, revealed_until: None, split: 0.5 }
     }
 }
 
@@ -68,56 +74,39 @@ impl Stage {
         });
     }
 
-    /// `reveals_suspects` shows G for the moment, whatever the toolbar says.
-    pub fn pictures(
-        &mut self,
-        ui: &mut Ui,
-        settings: &Settings,
-        opened: &mut Opened,
-        pipeline: &Pipeline,
-        reveals_suspects: bool,
-    ) {
-        let (ctx, outputs, layers) = (&ui.ctx().clone(), &pipeline.outputs, &mut self.layers);
-        let (levels, clean) = (opened.page().range.shown, opened.clean());
-        let side_by_side = settings.layout == Layout::SideBySide;
+    /// Shows G for a moment, whatever the toolbar says.
+    pub fn reveal_suspects(&mut self) {
+        self.revealed_until = Some(Instant::now() + REVEAL);
+    }
 
-        let found =
-            outputs.found.as_ref().filter(|_| self.shows_suspects || reveals_suspects || self.brush.ink.is_some());
-        let absorbed = found.map_or(0, |found| found.strokes);
-        let suspects = layers.suspects.show(ctx, found.map(|found| Motif::Suspects(found.detection.clone(), SUSPECT)));
+    pub fn pictures(&mut self, ui: &mut Ui, settings: &Settings, opened: &mut Opened, pipeline: &Pipeline) {
+        let ctx = &ui.ctx().clone();
+        let (outputs, levels) = (&pipeline.outputs, opened.page().range.shown);
+        let found = outputs.found.as_ref().filter(|_| self.wants_suspects(ctx));
+        let other = self.other_motif(settings, opened, outputs);
+        let plain = |image: &Option<_>| image.clone().map(|image| Motif::Image(image, levels));
+        let layers = &mut self.layers;
+
+        let noisy = layers.noisy.show(ctx, plain(&outputs.noisy));
+        let suspects = found.map(|found| Motif::Suspects(found.detection.clone(), SUSPECT));
         let protected = found.and_then(|found| Some(Motif::Marks(found.protected.clone()?, PROTECTED)));
-        let protected = layers.protected.show(ctx, protected);
-        let noisy = layers.noisy.show(ctx, outputs.noisy.clone().map(|image| Motif::Image(image, levels)));
-        let before = Pane::new("Noisy", noisy).detail(psnr(outputs.noisy_scores)).overlay(suspects).overlay(protected);
+        let before = Pane::new("Noisy", noisy)
+            .detail(psnr(outputs.noisy_scores))
+            .overlay(layers.suspects.show(ctx, suspects))
+            .overlay(layers.protected.show(ctx, protected));
 
-        let restored = layers.restored.show(ctx, outputs.restored.clone().map(|image| Motif::Image(image, levels)));
-        let largest_window = settings.recipe.largest_window;
-        let other = match self.after {
-            After::Restored => None,
-            After::AdaptiveMedian => {
-                outputs.noisy.clone().map(|noisy| Motif::AdaptiveMedian { noisy, largest_window, levels })
-            }
-            After::Error => clean.clone().zip(outputs.restored.clone()).map(|(clean, restored)| Motif::Error {
-                clean,
-                restored,
-                levels,
-            }),
-        };
-        let other = layers.other.show(ctx, other);
-        let state = match (&outputs.report, pipeline.progress()) {
-            (Some(_), _) => psnr(outputs.scores),
-            (None, Some(_)) => "working…".to_owned(),
-            (None, None) => "not finished".to_owned(),
-        };
+        let (restored, other) = (layers.restored.show(ctx, plain(&outputs.restored)), layers.other.show(ctx, other));
         let after = match self.after {
-            After::Restored => Pane::new("Restored", restored.or(noisy)).detail(state),
+            After::Restored => Pane::new("Restored", restored.or(noisy)).detail(state(pipeline)),
             After::AdaptiveMedian => Pane::new("Adaptive median", other),
-            After::Error => Pane::new("Error", other)
-                .detail(format!("yellow from {:.3}", ERROR_SCALE * levels.span()).replace(".000", "")),
+            After::Error => {
+                Pane::new("Error", other).detail(format!("brightest from {}% of the range", 100.0 * ERROR_SCALE))
+            }
         };
 
+        let side_by_side = settings.layout == Layout::SideBySide;
         let spoilt = opened.page().image.clone();
-        let clean = clean.filter(|_| side_by_side).map(|image| Motif::Clean { image, spoilt, levels });
+        let clean = opened.clean().filter(|_| side_by_side).map(|image| Motif::Clean { image, spoilt, levels });
         let has_original = clean.is_some();
         let original = Pane::new("Original", layers.clean.show(ctx, clean));
 
@@ -131,9 +120,37 @@ impl Stage {
 
         let drawing = &mut opened.page_mut().drawing;
         drawing.follow(self.brush, shown.pointer.as_ref());
-        for (painter, placement) in shown.panes.iter().filter(|_| found.is_some()) {
-            drawing.paint(absorbed, painter, *placement);
+        if let Some(found) = found {
+            shown.panes.iter().for_each(|(painter, placement)| drawing.paint(found.strokes, painter, *placement));
         }
+    }
+
+    fn wants_suspects(&self, ctx: &Context) -> bool {
+        let remaining = self.revealed_until.and_then(|until| until.checked_duration_since(Instant::now()));
+        if let Some(remaining) = remaining {
+            ctx.request_repaint_after(remaining);
+        }
+        self.shows_suspects || self.brush.ink.is_some() || remaining.is_some()
+    }
+
+    /// What is shown in place of the restored image, if anything is.
+    fn other_motif(&self, settings: &Settings, opened: &Opened, outputs: &Outputs) -> Option<Motif> {
+        let (levels, largest_window) = (opened.page().range.shown, settings.recipe.largest_window);
+        match self.after {
+            After::Restored => None,
+            After::AdaptiveMedian => {
+                Some(Motif::AdaptiveMedian { noisy: outputs.noisy.clone()?, largest_window, levels })
+            }
+            After::Error => Some(Motif::Error { clean: opened.clean()?, restored: outputs.restored.clone()?, levels }),
+        }
+    }
+}
+
+fn state(pipeline: &Pipeline) -> String {
+    match (&pipeline.outputs.report, pipeline.progress()) {
+        (Some(_), _) => psnr(pipeline.outputs.scores),
+        (None, Some(_)) => "working…".to_owned(),
+        (None, None) => "not finished".to_owned(),
     }
 }
 
