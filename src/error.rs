@@ -59,7 +59,7 @@ pub enum Error {
     Unsupported(String),
 
     /// The file's header announces more pixels than the limit allows.
-    #[error("{} megapixels is more than the limit of {}", pixels.div_ceil(1_000_000), *limit as f64 / 1e6)]
+    #[error("{} megapixels is more than the limit of {}", megapixels(*pixels), megapixels(*limit))]
     #[non_exhaustive]
     TooLarge {
         /// How many pixels it announces.
@@ -108,4 +108,8 @@ impl Error {
     pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self::Write { path: path.to_owned(), cause }
     }
+}
+
+fn megapixels(pixels: u64) -> f64 {
+    pixels as f64 / 1e6
 }

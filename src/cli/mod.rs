@@ -13,7 +13,7 @@ mod sense;
 mod solve;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -74,16 +74,18 @@ impl Command {
 
 /// Runs the `unsalt` program on this process's arguments. Not part of the library's interface.
 pub fn run() -> ExitCode {
-    let program = Program::from_arg_matches_mut(&mut grammar().get_matches()).unwrap_or_else(|error| error.exit());
-    let outcome = match program.command {
-        Some(command) => command.run(),
-        None => refuse_mistyped_command(program.file).and_then(open_window),
-    };
-    outcome.and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
+    dispatch().and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
         console::report(&error);
         // A setting is the caller's mistake, which clap also answers with 2.
         ExitCode::from(if matches!(error, Error::InvalidSetting(_)) { 2 } else { 1 })
     })
+}
+
+fn dispatch() -> Result<ExitCode> {
+    let grammar = grammar();
+    refuse_mistyped_command(&grammar)?;
+    let program = Program::from_arg_matches_mut(&mut grammar.get_matches()).unwrap_or_else(|error| error.exit());
+    program.command.map_or_else(|| open_window(program.file), Command::run)
 }
 
 fn succeeded((): ()) -> ExitCode {
@@ -107,13 +109,14 @@ fn print_completions(shell: clap_complete::Shell) -> Result<()> {
     console::check_printed()
 }
 
-/// `unsalt restor` is a slip of the finger, not a file to open.
-fn refuse_mistyped_command(file: Option<PathBuf>) -> Result<Option<PathBuf>> {
-    let Some(word) = file.as_ref().filter(|file| !file.exists() && file.extension().is_none()) else {
-        return Ok(file);
-    };
-    let word = word.to_string_lossy();
-    let grammar = grammar();
+/// `unsalt restor` is a slip of the finger, which clap would take for a file to open.
+fn refuse_mistyped_command(grammar: &clap::Command) -> Result<()> {
+    let first = std::env::args_os().nth(1);
+    let Some(word) = first.as_ref().and_then(|first| first.to_str()) else { return Ok(()) };
+    let is_bare_word = word.chars().all(char::is_alphabetic) && !Path::new(word).exists();
+    if !is_bare_word || word == "help" || grammar.find_subcommand(word).is_some() {
+        return Ok(());
+    }
     let names = grammar.get_subcommands().map(clap::Command::get_name);
     let nearest = names.min_by_key(|name| strsim::damerau_levenshtein(&word.to_lowercase(), name)).unwrap_or("help");
     Err(Error::InvalidSetting(format!("'{word}' is neither a file nor a command; the nearest command is '{nearest}'")))

@@ -56,6 +56,8 @@ pub(super) struct TiffDetails {
     /// The samples are held inverted, so that salt is always white.
     pub white_is_zero: bool,
     pub fax_coded: bool,
+    /// Each channel had strips of its own, which gives the page another shape in array libraries.
+    pub planar: bool,
     /// Each colour as the image holds it, with the table that gave it.
     pub palette: Option<(Vec<[u16; 3]>, Field)>,
     /// The page's number, and whether it is a preview.

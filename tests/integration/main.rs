@@ -2,5 +2,10 @@
 
 mod support;
 
+mod bad_input;
 mod command_line;
+mod detection_flags;
+mod folders;
+mod metrics;
+mod noise;
 mod research;

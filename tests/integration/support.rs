@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use unsalt::{Image, Overwrite};
+use unsalt::{Image, Noise, Overwrite};
 
 /// An empty folder that the program runs in.
 pub struct Scratch(tempfile::TempDir);
@@ -19,6 +19,14 @@ pub struct Run {
 impl Scratch {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder that holds `clean.png` and `noisy.png`, of 48×40 pixels.
+    pub fn with_pictures(channels: usize) -> Self {
+        let scratch = Self::new();
+        scratch.save("clean.png", &picture(48, 40, channels));
+        scratch.save("noisy.png", &noisy_picture(48, 40, channels));
+        scratch
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -41,6 +49,28 @@ impl Scratch {
         let path = self.path(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         image.save(path, Overwrite::Replace).unwrap();
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The names in a folder, hidden ones too, in order.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let entries = self.path(folder).read_dir().unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned()).collect();
+        names.sort();
+        names
+    }
+
+    /// The samples of an 8-bit file.
+    pub fn samples(&self, name: &str) -> Vec<u8> {
+        self.open(name).to_interleaved().unwrap()
     }
 
     pub fn open(&self, name: impl AsRef<Path>) -> Image {
@@ -85,4 +115,9 @@ pub fn picture(width: usize, height: usize, channels: usize) -> Image {
     };
     let samples: Vec<u8> = (0..width * height * channels).map(sample).collect();
     Image::from_interleaved(width, height, channels, &samples).unwrap()
+}
+
+/// [`picture`] with salt and pepper in a fifth of its samples.
+pub fn noisy_picture(width: usize, height: usize, channels: usize) -> Image {
+    Noise::new(0.2, 1).apply(&picture(width, height, channels)).unwrap()
 }

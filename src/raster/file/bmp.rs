@@ -33,10 +33,19 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Image> {
 
     source.rewind()?;
     let decoder = BmpDecoder::new(&mut source.stream).map_err(undecodable)?;
-    let ((width, height), channels) = (decoder.dimensions(), decoder.color_type().channel_count());
+    let ((width, height), mut channels) = (decoder.dimensions(), decoder.color_type().channel_count());
     let mut samples = vec![0; decoder.total_bytes() as usize];
     decoder.read_image(&mut samples).map_err(undecodable)?;
-    let mut image = Image::from_interleaved(width as usize, height as usize, channels.into(), &samples)?;
+    let (width, height, plain, top_down) = (width as usize, height as usize, word(16) == 0, (word(8) as i32) < 0);
+    if bits == 32
+        && plain
+        && channels == 3
+        && let Some(alpha) = undeclared_alpha(source, width, height, top_down)?
+    {
+        samples = samples.as_chunks().0.iter().zip(alpha).flat_map(|(&[r, g, b], alpha)| [r, g, b, alpha]).collect();
+        channels = 4;
+    }
+    let mut image = Image::from_interleaved(width, height, channels.into(), &samples)?;
 
     image.metadata_mut().resolution = Resolution::from_per_metre([word(24), word(28)]);
     if word(56) == EMBEDDED_PROFILE && word(116) > 0 {
@@ -47,6 +56,19 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Image> {
         image.declare_white(1);
     }
     Ok(if bits <= 8 { image.grey_if_colourless() } else { image })
+}
+
+/// The fourth byte of a 32-bit pixel is meant to be padding, but many programs keep alpha in it.
+fn undeclared_alpha(source: &mut Source<'_>, width: usize, height: usize, top_down: bool) -> Result<Option<Vec<u8>>> {
+    let start = Endian::Little.read(&source.bytes_at(10, 4)?);
+    let pixels = source.bytes_at(start, (4 * width * height) as u64)?;
+    let mut rows: Vec<_> = pixels.chunks_exact(4 * width).collect();
+    if !top_down {
+        rows.reverse();
+    }
+    let alpha: Vec<u8> = rows.iter().flat_map(|row| row.iter().skip(3).step_by(4)).copied().collect();
+    let is_padding = [0, 255].iter().any(|filler| alpha.iter().all(|byte| byte == filler));
+    Ok((!is_padding).then_some(alpha))
 }
 
 pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()> {

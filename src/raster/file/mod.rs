@@ -6,6 +6,7 @@
 mod bmp;
 mod directory;
 mod exif;
+mod field;
 mod fit;
 mod format;
 mod jpeg;
@@ -23,7 +24,7 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
-pub(super) use directory::Field;
+pub(super) use field::Field;
 pub(crate) use format::{EXTENSIONS, Format};
 pub(super) use packing::Storage;
 pub(crate) use reader::{Reader, looks_like_image};

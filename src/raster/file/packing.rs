@@ -1,5 +1,7 @@
 //! Samples as files store them: numbers of any width, packed into rows of bytes.
 
+use ndarray::s;
+
 use crate::raster::interleave::gather;
 use crate::raster::{Image, Planes, Stored, with_planes};
 
@@ -131,11 +133,14 @@ impl Storage {
         }
     }
 
-    /// The codes of row `y`, pixel by pixel.
-    pub(super) fn codes_of_row(self, image: &Image, y: usize) -> Vec<u64> {
+    /// The codes of row `y`: of one channel, or of all, pixel by pixel.
+    pub(super) fn codes_of_row(self, image: &Image, channel: Option<usize>, y: usize) -> Vec<u64> {
         with_planes!(image.planes(), planes => {
             let mut pixels = Vec::new();
-            gather(planes, y, &mut pixels);
+            match channel {
+                Some(channel) => pixels = planes.slice(s![channel, y, ..]).to_vec(),
+                None => gather(planes, y, &mut pixels),
+            }
             pixels.into_iter().map(|sample| self.code(sample.to_f32())).collect()
         })
     }
@@ -149,7 +154,7 @@ impl Storage {
                 gather(planes, y, &mut pixels);
                 out.extend(pixels.into_iter().flat_map(u16::to_be_bytes));
             }
-            _ => self.pack(&self.codes_of_row(image, y), Endian::Big, out),
+            _ => self.pack(&self.codes_of_row(image, None, y), Endian::Big, out),
         }
     }
 

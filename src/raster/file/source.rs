@@ -84,7 +84,7 @@ pub(super) fn cut_short() -> Error {
 }
 
 pub(super) fn damaged(why: impl Display) -> Error {
-    Error::Damaged(format!("the file is damaged: {}", why.to_string().trim()))
+    Error::Damaged(format!("the file is damaged: {}", why.to_string().trim().trim_matches('"')))
 }
 
 pub(super) fn unsupported(feature: impl Display) -> Error {

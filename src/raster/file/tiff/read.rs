@@ -27,6 +27,8 @@ pub(in crate::raster::file) fn list_pages(source: &mut Source<'_>) -> Result<Vec
     let (mut pages, mut seen, mut announced) = (Vec::new(), HashSet::new(), None);
     while offset != 0 && seen.insert(offset) {
         let tags = Directory::read(source, dialect, offset)?;
+        // Without the link, later pages would be lost unnoticed.
+        source.require(tags.link_offset, dialect.offset_size() as u64)?;
         // Private tags that point nowhere are common, and do no harm.
         if tags.unreadable.iter().any(|&tag| tag < 1 << 15 || tag == tag::ICC_PROFILE) {
             return Err(cut_short());
@@ -76,6 +78,7 @@ fn metadata(layout: &Layout<'_>) -> Metadata {
         _ => Alpha::Straight,
     };
     metadata.tiff.big_endian = layout.endian == Endian::Big;
+    metadata.tiff.planar = layout.chunk_channels < layout.channels;
     metadata.tiff.fax_coded = layout.compression.is_fax();
 
     let mut exif = Directory { children: tags.children.clone(), ..Directory::default() };

@@ -12,7 +12,8 @@ use rayon::prelude::*;
 use super::colour::invert;
 use super::fax;
 use super::layout::{Compression, Photometric, Predictor};
-use crate::raster::file::directory::{Dialect, Directory, Field};
+use crate::raster::file::directory::{Dialect, Directory};
+use crate::raster::file::field::Field;
 use crate::raster::file::fit::Fitted;
 use crate::raster::file::packing::{Endian, Number, Storage};
 use crate::raster::file::{exif, tag};
@@ -41,12 +42,10 @@ impl Stack {
             out.write_all(&[0; HEADER_ROOM])?;
         }
         let page = Page::new(fitted, endian);
-        let (height, rows_per_strip) = (page.image.height(), page.rows_per_strip());
-        let strips: Vec<_> =
-            (0..height).step_by(rows_per_strip).map(|top| top..height.min(top + rows_per_strip)).collect();
+        let strips = page.strips();
         let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
         for group in strips.chunks(STRIPS_AT_ONCE) {
-            for strip in group.par_iter().map(|rows| page.compress(rows.clone())).collect::<io::Result<Vec<_>>>()? {
+            for strip in group.par_iter().map(|strip| page.compress(strip)).collect::<io::Result<Vec<_>>>()? {
                 offsets.push(out.stream_position()?);
                 lengths.push(strip.len() as u64);
                 out.write_all(&strip)?;
@@ -87,6 +86,12 @@ impl Stack {
     }
 }
 
+struct Strip {
+    /// `None` for whole pixels.
+    channel: Option<usize>,
+    rows: Range<usize>,
+}
+
 /// An image as it will be stored.
 struct Page<'a> {
     image: Cow<'a, Image>,
@@ -124,18 +129,30 @@ impl<'a> Page<'a> {
         Self { image, storage, endian, photometric, compression, predictor }
     }
 
+    fn is_planar(&self) -> bool {
+        self.image.metadata().tiff.planar && self.image.channels() > 1
+    }
+
+    fn strips(&self) -> Vec<Strip> {
+        let (height, rows) = (self.image.height(), self.rows_per_strip());
+        let channels = if self.is_planar() { (0..self.image.channels()).map(Some).collect() } else { vec![None] };
+        let strips_of =
+            |channel| (0..height).step_by(rows).map(move |top| Strip { channel, rows: top..height.min(top + rows) });
+        channels.into_iter().flat_map(strips_of).collect()
+    }
+
     fn rows_per_strip(&self) -> usize {
         let row_bytes = self.storage.row_bytes(self.image.width() * self.image.channels());
         let rows = if self.compression == Compression::Group4 { usize::MAX } else { STRIP_BYTES / row_bytes };
         rows.clamp(1, self.image.height())
     }
 
-    fn compress(&self, rows: Range<usize>) -> io::Result<Vec<u8>> {
-        let rows = rows.map(|y| self.storage.codes_of_row(&self.image, y));
+    fn compress(&self, strip: &Strip) -> io::Result<Vec<u8>> {
+        let rows = strip.rows.clone().map(|y| self.storage.codes_of_row(&self.image, strip.channel, y));
         if self.compression == Compression::Group4 {
             return Ok(fax::encode(rows));
         }
-        let (stride, mut plain) = (self.image.channels(), Vec::new());
+        let (stride, mut plain) = (if self.is_planar() { 1 } else { self.image.channels() }, Vec::new());
         for mut codes in rows {
             if self.predictor == Predictor::Horizontal {
                 (stride..codes.len()).rev().for_each(|at| codes[at] = codes[at].wrapping_sub(codes[at - stride]));
@@ -154,7 +171,7 @@ impl<'a> Page<'a> {
         tags.set_longs(tag::HEIGHT, &[image.height() as u64]);
         tags.set_longs(tag::ROWS_PER_STRIP, &[self.rows_per_strip() as u64]);
         tags.set_short(tag::SAMPLES_PER_PIXEL, image.channels() as u64);
-        tags.set_short(tag::PLANAR, 1);
+        tags.set_short(tag::PLANAR, if self.is_planar() { 2 } else { 1 });
         tags.set_short(tag::PHOTOMETRIC, self.photometric as u64);
         tags.set_short(tag::COMPRESSION, self.compression as u64);
         tags.fields.insert(tag::BITS_PER_SAMPLE, for_each_channel(self.storage.bits.into()));

@@ -1,0 +1,63 @@
+//! Encodes a JPEG, with its metadata.
+
+use std::io::{self, Write};
+
+use image::ExtendedColorType;
+use image::codecs::jpeg::JpegEncoder;
+
+use super::{APP_1, APP_2, ICC_PREFIX, JFIF, LONGEST_BODY, PROFILE_PIECE, START_OF_IMAGE, XMP_PREFIX, write_segment};
+use crate::raster::Image;
+use crate::raster::file::fit::profile_for;
+use crate::raster::file::packing::{Endian, Storage};
+use crate::raster::file::{Format, exif};
+use crate::raster::metadata::{Resolution, Unit};
+
+/// High, and without chroma subsampling, since the picture has usually been through JPEG once already.
+const QUALITY: u8 = 98;
+
+pub(in crate::raster::file) fn fits_in_segment(block: &[u8]) -> bool {
+    let prefix = if exif::parse(block).is_some() { exif::PREFIX } else { XMP_PREFIX };
+    prefix.len() + block.len() <= LONGEST_BODY
+}
+
+/// JFIF's code for the unit and its two whole numbers, if they can say this resolution.
+pub(in crate::raster::file) fn density(resolution: Resolution) -> Option<(u8, [u16; 2])> {
+    let whole = |unit: u8, pixels: [f64; 2]| {
+        let fits = pixels.iter().all(|pixels| (1.0..=65_535.0).contains(&pixels.round()));
+        fits.then(|| (unit, pixels.map(|pixels| pixels.round() as u16)))
+    };
+    let Some(per_centimetre) = resolution.per_centimetre() else { return whole(0, resolution.per_unit) };
+    let (in_inches, in_centimetres) = (whole(1, per_centimetre.map(|pixels| 2.54 * pixels)), whole(2, per_centimetre));
+    let exact = resolution.unit == Unit::Centimetre && per_centimetre.iter().all(|pixels| pixels.fract() == 0.0);
+    if exact { in_centimetres } else { in_inches.or(in_centimetres) }
+}
+
+pub(in crate::raster::file) fn write(image: &Image, out: &mut impl Write) -> io::Result<()> {
+    let metadata = image.metadata();
+    let mut head = vec![0xFF, START_OF_IMAGE];
+    let (unit, [across, down]) = metadata.resolution.and_then(density).unwrap_or((0, [1, 1]));
+    write_segment(JFIF, &[b"JFIF\0", &[1, 2, unit], &across.to_be_bytes(), &down.to_be_bytes(), &[0, 0]], &mut head);
+    for (prefix, block) in [(exif::PREFIX, &metadata.exif), (XMP_PREFIX, &metadata.xmp)] {
+        if let Some(block) = block.as_deref().filter(|block| fits_in_segment(block)) {
+            write_segment(APP_1, &[prefix, block], &mut head);
+        }
+    }
+    let pieces = profile_for(image, Format::Jpeg).unwrap_or_default().chunks(PROFILE_PIECE);
+    let count = pieces.len() as u8;
+    for (piece, index) in pieces.zip(1..=count) {
+        write_segment(APP_2, &[ICC_PREFIX, &[index, count], piece], &mut head);
+    }
+    for (marker, body) in &metadata.jpeg_segments {
+        write_segment(*marker, &[body], &mut head);
+    }
+
+    let mut coded = Vec::new();
+    let colours = if image.channels() == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    JpegEncoder::new_with_quality(&mut coded, QUALITY)
+        .encode(&Storage::up_to(255).pack_rows(image), image.width() as u32, image.height() as u32, colours)
+        .map_err(io::Error::other)?;
+    // Ours takes the place of the encoder's start marker and JFIF segment.
+    let their_head = 4 + Endian::Big.read(&coded[4..6]) as usize;
+    out.write_all(&head)?;
+    out.write_all(&coded[their_head..])
+}

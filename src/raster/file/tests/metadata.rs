@@ -1,0 +1,130 @@
+//! Profiles, resolution, EXIF and orientation.
+
+use std::io::Cursor;
+
+use image::ImageDecoder;
+
+use super::super::directory::Directory;
+use super::super::field::Field;
+use super::super::packing::Endian;
+use super::super::{exif, tag};
+use super::{decode, image, pattern, png_of, save, tiff_of};
+use crate::Image;
+use crate::raster::metadata::{Resolution, Unit};
+
+const ISO_SPEED: u16 = 34855;
+const ARTIST: u16 = 315;
+
+/// A 3×2 image with every kind of metadata, and a profile of this size.
+pub(super) fn tagged(orientation: u64, profile_size: usize) -> Image {
+    let mut camera = Directory::default();
+    camera.set_short(ISO_SPEED, 6400);
+    camera.set_short(tag::EXIF_WIDTH, 3);
+    camera.set_longs(tag::EXIF_HEIGHT, &[2]);
+    let mut tags = Directory::default();
+    tags.set_short(tag::ORIENTATION, orientation);
+    tags.fields.insert(ARTIST, Field::octets(b"Somebody\0"));
+    tags.children.insert(tag::EXIF, camera);
+
+    let mut picture = image::<u8>(3, 3, &[10, 50, 90, 130, 170, 210].map(|grey| [grey; 3]).concat());
+    let metadata = picture.metadata_mut();
+    metadata.exif = Some(exif::assemble(&tags, Endian::Big));
+    metadata.xmp = Some(format!("<x tiff:Orientation=\"{orientation}\"/>").into_bytes());
+    metadata.icc_profile = Some((0..profile_size).map(|at| (at % 251) as u8).collect());
+    metadata.resolution = Resolution::new([600.0, 300.0], Unit::Inch);
+    picture
+}
+
+fn dots_per_inch(image: &Image) -> [f64; 2] {
+    image.metadata().resolution.unwrap().per_centimetre().unwrap().map(|pixels| (2.54 * pixels).round())
+}
+
+#[test]
+fn metadata_survives_from_any_format_to_any_other() {
+    // The profile needs two JPEG segments.
+    let original = tagged(1, 70_000);
+    for first in ["png", "jpg", "tif"] {
+        for second in ["png", "jpg", "tif", "webp", "bmp"] {
+            let (file, losses) = save(&decode(&save(&original, first).0), second);
+            let back = decode(&file);
+            assert!(back.metadata().icc_profile == original.metadata().icc_profile, "{first} to {second}");
+            if second == "webp" && first != "tif" {
+                assert!(losses.contains("resolution"), "its EXIF does not give one");
+            } else {
+                assert_eq!(dots_per_inch(&back), [600.0, 300.0], "{first} to {second}");
+            }
+            if second == "bmp" {
+                assert!(losses.contains("EXIF, XMP"));
+                continue;
+            }
+            let (tags, _) = exif::parse(back.metadata().exif.as_deref().unwrap()).unwrap();
+            assert_eq!(tags.bytes(ARTIST), Some(&b"Somebody\0"[..]));
+            assert_eq!(tags.children[&tag::EXIF].number(ISO_SPEED), Some(6400));
+            assert_eq!(back.metadata().xmp, original.metadata().xmp);
+        }
+    }
+    assert!(save(&original, "ppm").1.contains("the ICC profile, the resolution, EXIF, XMP"));
+}
+
+#[test]
+fn other_decoders_find_the_profile_and_exif() {
+    let original = tagged(1, 70_000);
+    for extension in ["png", "jpg", "webp"] {
+        let file = Cursor::new(save(&original, extension).0);
+        let mut decoder = image::ImageReader::new(file).with_guessed_format().unwrap().into_decoder().unwrap();
+        assert!(decoder.icc_profile().unwrap() == original.metadata().icc_profile, "{extension}");
+        assert_eq!(decoder.exif_metadata().unwrap(), original.metadata().exif, "{extension}");
+    }
+}
+
+#[test]
+fn orientation_is_applied_exactly_once() {
+    for orientation in 1..=8 {
+        let stored = tagged(orientation, 200);
+        let mut upright =
+            image::DynamicImage::from(image::RgbImage::from_raw(3, 2, stored.to_interleaved().unwrap()).unwrap());
+        upright.apply_orientation(image::metadata::Orientation::from_exif(orientation as u8).unwrap());
+        let expected = image(upright.width() as usize, 3, upright.as_bytes());
+
+        for extension in ["png", "tif", "webp", "jpg"] {
+            let opened = decode(&save(&stored, extension).0);
+            let again = decode(&save(&opened, extension).0);
+            for seen in [&opened, &again] {
+                assert!(crate::score(&expected, seen).unwrap().psnr > 35.0, "{orientation} in {extension}");
+            }
+            assert_eq!(again.metadata().xmp.as_deref(), Some(&b"<x tiff:Orientation=\"1\"/>"[..]));
+            let (tags, _) = exif::parse(again.metadata().exif.as_deref().unwrap()).unwrap();
+            assert_eq!(tags.children[&tag::EXIF].number(tag::EXIF_WIDTH), Some(expected.width() as u64));
+            if extension != "webp" {
+                assert_eq!(dots_per_inch(&again)[0], if orientation >= 5 { 300.0 } else { 600.0 });
+            }
+        }
+    }
+}
+
+#[test]
+fn a_format_s_own_extras_go_back_into_it() {
+    let png = decode(&png_of(1, &[&[7]], |encoder| encoder.add_text_chunk("Title".into(), "Dust".into()).unwrap()));
+    assert!(save(&png, "png").0.windows(10).any(|bytes| bytes == b"Title\0Dust"));
+    assert!(save(&png, "tif").1.contains("PNG's text"));
+
+    const GEO_KEYS: u16 = 34735;
+    let tiff = decode(&tiff_of(Endian::Big, (1, 1), &[(GEO_KEYS, &[1, 1, 0, 7])], &[&[0]]));
+    assert_eq!(exif::parse(&save(&tiff, "tif").0).unwrap().0.numbers(GEO_KEYS), [1, 1, 0, 7]);
+    assert!(save(&tiff, "png").1.contains("TIFF's other tags"));
+}
+
+#[test]
+fn a_fractional_tiff_resolution_comes_back_exactly() {
+    let mut original = pattern::<u8>(2, 2, 1, 255);
+    original.metadata_mut().resolution = Resolution::new([1_538_461.0 / 1e6, 1e9 / 7.0], Unit::Unknown);
+    assert_eq!(decode(&save(&original, "tif").0).metadata().resolution, original.metadata().resolution);
+}
+
+#[test]
+fn noise_and_restoration_hand_the_metadata_on() {
+    let original = tagged(1, 200);
+    let noisy = crate::Noise::new(0.3, 1).apply(&original).unwrap();
+    let restored = crate::restore(&noisy, &crate::Options::default()).unwrap().image;
+    assert_eq!(restored.metadata().icc_profile, original.metadata().icc_profile);
+}

@@ -1,0 +1,131 @@
+//! Every kind of file, made here: by other encoders where there are some, and otherwise byte by byte.
+
+mod damage;
+mod formats;
+mod metadata;
+mod tiff;
+
+use std::io::Cursor;
+
+use super::directory::{Dialect, Directory};
+use super::field::Field;
+use super::packing::Endian;
+use super::tag;
+use crate::{Document, Image, Overwrite, Sample};
+
+/// Samples with no two neighbours alike.
+fn pattern<T: Sample>(width: usize, height: usize, channels: usize, top: u32) -> Image {
+    let samples: Vec<T> = (0..width * height * channels)
+        .map(|index| T::from_f32((index as u64 * 7919 % u64::from(top + 1)) as f32))
+        .collect();
+    Image::from_interleaved(width, height, channels, &samples).unwrap()
+}
+
+fn image<T: Sample>(width: usize, channels: usize, samples: &[T]) -> Image {
+    Image::from_interleaved(width, samples.len() / width / channels, channels, samples).unwrap()
+}
+
+/// The bytes of the saved file, and the losses as one text.
+fn save_all(document: &Document, extension: &str) -> (Vec<u8>, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out").with_extension(extension);
+    let losses = document.save(&path, Overwrite::Refuse).unwrap();
+    (std::fs::read(path).unwrap(), losses.iter().map(|loss| format!("{loss}\n")).collect())
+}
+
+fn save(image: &Image, extension: &str) -> (Vec<u8>, String) {
+    save_all(&image.clone().into(), extension)
+}
+
+#[track_caller]
+fn decode(bytes: &[u8]) -> Image {
+    Image::decode(bytes).unwrap()
+}
+
+#[track_caller]
+fn refusal(bytes: &[u8]) -> String {
+    Document::decode(bytes).unwrap_err().to_string()
+}
+
+/// The file as the `image` crate reads it.
+fn decode_elsewhere(bytes: &[u8]) -> image::DynamicImage {
+    image::load_from_memory(bytes).unwrap()
+}
+
+/// A one-page TIFF of these strips, or tiles if `tags` give their size. Every tag is a list of shorts.
+fn tiff_of(endian: Endian, (width, height): (u64, u64), tags: &[(u16, &[u64])], chunks: &[&[u8]]) -> Vec<u8> {
+    let dialect = Dialect { endian, big: false };
+    let mut directory = Directory::default();
+    directory.set_short(tag::WIDTH, width);
+    directory.set_short(tag::HEIGHT, height);
+    directory.fields.extend(tags.iter().map(|&(tag, values)| (tag, Field::shorts(values.iter().copied()))));
+    let mut file = dialect.header(0);
+    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+    for chunk in chunks {
+        offsets.push(file.len() as u64);
+        lengths.push(chunk.len() as u64);
+        file.extend_from_slice(chunk);
+    }
+    file.resize(file.len().next_multiple_of(2), 0);
+    let tiled = directory.number(tag::TILE_WIDTH).is_some();
+    directory.set_longs(if tiled { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS }, &offsets);
+    directory.set_longs(if tiled { tag::TILE_LENGTHS } else { tag::STRIP_LENGTHS }, &lengths);
+    let header = dialect.header(directory.write(dialect, 0, &mut file));
+    file[..8].copy_from_slice(&header);
+    file
+}
+
+/// An RGB TIFF that the `tiff` crate compresses.
+fn tiff_by_other_encoder(
+    image: &Image,
+    compression: ::tiff::encoder::Compression,
+    predictor: ::tiff::tags::Predictor,
+) -> Vec<u8> {
+    let mut file = Cursor::new(Vec::new());
+    let encoder = ::tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    let (width, height, samples) = (image.width() as u32, image.height() as u32, image.to_interleaved().unwrap());
+    let mut encoder = encoder.with_compression(compression).with_predictor(predictor);
+    encoder.write_image::<::tiff::encoder::colortype::RGB16>(width, height, &samples).unwrap();
+    file.into_inner()
+}
+
+/// A PNG one row high, or an animation of such `frames`.
+fn png_of(width: u32, frames: &[&[u8]], set_up: impl FnOnce(&mut png::Encoder<'_, &mut Vec<u8>>)) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, 1);
+    set_up(&mut encoder);
+    if frames.len() > 1 {
+        encoder.set_animated(frames.len() as u32, 0).unwrap();
+    }
+    let mut writer = encoder.write_header().unwrap();
+    frames.iter().for_each(|frame| writer.write_image_data(frame).unwrap());
+    writer.finish().unwrap();
+    file
+}
+
+/// A flat 8×8 baseline JPEG with these component values, in one scan or a scan each, and with these segments first.
+fn flat_jpeg(values: &[u8], scan_each: bool, segments: &[u8]) -> Vec<u8> {
+    let ids = || 1..=values.len() as u8;
+    let mut file = [&[0xFF, 0xD8], segments].concat();
+    let segment = |marker: u8, body: Vec<u8>| [vec![0xFF, marker, 0, body.len() as u8 + 2], body].concat();
+    // With a quantiser of 8, a block's one coefficient is its value less 128.
+    file.extend(segment(0xDB, [vec![0], vec![8; 64]].concat()));
+    file.extend(segment(
+        0xC0,
+        [8, 0, 8, 0, 8, values.len() as u8].into_iter().chain(ids().flat_map(|id| [id, 0x11, 0])).collect(),
+    ));
+    // Each table has one code, a single 0: "7 bits follow" for DC, and "end of block" for AC.
+    for (class, symbol) in [(0x00, 7), (0x10, 0)] {
+        file.extend(segment(0xC4, [vec![class, 1], vec![0; 15], vec![symbol]].concat()));
+    }
+    let components: Vec<_> = ids().zip(values).collect();
+    for scan in components.chunks(if scan_each { 1 } else { values.len() }) {
+        let selectors = scan.iter().flat_map(|&(id, _)| [id, 0]);
+        file.extend(segment(0xDA, [scan.len() as u8].into_iter().chain(selectors).chain([0, 63, 0]).collect()));
+        let bits = |value: u8| if value >= 128 { value - 128 } else { value - 1 };
+        let blocks: Vec<u64> = scan.iter().map(|&(_, &value)| u64::from(bits(value)) << 1).collect();
+        super::Storage::up_to(511).pack(&blocks, Endian::Big, &mut file);
+    }
+    file.extend([0xFF, 0xD9]);
+    file
+}
