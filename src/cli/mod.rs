@@ -1,5 +1,6 @@
 //! The command line.
 
+mod compare;
 mod console;
 mod limit;
 mod meter;
@@ -39,6 +40,8 @@ enum Command {
     Noise(noise::Args),
     /// Score an image against the clean one: PSNR, SSIM and relative error
     Metrics(metrics::Args),
+    /// Compare methods and presets on the same noisy images, and export pictures, tables and plots
+    Compare(Box<compare::Args>),
     /// List the optimisation methods, or describe some
     Methods(methods::Args),
     /// Minimise a standard test problem
@@ -60,6 +63,7 @@ impl Command {
             Self::Restore(args) => restore::run(*args),
             Self::Noise(args) => noise::run(&args).map(succeeded),
             Self::Metrics(args) => metrics::run(&args).map(succeeded),
+            Self::Compare(args) => compare::run(&args).map(succeeded),
             Self::Methods(args) => {
                 methods::run(&args);
                 Ok(ExitCode::SUCCESS)

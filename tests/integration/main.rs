@@ -4,6 +4,7 @@ mod support;
 
 mod bad_input;
 mod command_line;
+mod comparing;
 mod detection_flags;
 mod folders;
 mod metrics;

@@ -22,7 +22,7 @@ pub(crate) enum Scale {
 
 /// A labelled place on an axis.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Tick {
+pub(crate) struct Tick {
     /// In the axis's scale.
     pub at: f64,
     pub label: String,
@@ -73,7 +73,7 @@ impl Axis {
     }
 
     /// Round places within `extent`.
-    pub(super) fn ticks(&self, [low, high]: [f64; 2]) -> Vec<Tick> {
+    pub fn ticks(&self, [low, high]: [f64; 2]) -> Vec<Tick> {
         let step = round_step(high - low);
         let step = if self.scale == Scale::Linear { step } else { step.max(1.0) };
         let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);

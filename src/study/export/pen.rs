@@ -1,6 +1,7 @@
 //! The colour and dashes that a method, preset or baseline has wherever it is shown.
 
 use crate::Preset;
+use crate::optimize::Method;
 
 /// Each has a contrast of at least 3:1 on white and on near-black, so one colour serves both themes and paper.
 const HUES: [u32; 11] =
@@ -54,8 +55,12 @@ impl Pen {
 
     /// The pen of the method with this id. A user's own rule gets one by its id, too.
     pub fn of_method(id: &str) -> Self {
-        let position = PUBLISHED_METHODS.into_iter().position(|known| known == id);
-        Self::nth(position.unwrap_or_else(|| PUBLISHED_METHODS.len() + id.bytes().map(usize::from).sum::<usize>() % 29))
+        let published = PUBLISHED_METHODS.iter().position(|&published| published == id);
+        let mut others = Method::all().filter(|method| !PUBLISHED_METHODS.contains(&method.id()));
+        let by_spelling =
+            || id.bytes().map(usize::from).sum::<usize>() % (Method::all().len() - PUBLISHED_METHODS.len());
+        let other = others.position(|method| method.id() == id).unwrap_or_else(by_spelling);
+        Self::nth(published.unwrap_or(PUBLISHED_METHODS.len() + other))
     }
 
     /// The pen of a preset, where presets are what is compared.

@@ -100,6 +100,16 @@ impl Table {
         Self { columns: columns.into_iter().map(|(key, heading)| Column { key, heading }).collect(), rows: Vec::new() }
     }
 
+    /// Drops the columns that `keep` refuses. It is told whether all of a column's cells are empty.
+    pub fn retain_columns(&mut self, keep: impl Fn(&Column, bool) -> bool) {
+        for index in (0..self.columns.len()).rev() {
+            if !keep(&self.columns[index], self.rows.iter().all(|row| row[index] == Cell::Empty)) {
+                self.columns.remove(index);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(index)));
+            }
+        }
+    }
+
     /// For programs and spreadsheets: a header of keys, and numbers in full.
     pub fn to_csv(&self) -> String {
         let header = self.columns.iter().map(|column| column.key.to_owned()).collect();

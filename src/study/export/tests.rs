@@ -82,3 +82,10 @@ fn names_stay_text_in_latex() {
     assert!(latex.contains(r"{[}a]\_50\%\&\textbackslash{}x\{\}-{}- & \textbf{4.6\%} \\"), "{latex}");
     assert!(latex.contains(r"\begin{tabular}{lr}"), "{latex}");
 }
+
+#[test]
+fn every_method_and_baseline_has_a_colour_of_its_own() {
+    let methods = crate::optimize::Method::all().map(|method| Pen::of_method(method.id()));
+    let colours: Vec<_> = methods.chain([Pen::GREY, Pen::DARK_GREY]).map(|pen| pen.colour).collect();
+    assert_eq!(colours.iter().collect::<std::collections::HashSet<_>>().len(), colours.len());
+}

@@ -1,0 +1,204 @@
+//! The experiment file: JSON that names its images by paths from its own folder.
+
+use std::io::Read;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::de::{DeserializeOwned, IntoDeserializer};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::folder::EXPERIMENT_FILE;
+use super::{Budget, Experiment, Subject};
+use crate::optimize::Method;
+use crate::{Detector, Error, Image, Mask, NoiseKind, Options, Polarity, Preset, Result};
+
+const VERSION: u32 = 1;
+
+/// Anything longer is some other file, picked by mistake.
+const MOST_BYTES: u64 = 1 << 24;
+
+/// A misspelt field is refused, since ignoring it would quietly run another experiment.
+#[derive(Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Stored {
+    version: u32,
+    /// For the record only.
+    written_by: String,
+    images: Vec<StoredSubject>,
+    densities: Vec<f64>,
+    seed: u64,
+    noise_kind: Id<NoiseKind>,
+    whole_pixel: bool,
+    presets: Vec<Id<Preset>>,
+    budget: Budget,
+    baselines: bool,
+    median_window: Option<usize>,
+    alpha: Option<f64>,
+    tolerance: Option<f64>,
+    max_iterations: Option<usize>,
+    max_seconds: Option<f64>,
+    detector: Id<Detector>,
+    polarity: Id<Polarity>,
+    sensitivity: f64,
+    largest_window: usize,
+    mask: Option<String>,
+    include: Option<String>,
+    protect: Option<String>,
+    threads: Option<NonZeroUsize>,
+    methods: Vec<Method>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSubject {
+    name: Option<String>,
+    clean: Option<String>,
+    noisy: Option<String>,
+}
+
+/// A value that is read from its id in any letter case, as on the command line.
+#[derive(Serialize)]
+struct Id<T>(T);
+
+impl<'de, T: DeserializeOwned> Deserialize<'de> for Id<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        T::deserialize(String::deserialize(deserializer)?.trim().to_lowercase().into_deserializer()).map(Self)
+    }
+}
+
+impl Experiment {
+    /// Reads the `experiment.json` of an exported comparison, with its images. `path` may also be its folder.
+    ///
+    /// # Errors
+    /// If the file or one of its images cannot be read, or it describes no valid experiment.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let path = &if path.is_dir() { path.join(EXPERIMENT_FILE) } else { path.to_owned() };
+        let mut bytes = Vec::new();
+        let file = std::fs::File::open(path).map_err(Error::reading(path))?;
+        file.take(MOST_BYTES).read_to_end(&mut bytes).map_err(Error::reading(path))?;
+        let experiment = Stored::parse(&bytes).and_then(|stored| stored.load(path.parent().unwrap_or(path)));
+        experiment
+            .and_then(|experiment| experiment.validate().map(|()| experiment))
+            .map_err(|error| error.in_file(path))
+    }
+
+    pub(super) fn to_json(&self) -> String {
+        serde_json::to_string_pretty(&Stored::from(self)).expect("all keys are text") + "\n"
+    }
+}
+
+impl Default for Stored {
+    fn default() -> Self {
+        Self::from(&Experiment::default())
+    }
+}
+
+impl From<&Experiment> for Stored {
+    fn from(experiment: &Experiment) -> Self {
+        let subject = |(index, subject): (usize, &Subject)| {
+            let [clean, noisy] = experiment.input_files(index);
+            StoredSubject { name: Some(subject.name.clone()), clean, noisy }
+        };
+        let [mask, include, protect] = experiment.mask_files().map(|file| file.map(|(name, _)| name));
+        let options = &experiment.options;
+        Self {
+            version: VERSION,
+            written_by: concat!("unsalt ", env!("CARGO_PKG_VERSION")).into(),
+            images: experiment.subjects.iter().enumerate().map(subject).collect(),
+            densities: experiment.densities.clone(),
+            seed: experiment.seed,
+            noise_kind: Id(experiment.noise_kind),
+            whole_pixel: experiment.whole_pixel,
+            presets: experiment.presets.iter().copied().map(Id).collect(),
+            budget: experiment.budget,
+            baselines: experiment.baselines,
+            median_window: experiment.median_window,
+            alpha: options.alpha,
+            tolerance: options.tolerance,
+            max_iterations: options.max_iterations,
+            max_seconds: options.max_time.map(|time| time.as_secs_f64()),
+            detector: Id(options.detector),
+            polarity: Id(options.polarity),
+            sensitivity: options.sensitivity,
+            largest_window: options.largest_window,
+            mask,
+            include,
+            protect,
+            threads: options.threads,
+            methods: experiment.methods.clone(),
+        }
+    }
+}
+
+impl Stored {
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let damaged = |cause: String| Error::Damaged(format!("not a valid experiment file: {cause}"));
+        let text = decode(bytes).ok_or_else(|| damaged("it is not UTF-8 or UTF-16 text".into()))?;
+        // The version comes first, since a later one may have fields that this one would refuse.
+        let fields: serde_json::Map<_, _> = serde_json::from_str(&text).map_err(|cause| damaged(cause.to_string()))?;
+        match fields.get("version").and_then(serde_json::Value::as_u64) {
+            Some(version) if version > VERSION.into() => Err(Error::Unsupported(format!(
+                "the experiment file has version {version}, which needs a newer Unsalt; this one reads up to {VERSION}"
+            ))),
+            _ => serde_json::from_str(&text).map_err(|cause| damaged(cause.to_string())),
+        }
+    }
+
+    fn load(self, folder: &Path) -> Result<Experiment> {
+        let image = |file: &Option<String>| file.as_ref().map(|file| Image::open(folder.join(file))).transpose();
+        let mask = |file| Ok::<_, Error>(image(file)?.as_ref().map(Mask::from_image));
+        let subject = |stored: &StoredSubject| {
+            let name =
+                [&stored.name, &stored.noisy, &stored.clean].into_iter().find_map(Clone::clone).unwrap_or_default();
+            match (image(&stored.clean)?, image(&stored.noisy)?) {
+                (clean, Some(noisy)) => Ok(Subject::spoilt(name, noisy, clean.map(Arc::new))),
+                (Some(clean), None) => Ok(Subject::clean(name, clean)),
+                (None, None) => Err(Error::Damaged("each image needs a \"clean\" or a \"noisy\" file".into())),
+            }
+        };
+        let max_time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
+        let options = Options {
+            alpha: self.alpha,
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+            max_time: max_time.map_err(|cause| Error::InvalidSetting(format!("max_seconds: {cause}")))?,
+            detector: self.detector.0,
+            polarity: self.polarity.0,
+            sensitivity: self.sensitivity,
+            largest_window: self.largest_window,
+            mask: mask(&self.mask)?,
+            include: mask(&self.include)?,
+            protect: mask(&self.protect)?,
+            threads: self.threads,
+            ..Options::default()
+        };
+        Ok(Experiment {
+            subjects: self.images.iter().map(subject).collect::<Result<_>>()?,
+            densities: self.densities,
+            seed: self.seed,
+            noise_kind: self.noise_kind.0,
+            whole_pixel: self.whole_pixel,
+            methods: self.methods,
+            presets: self.presets.into_iter().map(|Id(preset)| preset).collect(),
+            budget: self.budget,
+            baselines: self.baselines,
+            median_window: self.median_window,
+            options,
+        })
+    }
+}
+
+/// Text as editors save it: UTF-8, or whatever a byte-order mark says.
+fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).collect::<Result<String, _>>().ok()
+    };
+    match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
+    }
+}
