@@ -20,6 +20,7 @@ mod view;
 mod widgets;
 
 // The views.
+mod compare;
 mod folder;
 mod restore;
 
@@ -33,6 +34,7 @@ fn tabs() -> Vec<Tab> {
     vec![
         // The first is shown at the start.
         Tab::main("Restore", "Mend one image.", restore::RestoreView::default()),
+        Tab::main("Compare", "Set methods and presets side by side.", compare::CompareView::default()),
         Tab::main("Folder", "Mend every image in a folder.", folder::FolderView::default()),
     ]
 }
