@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, prelude::*};
 
 /// The widest instruction set of this processor, or the one that `UNSALT_SIMD` names.
 pub(crate) fn level() -> Level {
@@ -27,4 +27,10 @@ pub(crate) fn available() -> impl Iterator<Item = (&'static str, Level)> {
 
     let supported = wider.into_iter().filter_map(|(name, level)| Some((name, level?)));
     std::iter::once(("portable", Level::baseline())).chain(supported)
+}
+
+/// One vector of the processor's own width.
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, samples: &[f32], at: usize) -> S::f32s {
+    S::f32s::from_slice(simd, &samples[at..at + S::f32s::LEN])
 }

@@ -58,8 +58,19 @@ impl Rect {
         planes.slice_move(s![.., self.rows.clone(), self.columns.clone()])
     }
 
-    /// A converted copy of this rectangle and a margin, the planes being mirrored with the edge sample repeated.
+    /// A converted copy of this rectangle and a margin. The planes are mirrored so that no sample neighbours itself.
     pub fn read<T: Copy, U>(&self, planes: ArrayView3<'_, T>, margin: usize, convert: impl Fn(T) -> U) -> Array3<U> {
+        self.read_mirrored(planes, margin, Mirror::OnEdge, convert)
+    }
+
+    /// [`Self::read`], with a choice of mirror.
+    pub fn read_mirrored<T: Copy, U>(
+        &self,
+        planes: ArrayView3<'_, T>,
+        margin: usize,
+        mirror: Mirror,
+        convert: impl Fn(T) -> U,
+    ) -> Array3<U> {
         let (count, height, width) = planes.dim();
         let shape = (count, self.rows.len() + 2 * margin, self.columns.len() + 2 * margin);
         let inside = self.grown(margin, &Self::whole(height, width)).columns;
@@ -67,9 +78,9 @@ impl Rect {
         let mut samples = Vec::with_capacity(shape.0 * shape.1 * shape.2);
         for plane in planes.outer_iter() {
             for row in 0..shape.1 {
-                let row = plane.row(mirrored((self.rows.start + row) as isize - margin as isize, height));
+                let row = plane.row(mirror.index((self.rows.start + row) as isize - margin as isize, height));
                 let row = row.as_slice().expect("planes are in standard layout");
-                let beyond = |column: isize| convert(row[mirrored(column, width)]);
+                let beyond = |column: isize| convert(row[mirror.index(column, width)]);
                 samples.extend((-(before as isize)..0).map(beyond));
                 samples.extend(row[inside.clone()].iter().map(|&sample| convert(sample)));
                 samples.extend((width as isize..(width + after) as isize).map(beyond));
@@ -79,12 +90,25 @@ impl Rect {
     }
 }
 
-fn mirrored(index: isize, length: usize) -> usize {
-    if (0..length as isize).contains(&index) {
-        return index as usize;
+/// Where the mirror stands that continues a plane beyond its edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mirror {
+    /// c b | a b c
+    OnEdge,
+    /// b a | a b c
+    BeyondEdge,
+}
+
+impl Mirror {
+    fn index(self, index: isize, length: usize) -> usize {
+        if (0..length as isize).contains(&index) {
+            return index as usize;
+        }
+        let repeats = usize::from(self == Self::BeyondEdge || length == 1);
+        let period = 2 * (length - 1 + repeats);
+        let phase = index.rem_euclid(period as isize) as usize;
+        phase.min(period - repeats - phase)
     }
-    let phase = index.rem_euclid(2 * length as isize) as usize;
-    phase.min(2 * length - 1 - phase)
 }
 
 /// Cuts a plane into bands of whole rows for the threads. The cuts depend on the plane alone.

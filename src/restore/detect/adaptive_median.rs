@@ -3,12 +3,12 @@
 //! A window whose median is black or white cannot pass the filter's test. Running counts of both find the first window
 //! that might, so that a white page costs no more than a photograph.
 
-use ndarray::Array3;
+use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use crate::raster::{Levels, Stored, with_planes};
 use crate::restore::channels::Channels;
-use crate::restore::rect::{Rect, bands, flat, flat_mut};
+use crate::restore::rect::{Mirror, Rect, bands, flat, flat_mut};
 use crate::{Image, Mask};
 
 /// The image with the filter's value at its black and white samples, and the set of samples that this changed.
@@ -51,7 +51,11 @@ struct Windows {
 
 impl Windows {
     fn new(channel: &Channels<'_>, band: &Rect, reach: usize) -> Self {
-        let (samples, extremes) = (channel.read_as(band, reach, |sample| sample), channel.levels);
+        let samples = with_planes!(channel.image.planes(), planes => {
+            let plane = planes.slice_axis(Axis(0), channel.range.clone().into());
+            band.read_mirrored(plane, reach, Mirror::BeyondEdge, Stored::to_f32)
+        });
+        let extremes = channel.levels;
         let (_, height, stride) = samples.dim();
         let mut counts = vec![0_u32; (height + 1) * (stride + 1)];
         for (row, samples) in flat(&samples).chunks(stride).enumerate() {

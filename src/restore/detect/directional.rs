@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
+use super::sampling::neighbours;
 use crate::restore::refine::Expectation;
 use crate::restore::tune;
 
@@ -32,18 +33,7 @@ pub(super) fn expect_robustly<S: Simd>(simd: S, plane: &[f32], stride: usize, ex
         (5, 6),
     ];
     for at in blocks::<S>(plane.len(), stride + 1) {
-        let load = |at: usize| S::f32s::from_slice(simd, &plane[at..at + S::f32s::LEN]);
-        let (above, below) = (at - stride, at + stride);
-        let mut sorted = [
-            load(above - 1),
-            load(above),
-            load(above + 1),
-            load(at - 1),
-            load(at + 1),
-            load(below - 1),
-            load(below),
-            load(below + 1),
-        ];
+        let mut sorted = neighbours(simd, plane, at, stride);
         for (a, b) in NETWORK {
             (sorted[a], sorted[b]) = (sorted[a].min(sorted[b]), sorted[a].max(sorted[b]));
         }

@@ -6,7 +6,7 @@
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, Zip};
 use rayon::prelude::*;
 
-use super::extremes::Shade;
+use super::context::Shade;
 use crate::restore::rect::{flat, flat_mut};
 use crate::restore::tune;
 
@@ -16,18 +16,19 @@ const START_AT_BORDER: f32 = 1e-3;
 /// The chance that a line ends at a given sample.
 const END: f32 = 0.01;
 /// The share of a line's samples that miss its level by a little.
-const NEAR_MISSES: f32 = 0.1;
+
 /// Lines taken by a thread at a time.
 const STRIP: usize = 64;
 
 /// Chances of the states black, white and ordinary.
 type Belief = [f32; 3];
 
-/// Takes out of `suspects` the samples whose odds of being part of a line exceed `odds_to_keep`.
-pub(super) fn acquit(shades: &Array2<Shade>, rates: [f32; 2], odds_to_keep: f32, suspects: &mut Array2<bool>) {
-    let model = Model::new(rates, odds_to_keep * tune!("linek", 1.0));
-    model.acquit_rows(shades.view(), suspects.view_mut());
-    model.acquit_rows(shades.t(), suspects.view_mut().reversed_axes());
+/// The black and white samples whose odds of being part of a line are high, the more so the more `eagerness`.
+pub(super) fn find(shades: &Array2<Shade>, rates: [f32; 2], eagerness: f32) -> Array2<bool> {
+    let (model, mut in_line) = (Model::new(rates, eagerness * tune!("linek", 1.5)), Array2::default(shades.dim()));
+    model.mark_rows(shades.view(), in_line.view_mut());
+    model.mark_rows(shades.t(), in_line.view_mut().reversed_axes());
+    in_line
 }
 
 struct Model {
@@ -42,7 +43,7 @@ impl Model {
     fn new(rates: [f32; 2], odds_to_keep: f32) -> Self {
         let [pepper, salt] = rates.map(|rate| rate.max(1e-4));
         let spared = (1.0 - pepper - salt).max(1e-3);
-        let (hit, miss) = (spared * (1.0 - NEAR_MISSES), spared * NEAR_MISSES);
+        let (hit, miss) = (spared * (1.0 - tune!("nm", 0.1)), spared * tune!("nm", 0.1));
         let likelihoods = [
             [pepper + hit, pepper, pepper],
             [salt, salt + hit, salt],
@@ -54,19 +55,19 @@ impl Model {
         Self { likelihoods, fewest: ((-START_AT_BORDER.ln() / evidence_each) as usize).max(3), odds_to_keep }
     }
 
-    fn acquit_rows(&self, shades: ArrayView2<'_, Shade>, mut suspects: ArrayViewMut2<'_, bool>) {
+    fn mark_rows(&self, shades: ArrayView2<'_, Shade>, mut in_line: ArrayViewMut2<'_, bool>) {
         let (rows, length) = shades.dim();
         let strips: Vec<_> =
-            shades.axis_chunks_iter(Axis(0), STRIP).zip(suspects.axis_chunks_iter_mut(Axis(0), STRIP)).collect();
-        strips.into_par_iter().enumerate().for_each(|(strip, (shades, mut suspects))| {
+            shades.axis_chunks_iter(Axis(0), STRIP).zip(in_line.axis_chunks_iter_mut(Axis(0), STRIP)).collect();
+        strips.into_par_iter().enumerate().for_each(|(strip, (shades, mut in_line))| {
             let (shades, mut forward) = (in_rows(shades), Vec::new());
-            for (index, (shades, mut suspects)) in flat(&shades).chunks(length).zip(suspects.rows_mut()).enumerate() {
+            for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
-                let start = if row.min(rows - 1 - row) < 2 { START_AT_BORDER } else { START };
+                let start = if row.min(rows - 1 - row) < 2 { tune!("sb", 1e-3) } else { tune!("st", START) };
                 for run in self.long_runs(shades) {
                     // With the ordinary sample at each end, which pins the state there.
                     let run = run.start.saturating_sub(1)..length.min(run.end + 1);
-                    self.judge(&shades[run.clone()], start, &mut forward, |at| suspects[run.start + at] = false);
+                    self.judge(&shades[run.clone()], start, &mut forward, |at| in_line[run.start + at] = true);
                 }
             }
         });

@@ -1,12 +1,15 @@
 //! Finds the suspect samples G.
 
 mod adaptive_median;
+mod context;
 mod directional;
 mod extremes;
 mod impulses;
 mod lines;
 mod outlier;
+mod sampling;
 mod spots;
+mod strays;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -14,7 +17,7 @@ mod two_level;
 
 use std::borrow::Cow;
 
-use ndarray::{Array2, Array3, Zip, s};
+use ndarray::{Array3, Zip, s};
 
 use super::canvas::Canvas;
 use super::channels::Channels;
@@ -24,7 +27,8 @@ use super::{Detector, Finding, Impulses, Options, Preset, Stage, tune};
 use crate::raster::{Levels, Planes};
 use crate::timing::Times;
 use crate::{Error, Image, Mask, Result};
-use survey::{Strays, Survey};
+use strays::Strays;
+use survey::Survey;
 
 /// G, and what was learnt in finding it.
 #[derive(Clone, Debug)]
@@ -108,18 +112,17 @@ fn run_detector(image: &Image, nominal: Levels, options: &Options, watch: &Watch
         chosen => chosen,
     };
     let mut suspects = Array3::default(channels.shape());
-    let mut plane_by_plane =
-        |together: bool, find: fn(&Channels<'_>, &Survey, &Options) -> Array2<bool>| -> Result<()> {
-            let groups: Vec<_> = if together { vec![channels.clone()] } else { channels.each().collect() };
-            for group in groups {
-                suspects.slice_mut(s![group.range.clone(), .., ..]).assign(&find(&group, &survey, options));
-                watch.report(Stage::Detecting, 0.0)?;
-            }
-            Ok(())
-        };
     let kind = match detector {
-        Detector::TwoLevel => plane_by_plane(false, two_level::find).map(|()| Impulses::Specks)?,
-        Detector::Extremes => plane_by_plane(survey.whole_pixel, extremes::find).map(|()| Impulses::SaltPepper)?,
+        Detector::TwoLevel => {
+            for (channel, mut plane) in channels.each().zip(suspects.outer_iter_mut()) {
+                plane.assign(&two_level::find(&channel, &survey, options));
+            }
+            Impulses::Specks
+        }
+        Detector::Extremes => {
+            suspects = extremes::find(&channels, &survey, options, watch)?;
+            Impulses::SaltPepper
+        }
         _ => {
             let rate = strays.rate + if smeared { survey.density() } else { 0.0 };
             if rate < 0.03 {
@@ -213,12 +216,4 @@ fn filled(image: &Image, holes: &Mask, levels: Levels) -> Image {
 /// What a sensitivity from 0 to 1 multiplies the odds of noise by.
 fn odds_factor(sensitivity: f64) -> f32 {
     (8.0 * (sensitivity as f32 - 0.5)).exp()
-}
-
-/// The eight neighbours of the sample at `at`.
-#[inline(always)]
-fn neighbours(plane: &[f32], at: usize, stride: usize) -> [f32; 8] {
-    let row = |middle: usize| &plane[middle - 1..=middle + 1];
-    let (above, here, below) = (row(at - stride), row(at), row(at + stride));
-    [above[0], above[1], above[2], here[0], here[2], below[0], below[1], below[2]]
 }

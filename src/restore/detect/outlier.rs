@@ -12,7 +12,8 @@ use rayon::prelude::*;
 
 use super::directional;
 use super::impulses::ImpulseModel;
-use super::survey::{Strays, sample_cells};
+use super::sampling::sample_cells;
+use super::strays::Strays;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat, flat_mut};
 use crate::restore::refine::{Doubts, Expectation, Pass, Worker, cross_checks};
@@ -40,7 +41,7 @@ pub(super) fn find(
         wanted: options.polarity.dark_and_bright(),
         eagerness: 1.0,
     };
-    let cells = sample_cells(channels, 1 << 18);
+    let cells = sample_cells(channels);
     for _ in 0..tune!("learn", 2.0) as usize {
         let cases: Vec<_> =
             cells.par_iter().map(|cell| judge.first_impressions(cell, QUICK_MARGIN).evidence()).collect();

@@ -8,6 +8,7 @@ use fearless_simd_macros::simd;
 use ndarray::{Array3, ArrayView2, s};
 use rayon::prelude::*;
 
+use super::sampling::{bounds, neighbours};
 use crate::raster::Planes;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
@@ -157,13 +158,15 @@ fn peaks<S: Simd>(simd: S, plane: &[f32], stride: usize, contrast: f32) -> Vec<(
         let (inner_low, inner_high) = (a.min(b).max(c.min(d)), a.max(b).min(c.max(d)));
         let excess = load(first) - (inner_low + inner_high) * 0.5;
         let mut outstanding = excess.abs().simd_gt((inner_high - inner_low).abs() * 2.0 + contrast).to_bitmask();
+        if outstanding == 0 {
+            continue;
+        }
+        let (least, most) = bounds::<S>(neighbours(simd, plane, first, stride));
+        outstanding &= excess.simd_gt(0.0).select(load(first) - most, least - load(first)).simd_ge(0.0).to_bitmask();
         while outstanding != 0 {
             let lane = outstanding.trailing_zeros() as usize;
-            let (at, sign) = (first + lane, excess.as_slice()[lane].signum());
-            if at < end
-                && super::neighbours(plane, at, stride).iter().all(|&neighbour| sign * (plane[at] - neighbour) >= 0.0)
-            {
-                found.push((at, sign));
+            if first + lane < end {
+                found.push((first + lane, excess.as_slice()[lane].signum()));
             }
             outstanding &= outstanding - 1;
         }

@@ -3,32 +3,20 @@
 //! Noise does not depend on what surrounds it, and the picture does. So how often a sample is white where its
 //! neighbours are far from white is the rate of salt, whatever the picture shows; and likewise for the other kinds.
 
+use fearless_simd::{dispatch, prelude::*};
+use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
 
+use super::sampling::{neighbours, padded, sample_cells, vectors_inside};
 use crate::raster::{Levels, Planes};
 use crate::restore::channels::Channels;
-use crate::restore::rect::{Rect, flat};
-use crate::restore::tune;
+use crate::restore::rect::flat;
+use crate::simd::{self, load};
 
-const CELL_SIDE: usize = 64;
 /// How far, on the 0–255 scale, neighbours must be from a level to rule it out. The first that has enough cases is used.
 const CLEARANCES: [f32; 3] = [96.0, 32.0, 4.0];
 const ENOUGH_CASES: u32 = 400;
-
-/// Evenly spread cells of an image, with about `samples` samples in all.
-pub(super) fn sample_cells(channels: &Channels<'_>, samples: usize) -> Vec<Rect> {
-    let cells = channels.bounds().cells(CELL_SIDE);
-    let wanted = samples.div_ceil(cells[0].area() * channels.range.len());
-    if cells.len() <= wanted {
-        return cells;
-    }
-    // Multiples of the golden ratio spread evenly and fall in step with no row of cells.
-    let pick = |index: usize| {
-        cells[((index as f64 * std::f64::consts::GOLDEN_RATIO).fract() * cells.len() as f64) as usize].clone()
-    };
-    (0..wanted).map(pick).collect()
-}
 
 /// Impulses at exactly one level.
 #[derive(Clone, Copy, Debug)]
@@ -56,10 +44,13 @@ impl Survey {
     /// `nominal` are the levels of the image's depth.
     pub fn new(channels: &Channels<'_>, nominal: Levels) -> Self {
         let cells: Vec<Array3<f32>> =
-            sample_cells(channels, 1 << 18).par_iter().map(|cell| channels.read_as(cell, 1, |sample| sample)).collect();
+            sample_cells(channels).par_iter().map(|cell| channels.read_as(cell, 1, |sample| sample)).collect();
         let levels = spike_levels(&cells, nominal);
         let unit = if matches!(channels.image.planes(), Planes::U8(_)) { 1.0 } else { channels.levels.unit() };
-        let tally = cells.par_iter().map(|cell| Tally::of(cell, levels, unit)).reduce(Tally::default, Tally::merge);
+        let tally = cells
+            .par_iter()
+            .map(|cell| dispatch!(simd::level(), simd => Tally::of(simd, cell, levels, unit)))
+            .reduce(Tally::default, Tally::merge);
         let two_level = tally.ordinary <= tally.samples / 2000;
         let [pepper, salt] = [0, 1].map(|side| tally.cases(side, two_level));
         let spike = |side: usize, level: f32, own: Cases, other: Cases| {
@@ -117,7 +108,29 @@ struct Cases {
     whole_pixel: u32,
 }
 
+/// The same classes, as a bit for each lane of a vector.
+#[derive(Clone, Copy)]
+struct Lanes {
+    at: u64,
+    near: u64,
+    further: u64,
+    whole_pixel: u64,
+}
+
 impl Cases {
+    #[inline(always)]
+    fn count(&mut self, cases: u64, lanes: Lanes) {
+        let count = |class: u64| (cases & class).count_ones();
+        self.add(Self {
+            all: cases.count_ones(),
+            at: count(lanes.at),
+            near: count(lanes.near),
+            further: count(lanes.further),
+            whole_pixel: count(lanes.whole_pixel),
+        });
+    }
+
+    #[inline(always)]
     fn add(&mut self, other: Self) {
         self.all += other.all;
         self.at += other.at;
@@ -147,58 +160,47 @@ struct Tally {
 }
 
 impl Tally {
-    fn of(cell: &Array3<f32>, levels: Levels, unit: f32) -> Self {
+    /// `cell` has a margin of one sample.
+    #[simd]
+    fn of<S: Simd>(simd: S, cell: &Array3<f32>, levels: Levels, unit: f32) -> Self {
         let (channels, height, stride) = cell.dim();
-        let (samples, plane) = (flat(cell), height * stride);
+        let (samples, plane) = (padded(cell), height * stride);
         let mut tally = Self::default();
-        for at in (0..channels * height)
-            .filter(|row| !matches!((row + 1) % height, 0 | 1))
-            .flat_map(|row| row * stride + 1..(row + 1) * stride - 1)
-        {
-            let value = samples[at];
-            let neighbours = super::neighbours(samples, at, stride);
-            // The least and greatest of all neighbours, and of the ordinary ones.
-            let (mut all, mut ordinary) = ([f32::MAX, f32::MIN], [f32::MAX, f32::MIN]);
-            for neighbour in neighbours {
-                let widen = |[least, most]: [f32; 2], low: f32, high: f32| {
-                    [if low < least { low } else { least }, if high > most { high } else { most }]
-                };
-                let extreme = (neighbour == levels.black) | (neighbour == levels.white);
-                let unless_extreme = |instead: f32| std::hint::select_unpredictable(extreme, instead, neighbour);
-                all = widen(all, neighbour, neighbour);
-                ordinary = widen(ordinary, unless_extreme(f32::MAX), unless_extreme(f32::MIN));
+        for (at, valid) in vectors_inside::<S>(cell) {
+            let (value, around) = (load(simd, &samples, at), neighbours(simd, &samples, at, stride));
+            let (highest, lowest) = (S::f32s::splat(simd, f32::MAX), S::f32s::splat(simd, f32::MIN));
+            let (mut least, mut most, mut least_ordinary, mut most_ordinary) = (highest, lowest, highest, lowest);
+            for neighbour in around {
+                let extreme = neighbour.simd_eq(levels.black) | neighbour.simd_eq(levels.white);
+                (least, most) = (least.min(neighbour), most.max(neighbour));
+                least_ordinary = least_ordinary.min(extreme.select(highest, neighbour));
+                most_ordinary = most_ordinary.max(extreme.select(lowest, neighbour));
             }
-            let has_ordinary = ordinary[0] <= ordinary[1];
-            let class =
-                usize::from(value != levels.black) + usize::from((value != levels.black) & (value != levels.white));
-            let midtones = (ordinary[0] - levels.black).min(levels.white - ordinary[1]) >= CLEARANCES[1] * unit;
-            tally.samples += 1;
-            tally.ordinary += u32::from(class == 2);
-            tally.beside_midtones[class] += u32::from(has_ordinary & midtones);
-            for (side, (level, clear)) in
-                [(levels.black, all[0] - levels.black), (levels.white, levels.white - all[1])].into_iter().enumerate()
-            {
-                if clear <= 0.0 {
-                    continue;
+            let has_ordinary = least_ordinary.simd_le(most_ordinary).to_bitmask() & valid;
+            let midtones =
+                (least_ordinary - levels.black).min(-most_ordinary + levels.white).simd_ge(CLEARANCES[1] * unit);
+            let (black, white) = (value.simd_eq(levels.black).to_bitmask(), value.simd_eq(levels.white).to_bitmask());
+            tally.samples += valid.count_ones();
+            tally.ordinary += (valid & !(black | white)).count_ones();
+            for (count, class) in tally.beside_midtones.iter_mut().zip([black, white, !(black | white)]) {
+                *count += (has_ordinary & midtones.to_bitmask() & class).count_ones();
+            }
+            let sides = [(levels.black, black, least - levels.black), (levels.white, white, -most + levels.white)];
+            for (side, (level, at_level, clear)) in sides.into_iter().enumerate() {
+                let mut whole_pixel = at_level;
+                for channel in 0..channels {
+                    whole_pixel &= load(simd, &samples, channel * plane + at % plane).simd_eq(level).to_bitmask();
                 }
+                let lanes = Lanes { at: at_level, whole_pixel, near: 0, further: 0 };
+                tally.opposed[side].count(valid & !has_ordinary & clear.simd_gt(0.0).to_bitmask(), lanes);
                 let off = (value - level).abs();
-                let whole_pixel =
-                    off == 0.0 && samples[at % plane..].iter().step_by(plane).all(|&sample| sample == level);
-                let case = |band: f32| Cases {
-                    all: 1,
-                    at: u32::from(off == 0.0),
-                    near: u32::from((off > 0.0) & (off < band)),
-                    further: u32::from((off >= band) & (off < 2.0 * band)),
-                    whole_pixel: u32::from(whole_pixel),
-                };
-                if !has_ordinary {
-                    tally.opposed[side].add(case(0.0));
-                    continue;
-                }
                 for (cases, clearance) in tally.cleared[side].iter_mut().zip(CLEARANCES) {
-                    if clear >= clearance * unit {
-                        cases.add(case(clearance * unit / 4.0));
-                    }
+                    let (near, further) = (
+                        off.simd_lt(clearance * unit / 4.0).to_bitmask(),
+                        off.simd_lt(clearance * unit / 2.0).to_bitmask(),
+                    );
+                    let lanes = Lanes { near: near & !at_level, further: further & !near, ..lanes };
+                    cases.count(has_ordinary & clear.simd_ge(clearance * unit).to_bitmask(), lanes);
                 }
             }
         }
@@ -223,56 +225,5 @@ impl Tally {
         }
         let enough = ENOUGH_CASES.max(loosest.all / 8);
         self.cleared[side].into_iter().find(|cases| cases.all >= enough).unwrap_or(loosest)
-    }
-}
-
-/// Impulses of any value, as seen where the neighbours are flat.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Strays {
-    /// Their share of the samples, counting only those that stand well out.
-    pub rate: f32,
-    /// Whether they hit all channels of a pixel together.
-    pub whole_pixel: bool,
-}
-
-impl Strays {
-    /// Looks for impulses other than the survey's exact salt and pepper. Too few to be sure of count as none.
-    pub fn new(channels: &Channels<'_>, survey: &Survey) -> Self {
-        let on_scale = |spike: Spike| spike.exact.then(|| channels.levels.on_scale(spike.level));
-        let exact = [on_scale(survey.pepper), on_scale(survey.salt)];
-        // For each sample: its neighbours' range, and how far it and the next channel's sample lie outside theirs.
-        let measure = |cell: &Rect| {
-            let cell = channels.read(cell, 1);
-            let (count, height, stride) = cell.dim();
-            let range_and_excess = |at: usize| {
-                let (value, neighbours) = (flat(&cell)[at], super::neighbours(flat(&cell), at, stride));
-                let (least, most) =
-                    neighbours.into_iter().fold((f32::MAX, f32::MIN), |(least, most), v| (least.min(v), most.max(v)));
-                (most - least, if exact.contains(&Some(value)) { 0.0 } else { (value - most).max(least - value) })
-            };
-            let places = (1..height - 1).flat_map(|row| row * stride + 1..(row + 1) * stride - 1);
-            let planes: Vec<Vec<_>> = (0..count)
-                .map(|channel| places.clone().map(|at| range_and_excess(channel * height * stride + at)).collect())
-                .collect();
-            let with_next = |channel: usize| {
-                planes[channel].iter().zip(&planes[(channel + 1) % count]).map(|(own, next)| [own.0, own.1, next.1])
-            };
-            (0..count).flat_map(with_next).collect::<Vec<_>>()
-        };
-        let mut cases: Vec<[f32; 3]> = sample_cells(channels, 1 << 18).par_iter().flat_map_iter(measure).collect();
-        let quantile = cases.len() / tune!("flatq", 20.0) as usize;
-        let flat_range =
-            cases.select_nth_unstable_by(quantile, |a, b| a[0].total_cmp(&b[0])).1[0].max(tune!("flat", 14.0));
-        cases.retain(|case| case[0] <= flat_range);
-        let jump = flat_range + 10.0;
-        let strays: Vec<_> = cases.iter().filter(|case| case[1] > jump.min(64.0)).collect();
-        if strays.len() < 8 {
-            return Self::default();
-        }
-        let together = strays.iter().filter(|case| case[2] > 10.0).count();
-        Self {
-            rate: strays.len() as f32 / cases.len() as f32,
-            whole_pixel: channels.range.len() > 1 && 2 * together > strays.len(),
-        }
     }
 }

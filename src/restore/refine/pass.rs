@@ -17,9 +17,7 @@ pub(in crate::restore) struct Pass {
     pub falloff: f32,
     /// The share of the neighbours' distance that is put down to smooth variation.
     pub prior: f32,
-    pub unknown_weight: f32,
     pub mean_discount: f32,
-    pub mean_shift: f32,
     pub nearness: f32,
     pub range: f32,
     pub offset: f32,

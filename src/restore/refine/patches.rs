@@ -14,9 +14,13 @@ pub(super) struct Surroundings {
     pub values: Vec<f32>,
     /// The mean of the patch whose top left corner is here, over all channels.
     pub means: Vec<f32>,
+    /// That patch's variance.
+    pub variances: Vec<f32>,
     pub stride: usize,
     /// The samples of a patch.
     pub sites: Vec<Site>,
+    /// The offsets of the top of each column of a patch, in each channel.
+    pub column_tops: Vec<usize>,
 }
 
 /// A sample of a patch.
@@ -43,9 +47,14 @@ impl Surroundings {
             let (channel, row, column) = (index / (side * side), index / side % side, index % side);
             Site { index: index as u32, offset: ((channel * height + row) * stride + column) as u32 }
         };
+        let means = patch_means(values, side);
+        let mut variances = patch_means(&(values * values), side);
+        variances.iter_mut().zip(&means).for_each(|(variance, mean)| *variance -= mean * mean);
         Self {
             values: [flat(values), &[0.0; OVERRUN]].concat(),
-            means: patch_means(values, side),
+            means,
+            variances,
+            column_tops: (0..channels * side).map(|column| column / side * height * stride + column % side).collect(),
             stride,
             sites: (0..channels * side * side).map(site).collect(),
         }

@@ -8,8 +8,12 @@ use fearless_simd_macros::simd;
 
 use super::Pass;
 use super::cholesky::{PADDING, System, inverse_diagonal};
-use super::patches::{OVERRUN, Patch, Surroundings};
+use super::patches::{OVERRUN, Patch, Site, Surroundings};
 use super::search::{Neighbour, Search};
+use crate::simd::load;
+
+/// Neighbours or rows handled together, which hides the latency of each.
+const GROUP: usize = 4;
 
 /// How well the model suits a patch.
 #[derive(Clone, Copy)]
@@ -27,6 +31,7 @@ pub(super) struct Regression<'a> {
     kernel_stride: usize,
     /// The neighbours' weights, and later their shares of the prediction.
     weights: Vec<f32>,
+    roots: Vec<f32>,
     /// The neighbours' known samples, centred and scaled so that XᵀX is their covariance.
     samples: Vec<f32>,
     mean: Vec<f32>,
@@ -61,7 +66,8 @@ impl<'a> Regression<'a> {
             kernel,
             kernel_stride,
             weights: Vec::with_capacity(Search::most(pass)),
-            samples: vec![0.0; Search::most(pass) * stride],
+            roots: Vec::with_capacity(Search::most(pass)),
+            samples: vec![0.0; Search::most(pass).next_multiple_of(GROUP) * stride],
             mean: vec![0.0; stride],
             matrix: vec![0.0; stride * stride],
             inverse: Vec::new(),
@@ -112,9 +118,12 @@ impl<'a> Regression<'a> {
         }));
         let total = Some(self.weights.iter().sum::<f32>()).filter(|&total| total > 0.0)?;
         self.weights.iter_mut().for_each(|weight| *weight /= total);
+        self.roots.clone_from(&self.weights);
+        self.roots.iter_mut().for_each(|root| *root = root.sqrt());
         Some(self.weights.iter().zip(neighbours).map(|(weight, neighbour)| weight * neighbour.distance).sum())
     }
 
+    /// Gathers the neighbours' known samples, finds their mean, and centres and scales them.
     #[inline(always)]
     fn centre<S: Simd>(
         &mut self,
@@ -124,25 +133,35 @@ impl<'a> Regression<'a> {
         neighbours: &[Neighbour],
         stride: usize,
     ) {
-        let lanes = S::f32s::LEN;
-        let samples = &mut self.samples[..neighbours.len() * stride];
-        for (row, neighbour) in samples.chunks_exact_mut(stride).zip(neighbours) {
-            let values = &around.values[neighbour.corner..];
-            let shift = self.pass.mean_shift * (around.means[neighbour.corner] - around.means[patch.corner]);
-            row[stride - PADDING..].fill(0.0);
-            for (sample, site) in row.iter_mut().zip(patch.known) {
-                *sample = values[site.offset as usize] - shift;
+        let (lanes, size) = (S::f32s::LEN, patch.known.len());
+        let extent = around.sites.last().map_or(0, |site| site.offset as usize + 1);
+        for (rows, group) in self.samples.chunks_exact_mut(GROUP * stride).zip(neighbours.chunks(GROUP)) {
+            // Slices of one length, so that one bounds check serves the whole group.
+            let source = |member: usize| &around.values[group[member.min(group.len() - 1)].corner..][..extent];
+            let (sources, mut rows) = ([source(0), source(1), source(2), source(3)], rows.chunks_exact_mut(stride));
+            let mut target = || {
+                let row = rows.next().expect("a group has this many rows");
+                row[stride - PADDING..].copy_from_slice(&[0.0; PADDING]);
+                &mut row[..size]
+            };
+            let mut targets = [target(), target(), target(), target()];
+            for (index, site) in patch.known.iter().enumerate() {
+                for (target, source) in targets.iter_mut().zip(sources) {
+                    target[index] = source[site.offset as usize];
+                }
             }
         }
-        for left in (0..patch.known.len()).step_by(lanes) {
-            let mut mean = S::f32s::splat(simd, 0.0);
+        let samples = &mut self.samples[..neighbours.len() * stride];
+        for left in (0..size).step_by(lanes) {
+            // Two sums that take turns, so that neither waits for its last addition.
+            let mut sums = [S::f32s::splat(simd, 0.0); 2];
             for (row, &weight) in samples.chunks_exact(stride).zip(&self.weights) {
-                mean = S::f32s::from_slice(simd, &row[left..left + lanes]).mul_add(weight, mean);
+                sums = [sums[1], load(simd, row, left).mul_add(weight, sums[0])];
             }
+            let mean = sums[0] + sums[1];
             mean.store_slice(&mut self.mean[left..left + lanes]);
-            for (row, weight) in samples.chunks_exact_mut(stride).zip(&self.weights) {
-                let row = &mut row[left..left + lanes];
-                ((S::f32s::from_slice(simd, row) - mean) * weight.sqrt()).store_slice(row);
+            for (row, &root) in samples.chunks_exact_mut(stride).zip(&self.roots) {
+                ((load(simd, row, left) - mean) * root).store_slice(&mut row[left..left + lanes]);
             }
         }
     }
@@ -164,12 +183,12 @@ impl<'a> Regression<'a> {
     /// The neighbours' part of the prediction is a combination of them, so C_uk is never formed. Finds the shares.
     #[inline(always)]
     fn share_out<S: Simd>(&mut self, simd: S, stride: usize) {
-        for (row, weight) in self.samples.chunks_exact(stride).zip(&mut self.weights) {
+        for ((row, weight), root) in self.samples.chunks_exact(stride).zip(&mut self.weights).zip(&self.roots) {
             let mut dot = S::f32s::splat(simd, 0.0);
             for (row, z) in row.chunks_exact(S::f32s::LEN).zip(self.z.chunks_exact(S::f32s::LEN)) {
                 dot = S::f32s::from_slice(simd, row).mul_add(S::f32s::from_slice(simd, z), dot);
             }
-            *weight += weight.sqrt() * dot.reduce_sum();
+            *weight += root * dot.reduce_sum();
         }
     }
 
@@ -186,20 +205,24 @@ impl<'a> Regression<'a> {
         self.share_out(simd, System::stride_for(patch.known.len()));
         let (side, lanes) = (self.pass.patch, S::f32s::LEN);
         // The shares sum to 1 but for rounding, which must not scale the patch's brightness.
-        let own_mean = around.means[patch.corner];
-        let mut constant = (1.0 - self.weights.iter().sum::<f32>()) * own_mean;
-        for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
-            constant -= share * self.pass.mean_shift * (around.means[neighbour.corner] - own_mean);
-        }
-        for row in around.sites.iter().step_by(side) {
+        let remainder = (1.0 - self.weights.iter().sum::<f32>()) * around.means[patch.corner];
+        for rows in around.sites.chunks(GROUP * side) {
+            let starts: [Site; GROUP] = std::array::from_fn(|member| rows[(member * side).min(rows.len() - side)]);
+            let length = around.values.len() - starts[GROUP - 1].offset as usize;
+            // What runs past a short row is overwritten by the next; a long row ends with an overlapping vector.
             for left in (0..side).step_by(OVERRUN) {
-                let (values, mut sum) = (&around.values[row.offset as usize + left..], f32x8::splat(simd, constant));
+                let left = left.min(side.saturating_sub(OVERRUN));
+                let sources = starts.map(|start| &around.values[start.offset as usize..][..length]);
+                let mut sums = [f32x8::splat(simd, remainder); GROUP];
                 for (neighbour, &share) in neighbours.iter().zip(&self.weights) {
-                    sum = f32x8::from_slice(simd, &values[neighbour.corner..neighbour.corner + OVERRUN])
-                        .mul_add(share, sum);
+                    let at = neighbour.corner + left;
+                    for (sum, source) in sums.iter_mut().zip(sources) {
+                        *sum = f32x8::from_slice(simd, &source[at..at + OVERRUN]).mul_add(share, *sum);
+                    }
                 }
-                // What runs past this row is overwritten by the next.
-                sum.store_slice(&mut self.predicted[row.index as usize + left..][..OVERRUN]);
+                for (sum, start) in sums.iter().zip(starts) {
+                    sum.store_slice(&mut self.predicted[start.index as usize + left..][..OVERRUN]);
+                }
             }
         }
         for left in (0..self.kernel_stride).step_by(lanes) {

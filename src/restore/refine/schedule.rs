@@ -28,7 +28,6 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
             let (patch, stride, n, h, prior) =
                 (tune!("p", patch), tune!("s", stride), tune!("n", neighbours), tune!("h", h), tune!("prior", 0.3));
             let stride = if index + 1 == count { tune!("slast", stride) } else { stride } as usize;
-            let unk = tune!("unk", 0.7);
             Pass {
                 patch: (mix(tune!("p0", patch), patch) + tune!("alt", 0.0) * ((count - 1 - index) % 2) as f32).round()
                     as usize,
@@ -39,9 +38,7 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
                 neighbours: mix(tune!("n0", n), n) as usize,
                 falloff: mix(tune!("h0", h), h),
                 prior: mix(tune!("prior0", prior), prior),
-                unknown_weight: mix(tune!("unk0", unk), unk),
                 mean_discount: tune!("md", 0.9),
-                mean_shift: tune!("ms", 0.0),
                 nearness: tune!("near", 0.0),
                 range: tune!("range", 1.0),
                 offset: tune!("dc", 2.0),
@@ -75,9 +72,7 @@ pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
             neighbours: tune!("xn", 48.0) as usize,
             falloff: tune!("xh", 1.0),
             prior: tune!("xprior", 0.3),
-            unknown_weight: tune!("xunk", 0.7),
             mean_discount: 0.9,
-            mean_shift: tune!("xms", 0.0),
             nearness: tune!("xnear", 0.0),
             range: tune!("xrange", 1.0),
             offset: 2.0,

@@ -95,7 +95,7 @@ impl<'a> Worker<'a> {
             if patch.unknown.is_empty() || patch.known.is_empty() {
                 continue;
             }
-            let neighbours = self.search.nearest(simd, around, &patch);
+            let neighbours = self.search.nearest(simd, around, corner);
             let Some(fit) = self.regression.fit(simd, around, &patch, neighbours, None) else { continue };
             let predicted = self.regression.predict(simd, around, &patch, neighbours, fit);
             let confidence =
@@ -127,7 +127,7 @@ impl<'a> Worker<'a> {
                 continue;
             }
             let sorted = around.patch(corner, doubts.suspect, &mut lists);
-            let neighbours = self.search.nearest(simd, around, &sorted);
+            let neighbours = self.search.nearest(simd, around, corner);
             let whole = Patch { corner, known: &around.sites, unknown: &[] };
             let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(doubts.variance)) else {
                 continue;

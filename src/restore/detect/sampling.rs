@@ -1,0 +1,68 @@
+//! Picks the parts of an image that its statistics are gathered from, and walks over them in vectors.
+
+use fearless_simd::prelude::*;
+use ndarray::Array3;
+
+use crate::restore::channels::Channels;
+use crate::restore::rect::{Rect, flat};
+use crate::simd::load;
+
+const CELL_SIDE: usize = 64;
+/// About how many samples are looked at, however large the image.
+const SAMPLES: usize = 1 << 19;
+const WIDEST_VECTOR: usize = 16;
+
+/// Evenly spread cells of an image.
+pub(super) fn sample_cells(channels: &Channels<'_>) -> Vec<Rect> {
+    let cells = channels.bounds().cells(CELL_SIDE);
+    let wanted = SAMPLES.div_ceil(cells[0].area() * channels.range.len());
+    if cells.len() <= wanted {
+        return cells;
+    }
+    // Multiples of the golden ratio spread evenly and fall in step with no row of cells.
+    let pick = |index: usize| {
+        cells[((index as f64 * std::f64::consts::GOLDEN_RATIO).fract() * cells.len() as f64) as usize].clone()
+    };
+    (0..wanted).map(pick).collect()
+}
+
+/// The samples of a cell, with room to read a vector anywhere in it.
+pub(super) fn padded(cell: &Array3<f32>) -> Vec<f32> {
+    [flat(cell), &[0.0; WIDEST_VECTOR]].concat()
+}
+
+/// Where each vector starts inside the one-sample margin of a cell, and a bit for each of its lanes that is inside.
+#[inline(always)]
+pub(super) fn vectors_inside<S: Simd>(cell: &Array3<f32>) -> Vec<(usize, u64)> {
+    let ((channels, height, stride), lanes) = (cell.dim(), S::f32s::LEN);
+    let rows = (0..channels).flat_map(|channel| channel * height + 1..(channel + 1) * height - 1);
+    let along = |row: usize| {
+        (1..stride - 1)
+            .step_by(lanes)
+            .map(move |column| (row * stride + column, (1 << lanes.min(stride - 1 - column)) - 1))
+    };
+    rows.flat_map(along).collect()
+}
+
+/// The eight neighbours of the samples from `at` on.
+#[inline(always)]
+pub(super) fn neighbours<S: Simd>(simd: S, plane: &[f32], at: usize, stride: usize) -> [S::f32s; 8] {
+    let (above, below) = (at - stride, at + stride);
+    let mut vectors = [S::f32s::splat(simd, 0.0); 8];
+    for (vector, at) in
+        vectors.iter_mut().zip([above - 1, above, above + 1, at - 1, at + 1, below - 1, below, below + 1])
+    {
+        *vector = load(simd, plane, at);
+    }
+    vectors
+}
+
+/// The least and the greatest of some vectors, lane by lane.
+#[inline(always)]
+pub(super) fn bounds<S: Simd>(vectors: [S::f32s; 8]) -> (S::f32s, S::f32s) {
+    let (mut least, mut most) = (vectors[0], vectors[0]);
+    for vector in vectors {
+        (least, most) = (least.min(vector), most.max(vector));
+    }
+    (least, most)
+}
