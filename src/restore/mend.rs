@@ -1,16 +1,18 @@
 //! Fills G: chains the stages that the preset calls for.
 
+use std::borrow::Cow;
+
 use super::canvas::Canvas;
 use super::channels::Channels;
-use super::detect::Detection;
-use super::job::Job;
+use super::detect::{Detection, Settled};
+use super::job::{Job, part_way};
 use super::minimise::{Minimisation, Outcome};
-use super::rect::flat;
-use super::refine::{refine, schedule};
+use super::rect::{flat, flat_mut};
+use super::refine::{Pass, refine, schedule};
 use super::watch::Watch;
-use super::{Detector, Options, Preset};
-use crate::raster::{Levels, Planes};
-use crate::{Image, Result};
+use super::{Detector, Options, Preset, snap};
+use crate::raster::{Levels, Stored, with_planes};
+use crate::{Image, Mask, Result};
 
 /// The restored image. Given the clean one, the outcome holds a trace.
 pub(super) fn mend(
@@ -20,31 +22,52 @@ pub(super) fn mend(
     watch: &Watch<'_>,
     clean: Option<&Image>,
 ) -> Result<(Image, Outcome)> {
-    let (suspects, nominal) =
-        (&detection.mask, Levels { black: detection.finding.black, white: detection.finding.white });
+    let (image, unknown) = match &detection.settled {
+        Some(settled) => (
+            Cow::Owned(with_settled(image, settled)),
+            Cow::Owned(Mask { marked: &detection.mask.marked ^ &settled.samples.marked }),
+        ),
+        None => (Cow::Borrowed(image), Cow::Borrowed(&detection.mask)),
+    };
+    let nominal = Levels { black: detection.finding.black, white: detection.finding.white };
     let published = options.preset == Preset::Paper;
     // The impulses themselves must not set the scale that the constants are given in.
-    let levels = if published { nominal } else { image.levels_outside(Some(suspects)) };
-    let mut planes = flat(&suspects.marked).chunks(image.height() * image.width());
-    let whole_pixels = planes.next().is_some_and(|first| planes.all(|plane| plane == first));
+    let levels = if published { nominal } else { image.levels_outside(Some(&unknown)) };
     // A grey picture stored as RGB is mended once, which also keeps it grey.
-    let source =
-        if whole_pixels && !published { Channels::distinct(image, levels) } else { Channels::all(image, levels) };
-    let white = if matches!(image.planes(), Planes::U8(_)) { 255.0 } else { nominal.white };
-    let canvas = Canvas::new(image.clone(), suspects, levels, white);
-    let job = Job { source, unknown: suspects, density: suspects.share() as f32, options, canvas: &canvas, watch };
-
-    let two_level = detection.detector == Detector::TwoLevel;
-    let passes = if two_level { Vec::new() } else { schedule(options.preset, job.source.range.len(), job.density) };
-    // Minimising takes about as long as one light pass.
-    let work = 1.0 + passes.iter().map(|pass| pass.relative_cost()).sum::<f32>();
-    let start = detection.guess.as_ref().filter(|_| published);
-    let outcome = if two_level {
-        super::snap::settle(&job, detection.guess.as_ref(), nominal);
-        Outcome::NOTHING_TO_DO
+    let source = if !published && marks_whole_pixels(&unknown) {
+        Channels::distinct(&image, levels)
     } else {
-        Minimisation { job: &job, start, clean, span: 0.0..work.recip() }.run()?
+        Channels::all(&image, levels)
     };
-    refine(&job, &passes, &(work.recip()..1.0))?;
+    let canvas = Canvas::new(Image::clone(&image), &unknown, levels, nominal.white);
+    let job = Job { source, unknown: &unknown, density: unknown.share() as f32, options, canvas: &canvas, watch };
+
+    if detection.detector == Detector::TwoLevel {
+        snap::to_levels(&job, nominal);
+        return Ok((canvas.into_image(), Outcome::NOTHING_TO_DO));
+    }
+    let passes = schedule(options.preset, job.source.range.len(), job.density);
+    let span = detection.share_of_work..1.0;
+    let minimised = part_way(&span, (1.0 + passes.iter().map(Pass::relative_cost).sum::<f32>()).recip());
+    let start = detection.start.as_ref().filter(|_| published);
+    let outcome = Minimisation { job: &job, start, clean, span: span.start..minimised }.run()?;
+    refine(&job, &passes, &(minimised..span.end))?;
     Ok((canvas.into_image(), outcome))
+}
+
+fn with_settled(image: &Image, settled: &Settled) -> Image {
+    let mut image = image.clone();
+    with_planes!(image.planes_mut(), planes => {
+        let values = Stored::array(settled.values.planes()).map_or(&[][..], |values| flat(values));
+        for ((sample, &value), &settled) in flat_mut(planes).iter_mut().zip(values).zip(flat(&settled.samples.marked)) {
+            *sample = if settled { value } else { *sample };
+        }
+    });
+    image
+}
+
+fn marks_whole_pixels(mask: &Mask) -> bool {
+    let (_, height, width) = mask.marked.dim();
+    let (first, others) = flat(&mask.marked).split_at(height * width);
+    others.chunks(first.len()).all(|plane| plane == first)
 }

@@ -56,6 +56,11 @@ impl Context {
         self.index() / SIBLING_PAIRS
     }
 
+    /// The index that this context shares with those that differ only in the neighbours' brightness.
+    pub fn without_brightness(self) -> usize {
+        self.index() - self.steps_from(0) * SIBLING_PAIRS
+    }
+
     /// How many buckets the ordinary neighbours lie from black (`side` 0) or white (1).
     pub fn steps_from(self, side: usize) -> usize {
         let brightness = self.neighbourhood() % BRIGHTNESSES;
@@ -67,7 +72,7 @@ impl Context {
         let crowd = self.neighbourhood() / BRIGHTNESSES;
         let (ordinariness, whiteness) = (crowd / WHITENESSES, crowd % WHITENESSES);
         let support = if side == 0 { WHITENESS.len() - whiteness } else { whiteness };
-        ordinariness >= tune!("lo", 3.0) as usize || support >= tune!("ls", 5.0) as usize
+        ordinariness >= tune!("lo", 2.0) as usize || support >= tune!("ls", 6.0) as usize
     }
 }
 
@@ -80,22 +85,32 @@ pub(super) struct Subject<'a> {
 impl Subject<'_> {
     /// Writes the shade and the context of each pixel of a band.
     #[simd]
-    pub fn describe<S: Simd>(&self, simd: S, survey: &Survey, band: &Rect, shades: &mut [Shade], contexts: &mut [Context]) {
+    pub fn describe<S: Simd>(
+        &self,
+        simd: S,
+        survey: &Survey,
+        band: &Rect,
+        shades: &mut [Shade],
+        contexts: &mut [Context],
+    ) {
         let (spared, bias) = ((1.0 - survey.density()).max(0.01), survey.salt.rate - survey.pepper.rate);
         // The denser the noise, the further one must look to see through it; furthest to tell black from white.
         let octaves = |cases: f32| (cases / spared).log(4.0).ceil().clamp(1.0, 5.0) as u32;
-        let (near, far) = (octaves(tune!("oc1", 1.8)), octaves(tune!("oc2", 2.5) / spared));
+        let (near, far) = (octaves(tune!("oc1", 3.5)), octaves(tune!("oc2", 6.0) / spared));
         let margin = (1 << near.max(far)) - 1;
         for cell in band.cells(512) {
             let pixels = self.own.read_exactly(&cell, margin);
             let (count, _, stride) = pixels.dim();
             let values = pixels.sum_axis(Axis(0)) / count as f32;
             let values = flat(&values);
-            let whiteness: Vec<f32> = values.iter().map(|&value| f32::from(value == 255.0) - f32::from(value == 0.0)).collect();
+            let whiteness: Vec<f32> =
+                values.iter().map(|&value| f32::from(value == 255.0) - f32::from(value == 0.0)).collect();
             let ordinary: Vec<f32> = whiteness.iter().map(|whiteness| 1.0 - whiteness.abs()).collect();
             let tones: Vec<f32> = values.iter().zip(&ordinary).map(|(value, ordinary)| value * ordinary).collect();
-            let [whiteness, ordinary, tones] = [(whiteness, far), (ordinary, near), (tones, near)].map(|(field, octaves)| mean_around(simd, &field, stride, margin, octaves));
-            let siblings = self.siblings.as_ref().map(|pair| pair.each_ref().map(|sibling| sibling.read_exactly(&cell, 0)));
+            let [whiteness, ordinary, tones] = [(whiteness, far), (ordinary, near), (tones, near)]
+                .map(|(field, octaves)| mean_around(simd, &field, stride, margin, octaves));
+            let siblings =
+                self.siblings.as_ref().map(|pair| pair.each_ref().map(|sibling| sibling.read_exactly(&cell, 0)));
             let length = cell.columns.len();
             for row in 0..cell.rows.len() {
                 let to = (cell.rows.start - band.rows.start + row) * band.columns.len() + cell.columns.start;
@@ -103,15 +118,19 @@ impl Subject<'_> {
                 for (shade, &value) in shades.iter_mut().zip(&values[(row + margin) * stride + margin..]) {
                     *shade = Shade::of(value);
                 }
-                let around = whiteness[row * stride..].iter().zip(&ordinary[row * stride..]).zip(&tones[row * stride..]);
+                let around =
+                    whiteness[row * stride..].iter().zip(&ordinary[row * stride..]).zip(&tones[row * stride..]);
                 for (context, ((&whiteness, &ordinary), &tone)) in contexts.iter_mut().zip(around) {
-                    let crowd = bucket(ordinary / spared, ORDINARINESS) * WHITENESSES as u32 + bucket((whiteness - bias) / spared, WHITENESS);
+                    let crowd = bucket(ordinary / spared, ORDINARINESS) * WHITENESSES as u32
+                        + bucket((whiteness - bias) / spared, WHITENESS);
                     // With no ordinary neighbour to go by, they are taken to be middling.
                     let brightness = bucket((tone + 127.5e-5) / (ordinary + 1e-5), BRIGHTNESS);
                     *context = Context(((crowd * BRIGHTNESSES as u32 + brightness) * SIBLING_PAIRS as u32) as u16);
                 }
                 if let Some([first, second]) = &siblings {
-                    for (context, (&first, &second)) in contexts.iter_mut().zip(flat(first)[row * length..].iter().zip(&flat(second)[row * length..])) {
+                    for (context, (&first, &second)) in
+                        contexts.iter_mut().zip(flat(first)[row * length..].iter().zip(&flat(second)[row * length..]))
+                    {
                         let (low, high) = (bucket(first.min(second), SIBLING), bucket(first.max(second), SIBLING));
                         context.0 += (high * (high + 1) / 2 + low) as u16;
                     }
@@ -125,7 +144,12 @@ impl Shade {
     #[inline(always)]
     fn of(value: f32) -> Self {
         let mut shade = Self::Ordinary;
-        for (applies, then) in [(value < NEARLY, Self::NearlyBlack), (value > 255.0 - NEARLY, Self::NearlyWhite), (value == 0.0, Self::Black), (value == 255.0, Self::White)] {
+        for (applies, then) in [
+            (value < NEARLY, Self::NearlyBlack),
+            (value > 255.0 - NEARLY, Self::NearlyWhite),
+            (value == 0.0, Self::Black),
+            (value == 255.0, Self::White),
+        ] {
             shade = std::hint::select_unpredictable(applies, then, shade);
         }
         shade
@@ -153,6 +177,9 @@ fn mean_around<S: Simd>(_: S, field: &[f32], stride: usize, margin: usize, octav
     }
     let centre = 0.25_f32.powi(octaves as i32);
     let rescale = (1.0 - centre).recip();
-    means.iter_mut().zip(&field[margin * (stride + 1)..]).for_each(|(mean, own)| *mean = (*mean - centre * own) * rescale);
+    means
+        .iter_mut()
+        .zip(&field[margin * (stride + 1)..])
+        .for_each(|(mean, own)| *mean = (*mean - centre * own) * rescale);
     means
 }

@@ -83,14 +83,21 @@ fn find_in(subject: &Subject<'_>, survey: &Survey, options: &Options) -> Array2<
 
 /// By context, whether a black, a white and an ordinary sample is a suspect.
 fn verdicts(counts: &[Counts], rates: [f32; 2], eagerness: f32, wanted: [bool; 2]) -> Vec<[bool; 3]> {
-    let pool = |group: &[Counts]| group.iter().fold(Counts::default(), |sum, counts| sum.and(counts));
-    let by_neighbourhood: Vec<Counts> = counts.chunks(SIBLING_PAIRS).map(pool).collect();
+    let pooled = |key: fn(Context) -> usize| {
+        let mut pools = vec![Counts::default(); counts.len()];
+        Context::all().for_each(|context| pools[key(context)] = pools[key(context)].and(&counts[context.index()]));
+        move |context: Context| pools[key(context)]
+    };
+    // A context too rare to speak for itself may follow a wider one that it does not contradict.
+    let wider = [pooled(Context::neighbourhood), pooled(Context::without_brightness)];
     let is_noise = |context: Context, side: usize| {
         // A wrongly kept sample is a speck, and the plainer the less its neighbours are like it.
-        let odds = eagerness * (tune!("keep", 1.0) + tune!("keepfar", 0.2) * context.steps_from(side).min(5) as f32);
-        let (own, wider) = (counts[context.index()], by_neighbourhood[context.neighbourhood()]);
-        let picture = own.shows_picture(side, rates, odds, true)
-            || (wider.shows_picture(side, rates, odds, true) && own.shows_picture(side, rates, odds, false));
+        let odds = eagerness * (tune!("keep", 1.5) + tune!("keepfar", 0.4) * context.steps_from(side).min(5) as f32);
+        let own = counts[context.index()];
+        let picture = own.shows_picture(side, rates, odds, false)
+            && [own, wider[0](context), wider[1](context)]
+                .iter()
+                .any(|counts| counts.shows_picture(side, rates, odds, true));
         wanted[side] && rates[side] > 0.0 && !picture
     };
     Context::all().map(|context| [is_noise(context, 0), is_noise(context, 1), false]).collect()
@@ -114,10 +121,10 @@ impl Counts {
         let (spared, doubt) = ((1.0 - rates[0] - rates[1]).max(1e-3), f32::from(surely));
         let noise_at_other = counts.iter().sum::<f32>() * rates[other];
         let truly_other =
-            (counts[other] + counts[IN_LINE + other] - noise_at_other - tune!("zo", 2.0) * noise_at_other.sqrt())
+            (counts[other] + counts[IN_LINE + other] - noise_at_other - tune!("zo", 1.0) * noise_at_other.sqrt())
                 .max(0.0);
-        let not_at_level = counts[ORDINARY] + truly_other + doubt * (tune!("pseudo", 2.0) + counts[ORDINARY].sqrt());
+        let not_at_level = counts[ORDINARY] + truly_other + doubt * (tune!("pseudo", 4.0) + counts[ORDINARY].sqrt());
         let noise = rates[side] * not_at_level / spared;
-        counts[side] > (1.0 + odds) * noise + doubt * (tune!("zs", 3.0) * noise.sqrt() + 2.0)
+        counts[side] > (1.0 + odds) * noise + doubt * (tune!("zs", 2.0) * noise.sqrt() + 2.0)
     }
 }

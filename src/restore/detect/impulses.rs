@@ -1,5 +1,8 @@
 //! How often impulses take each value, learnt from the image.
 
+use ndarray::Zip;
+
+use super::hearing::Hearing;
 use crate::restore::refine::Expectation;
 use crate::restore::tune;
 
@@ -23,12 +26,10 @@ impl ImpulseModel {
     }
 
     /// Counts the impulses among samples whose expectation is far from the bin, where the picture cannot pass for one.
-    ///
-    /// A case is a sample's value, its expectation and the chance that it is noise.
-    pub fn learn<'a>(cases: impl Iterator<Item = &'a (f32, Expectation, f32)>, earlier: &Self) -> Self {
+    pub fn learn(&self, hearings: &[Hearing]) -> Self {
         // By sign and bin: the impulses, and the samples for which it is the nearest bin that is far enough.
         let (mut hits, mut nearest) = ([[0.0_f32; BINS]; 2], [[0_u32; BINS]; 2]);
-        for &(value, expected, guilt) in cases {
+        let mut count = |&value: &f32, expected: &Expectation, &guilt: &f32| {
             let clearance = tune!("clear", 5.0) * expected.variance.sqrt() + tune!("clear0", 16.0);
             let (own, below, above) = (bin(value), bin(expected.value - clearance), bin(expected.value + clearance));
             if let Some(below) = below.checked_sub(1) {
@@ -39,8 +40,15 @@ impl ImpulseModel {
                 nearest[1][above + 1] += 1;
                 hits[1][own] += if own > above { guilt } else { 0.0 };
             }
+        };
+        for hearing in hearings {
+            let inside = hearing.inside();
+            Zip::from(inside.of(hearing.seen.view()))
+                .and(inside.of(hearing.expected.view()))
+                .and(inside.of(hearing.guilt.view()))
+                .for_each(&mut count);
         }
-        let mut densities = earlier.densities;
+        let mut densities = self.densities;
         for (bright, densities) in densities.iter_mut().enumerate() {
             let trials = |bin: usize| {
                 if bright == 1 { &nearest[1][..=bin] } else { &nearest[0][bin..] }.iter().sum::<u32>() as f32
@@ -63,10 +71,11 @@ impl ImpulseModel {
         self.densities[usize::from(bright)][bin(value)]
     }
 
-    /// The odds that a sample is an impulse, before it is looked at.
-    pub fn prior_odds(&self) -> f32 {
-        let rate = (self.densities.as_flattened().iter().sum::<f32>() * BIN_WIDTH / 2.0).min(0.9);
-        rate / (1.0 - rate)
+    /// The chance that a sample is an impulse, before it is looked at.
+    pub fn rate(&self) -> f32 {
+        // A dark value is seen mostly as darker than the picture, and a bright one as brighter.
+        let seen_as = |bin: usize| self.densities[usize::from(2 * bin >= BINS)][bin];
+        ((0..BINS).map(seen_as).sum::<f32>() * BIN_WIDTH).min(0.9)
     }
 }
 

@@ -25,7 +25,7 @@ type Belief = [f32; 3];
 
 /// The black and white samples whose odds of being part of a line are high, the more so the more `eagerness`.
 pub(super) fn find(shades: &Array2<Shade>, rates: [f32; 2], eagerness: f32) -> Array2<bool> {
-    let (model, mut in_line) = (Model::new(rates, eagerness * tune!("linek", 1.5)), Array2::default(shades.dim()));
+    let (model, mut in_line) = (Model::new(rates, eagerness * tune!("linek", 4.0)), Array2::default(shades.dim()));
     model.mark_rows(shades.view(), in_line.view_mut());
     model.mark_rows(shades.t(), in_line.view_mut().reversed_axes());
     in_line
@@ -43,7 +43,7 @@ impl Model {
     fn new(rates: [f32; 2], odds_to_keep: f32) -> Self {
         let [pepper, salt] = rates.map(|rate| rate.max(1e-4));
         let spared = (1.0 - pepper - salt).max(1e-3);
-        let (hit, miss) = (spared * (1.0 - tune!("nm", 0.1)), spared * tune!("nm", 0.1));
+        let (hit, miss) = (spared * (1.0 - tune!("nm", 0.01)), spared * tune!("nm", 0.01));
         let likelihoods = [
             [pepper + hit, pepper, pepper],
             [salt, salt + hit, salt],
@@ -63,7 +63,7 @@ impl Model {
             let (shades, mut forward) = (in_rows(shades), Vec::new());
             for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
-                let start = if row.min(rows - 1 - row) < 2 { tune!("sb", 1e-3) } else { tune!("st", START) };
+                let start = if row.min(rows - 1 - row) < 2 { tune!("sb", 1e-3) } else { tune!("st", 1e-07) };
                 for run in self.long_runs(shades) {
                     // With the ordinary sample at each end, which pins the state there.
                     let run = run.start.saturating_sub(1)..length.min(run.end + 1);

@@ -1,12 +1,15 @@
 //! Finds the suspect samples G.
 
 mod adaptive_median;
+mod automatic;
 mod context;
 mod directional;
 mod extremes;
+mod hearing;
 mod impulses;
 mod lines;
 mod outlier;
+mod ringing;
 mod sampling;
 mod spots;
 mod strays;
@@ -23,11 +26,10 @@ use super::canvas::Canvas;
 use super::channels::Channels;
 use super::fill::fill;
 use super::watch::Watch;
-use super::{Detector, Finding, Impulses, Options, Preset, Stage, tune};
+use super::{Detector, Finding, Impulses, Options, Preset, Stage};
 use crate::raster::{Levels, Planes};
 use crate::timing::Times;
 use crate::{Error, Image, Mask, Result};
-use strays::Strays;
 use survey::Survey;
 
 /// G, and what was learnt in finding it.
@@ -36,9 +38,19 @@ pub(crate) struct Detection {
     pub mask: Mask,
     pub detector: Detector,
     pub finding: Finding,
-    /// The detector's own guess at the suspects, if it makes one.
-    pub(super) guess: Option<Image>,
+    /// Where the published model starts from.
+    pub(super) start: Option<Image>,
+    pub(super) settled: Option<Settled>,
+    /// About how much of the whole restoration is done once G is known.
+    pub(super) share_of_work: f32,
     pub(super) times: Times,
+}
+
+/// A part of G whose values the detector has already worked out.
+#[derive(Clone, Debug)]
+pub(super) struct Settled {
+    pub samples: Mask,
+    pub values: Image,
 }
 
 pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Result<Detection> {
@@ -55,18 +67,20 @@ pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Res
         None => {
             let finite =
                 not_finite.as_ref().map_or(Cow::Borrowed(image), |holes| Cow::Owned(filled(image, holes, nominal)));
-            run_detector(&finite, nominal, options, watch)?
+            match (options.detector, options.preset) {
+                (Detector::Amf, _) | (Detector::Auto, Preset::Paper) => by_adaptive_median(&finite, nominal, options),
+                _ => automatic::detect(&finite, nominal, options, watch)?,
+            }
         }
     };
-    let marked = &mut detection.mask.marked;
     if let Some(include) = include {
-        *marked |= &include;
+        detection.overrule(&include, true);
     }
     if let Some(protect) = protect {
-        marked.zip_mut_with(&protect, |suspect, &protected| *suspect &= !protected);
+        detection.overrule(&protect, false);
     }
     if let Some(holes) = not_finite {
-        *marked |= &holes.marked;
+        detection.overrule(&holes.marked, true);
         let density = holes.share();
         if density > detection.finding.density {
             detection.finding.kind = Impulses::NotFinite;
@@ -76,75 +90,16 @@ pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Res
     Ok(detection)
 }
 
-fn run_detector(image: &Image, nominal: Levels, options: &Options, watch: &Watch<'_>) -> Result<Detection> {
-    let published =
-        options.detector == Detector::Amf || (options.detector, options.preset) == (Detector::Auto, Preset::Paper);
-    if published {
-        let (filtered, mut mask) = adaptive_median::filter(image, extreme_levels(image), options.largest_window);
-        let wanted = options.polarity.dark_and_bright();
-        if wanted != [true; 2] {
-            let source = Channels { image, range: 0..image.colour_channels(), levels: extreme_levels(image) };
-            mask.marked &=
-                &source.read_as(&source.bounds(), 0, |sample| wanted[usize::from(sample == source.levels.white)]);
-        }
-        return Ok(Detection {
-            guess: Some(filtered),
-            ..Detection::new(mask, Detector::Amf, Impulses::SaltPepper, nominal)
-        });
+/// The published detector.
+fn by_adaptive_median(image: &Image, nominal: Levels, options: &Options) -> Detection {
+    let source = Channels::all(image, extreme_levels(image));
+    let (filtered, mut mask) = adaptive_median::filter(image, source.levels, options.largest_window);
+    let wanted = options.polarity.dark_and_bright();
+    if wanted != [true; 2] {
+        mask.marked &=
+            &source.read_as(&source.bounds(), 0, |sample| wanted[usize::from(sample == source.levels.white)]);
     }
-
-    let channels = Channels::distinct(image, image.contrast_levels());
-    let survey = Survey::new(&channels, nominal);
-    let exact = survey.pepper.exact || survey.salt.exact;
-    let smeared = (survey.pepper.smeared || survey.salt.smeared) && matches!(image.planes(), Planes::U8(_));
-    let strays = if survey.two_level || (exact && survey.density() > 0.2) {
-        Strays::default()
-    } else {
-        Strays::new(&channels, &survey)
-    };
-    if tune!("debug", 0.0) > 0.0 {
-        eprintln!("{:?} {:?} {strays:?} whole {}", survey.pepper, survey.salt, survey.whole_pixel);
-    }
-    let detector = match options.detector {
-        Detector::Auto if survey.two_level => Detector::TwoLevel,
-        Detector::Auto if exact && !smeared && strays.rate < 0.1 * survey.density() + 2e-4 => Detector::Extremes,
-        Detector::Auto => Detector::Outlier,
-        chosen => chosen,
-    };
-    let mut suspects = Array3::default(channels.shape());
-    let kind = match detector {
-        Detector::TwoLevel => {
-            for (channel, mut plane) in channels.each().zip(suspects.outer_iter_mut()) {
-                plane.assign(&two_level::find(&channel, &survey, options));
-            }
-            Impulses::Specks
-        }
-        Detector::Extremes => {
-            suspects = extremes::find(&channels, &survey, options, watch)?;
-            Impulses::SaltPepper
-        }
-        _ => {
-            let rate = strays.rate + if smeared { survey.density() } else { 0.0 };
-            if rate < 0.03 {
-                spots::find(&channels, options, &mut suspects);
-            }
-            if rate > tune!("minrate", 3e-4) {
-                outlier::find(&channels, Strays { rate, ..strays }, options, watch, &mut suspects)?;
-            }
-            if smeared {
-                Impulses::Compressed
-            } else if rate < 0.03 {
-                Impulses::Spots
-            } else {
-                Impulses::Random
-            }
-        }
-    };
-    let marked = if suspects.dim() == image.shape() { suspects } else { broadcast(&suspects, image.shape()) };
-    let levels = if detector == Detector::TwoLevel { survey.levels() } else { nominal };
-    let mut detection = Detection::new(Mask { marked }, detector, kind, levels);
-    detection.guess = (detector == Detector::TwoLevel).then(|| two_level::flip(image, &detection.mask, levels));
-    Ok(detection)
+    Detection { start: Some(filtered), ..Detection::new(mask, Detector::Amf, Impulses::SaltPepper, nominal) }
 }
 
 impl Detection {
@@ -152,7 +107,23 @@ impl Detection {
         let density = mask.share();
         let kind = if density > 0.0 { kind } else { Impulses::None };
         let finding = Finding { kind, density, black: levels.black, white: levels.white };
-        Self { mask, detector, finding, guess: None, times: Times::default() }
+        Self { mask, detector, finding, start: None, settled: None, share_of_work: 0.0, times: Times::default() }
+    }
+
+    /// With a better estimate of the density than the size of G.
+    fn with_density(mut self, density: f32) -> Self {
+        if self.finding.kind != Impulses::None {
+            self.finding.density = f64::from(density);
+        }
+        self
+    }
+
+    /// Puts `samples` in G or takes them out, whatever the detector said of them.
+    fn overrule(&mut self, samples: &Array3<bool>, suspect: bool) {
+        self.mask.marked.zip_mut_with(samples, |mark, &overruled| *mark = if overruled { suspect } else { *mark });
+        if let Some(settled) = &mut self.settled {
+            settled.samples.marked.zip_mut_with(samples, |mark, &overruled| *mark &= !overruled);
+        }
     }
 }
 
@@ -184,12 +155,16 @@ fn fit(mask: &Mask, image: &Image, name: &str) -> Result<Array3<bool>> {
         return Ok(mask.marked.clone());
     }
     let pixels = mask.marked.fold_axis(ndarray::Axis(0), false, |any, &mark| any | mark);
-    Ok(broadcast(&pixels.insert_axis(ndarray::Axis(0)), image.shape()))
+    Ok(broadcast(pixels.insert_axis(ndarray::Axis(0)), image.shape()))
 }
 
-fn broadcast(plane: &Array3<bool>, shape: (usize, usize, usize)) -> Array3<bool> {
+/// Repeats a single plane in every channel.
+fn broadcast(marks: Array3<bool>, shape: (usize, usize, usize)) -> Array3<bool> {
+    if marks.dim() == shape {
+        return marks;
+    }
     let mut planes = Array3::default(shape);
-    planes.assign(plane);
+    planes.assign(&marks);
     planes
 }
 
@@ -203,7 +178,7 @@ fn not_finite(image: &Image) -> Option<Mask> {
 
 /// The image with `holes` roughly filled, so that the detectors meet only numbers.
 fn filled(image: &Image, holes: &Mask, levels: Levels) -> Image {
-    let source = Channels { image, range: 0..image.colour_channels(), levels };
+    let source = Channels::all(image, levels);
     let canvas = Canvas::new(image.clone(), holes, levels, levels.white);
     for cell in source.bounds().cells(256) {
         let mut values = source.read(&cell, 0);

@@ -8,14 +8,14 @@ use crate::restore::rect::{Rect, flat};
 use crate::simd::load;
 
 const CELL_SIDE: usize = 64;
-/// About how many samples are looked at, however large the image.
-const SAMPLES: usize = 1 << 19;
+/// Enough samples to meet some dozens of impulses when one sample in ten thousand is hit.
+pub(super) const SURVEYED: usize = 1 << 19;
 const WIDEST_VECTOR: usize = 16;
 
-/// Evenly spread cells of an image.
-pub(super) fn sample_cells(channels: &Channels<'_>) -> Vec<Rect> {
+/// Evenly spread cells of an image, with about `samples` samples in all.
+pub(super) fn sample_cells(channels: &Channels<'_>, samples: usize) -> Vec<Rect> {
     let cells = channels.bounds().cells(CELL_SIDE);
-    let wanted = SAMPLES.div_ceil(cells[0].area() * channels.range.len());
+    let wanted = samples.div_ceil(cells[0].area() * channels.range.len());
     if cells.len() <= wanted {
         return cells;
     }

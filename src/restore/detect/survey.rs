@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
 
-use super::sampling::{neighbours, padded, sample_cells, vectors_inside};
+use super::sampling::{SURVEYED, neighbours, padded, sample_cells, vectors_inside};
 use crate::raster::{Levels, Planes};
 use crate::restore::channels::Channels;
 use crate::restore::rect::flat;
@@ -43,8 +43,10 @@ pub(super) struct Survey {
 impl Survey {
     /// `nominal` are the levels of the image's depth.
     pub fn new(channels: &Channels<'_>, nominal: Levels) -> Self {
-        let cells: Vec<Array3<f32>> =
-            sample_cells(channels).par_iter().map(|cell| channels.read_as(cell, 1, |sample| sample)).collect();
+        let cells: Vec<Array3<f32>> = sample_cells(channels, SURVEYED)
+            .par_iter()
+            .map(|cell| channels.read_as(cell, 1, |sample| sample))
+            .collect();
         let levels = spike_levels(&cells, nominal);
         let unit = if matches!(channels.image.planes(), Planes::U8(_)) { 1.0 } else { channels.levels.unit() };
         let tally = cells

@@ -3,7 +3,7 @@
 //! The page's own statistics say what a pixel with given neighbours usually is, once the flips are allowed for
 //! (the discrete universal denoiser). So rules, serifs and full stops stay, because the page is full of them.
 
-use ndarray::Array2;
+use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 
 use super::survey::Survey;
@@ -41,8 +41,16 @@ const PATTERN: [(isize, isize); 20] = [
 const SIZES: [usize; 4] = [4, 8, 12, 20];
 const REACH: usize = 2;
 
-/// The flipped pixels of one channel.
-pub(super) fn find(channel: &Channels<'_>, survey: &Survey, options: &Options) -> Array2<bool> {
+/// The flipped samples of every channel.
+pub(super) fn find(channels: &Channels<'_>, survey: &Survey, options: &Options) -> Array3<bool> {
+    let mut suspects = Array3::default(channels.shape());
+    for (channel, mut plane) in channels.each().zip(suspects.outer_iter_mut()) {
+        plane.assign(&find_in(&channel, survey, options));
+    }
+    suspects
+}
+
+fn find_in(channel: &Channels<'_>, survey: &Survey, options: &Options) -> Array2<bool> {
     let (_, height, width) = channel.shape();
     let middle = survey.pepper.level.midpoint(survey.salt.level);
     // The pixel itself is the lowest bit, and its pattern follows.

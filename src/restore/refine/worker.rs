@@ -31,13 +31,13 @@ pub(in crate::restore) struct Expectation {
 }
 
 /// What is known of the samples of a tile that is being cross-checked.
-pub(in crate::restore) struct Doubts<'a> {
+pub(in crate::restore) struct Doubts {
     /// The variance of each value about the truth: zero if it is trusted.
-    pub variance: &'a [f32],
+    pub variance: Vec<f32>,
     /// The samples that are more likely wrong than right.
-    pub suspect: &'a [bool],
+    pub suspect: Vec<bool>,
     /// The samples to check.
-    pub wanted: &'a [bool],
+    pub wanted: Vec<bool>,
 }
 
 impl<'a> Worker<'a> {
@@ -63,20 +63,16 @@ impl<'a> Worker<'a> {
     }
 
     /// Predicts the wanted samples of `tile`, each from all the others. `values` holds it with the pass's margin.
-    pub fn cross_check(
-        &mut self,
-        values: &Array3<f32>,
-        doubts: &Doubts<'_>,
-        tile: &Rect,
-    ) -> impl Iterator<Item = Option<Expectation>> + use<> {
+    pub fn cross_check(&mut self, values: &Array3<f32>, doubts: &Doubts, tile: &Rect, expected: &mut [Expectation]) {
         let around = Surroundings::new(values, self.pass.patch);
         let corners = around.corners(self.pass, tile, self.pass.margin());
         let mut blend = vec![[0.0_f32; 3]; values.len()];
         dispatch!(self.level, simd => self.predict_each(simd, &around, doubts, &corners, &mut blend));
-        blend.into_iter().map(|[value, variance, weight]| {
-            Some(Expectation { value: value / weight, variance: variance / weight })
-                .filter(|found| (found.value + found.variance).is_finite())
-        })
+        for (expected, [value, variance, weight]) in expected.iter_mut().zip(blend) {
+            if ((value + variance) / weight).is_finite() {
+                *expected = Expectation { value: value / weight, variance: variance / weight };
+            }
+        }
     }
 
     /// Adds each patch's weighted prediction, and its weight, to `blend`.
@@ -115,7 +111,7 @@ impl<'a> Worker<'a> {
         &mut self,
         simd: S,
         around: &Surroundings,
-        doubts: &Doubts<'_>,
+        doubts: &Doubts,
         corners: &[usize],
         blend: &mut [[f32; 3]],
     ) {
@@ -126,10 +122,10 @@ impl<'a> Worker<'a> {
             if !around.sites.iter().any(|site| doubts.wanted[corner + site.offset as usize]) {
                 continue;
             }
-            let sorted = around.patch(corner, doubts.suspect, &mut lists);
+            let sorted = around.patch(corner, &doubts.suspect, &mut lists);
             let neighbours = self.search.nearest(simd, around, corner);
             let whole = Patch { corner, known: &around.sites, unknown: &[] };
-            let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(doubts.variance)) else {
+            let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(&doubts.variance)) else {
                 continue;
             };
             let freedom = sorted.known.len() as f32 + nu;
