@@ -4,7 +4,7 @@ use ndarray::Array3;
 
 use super::strays::Strays;
 use super::survey::Survey;
-use super::{Detection, Settled, broadcast, extremes, outlier, spots, two_level};
+use super::{Detection, Settled, broadcast, extremes, faint, outlier, spots, two_level};
 use crate::raster::{Levels, Planes};
 use crate::restore::channels::Channels;
 use crate::restore::watch::Watch;
@@ -71,13 +71,12 @@ pub(super) fn detect(image: &Image, nominal: Levels, options: &Options, watch: &
                 .sum::<f32>();
             strays.whole_pixel |= only_exact && survey.whole_pixel;
             let sparse = strays.rate < SPARSE;
-            let spots = if sparse {
-                spots::find(&channels, strays.rate > NATURAL_STRAYS, options)
-            } else {
-                Array3::default(channels.shape())
-            };
+            let mut spots = if sparse { spots::find(&channels, options) } else { Array3::default(channels.shape()) };
             if strays.rate <= NATURAL_STRAYS {
                 return Ok(Detection::new(mask(spots), detector, Impulses::Spots, nominal));
+            }
+            if sparse && !strays.compressed {
+                faint::add(&channels, options, &mut spots);
             }
             let outliers = outlier::find(&channels, strays, &spots, options, watch)?;
             let kind = match outliers.ringing {

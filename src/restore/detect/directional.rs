@@ -3,40 +3,15 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::sampling::neighbours;
+use super::sampling::{blocks, neighbours, sorted};
 use crate::restore::refine::Expectation;
 use crate::restore::tune;
 
 /// Predicts by the median of the neighbours, so that impulses among them do little harm.
 #[simd]
 pub(super) fn expect_robustly<S: Simd>(simd: S, plane: &[f32], stride: usize, expected: &mut [Expectation]) {
-    // Batcher's sorting network for eight.
-    const NETWORK: [(usize, usize); 19] = [
-        (0, 1),
-        (2, 3),
-        (4, 5),
-        (6, 7),
-        (0, 2),
-        (1, 3),
-        (4, 6),
-        (5, 7),
-        (1, 2),
-        (5, 6),
-        (0, 4),
-        (1, 5),
-        (2, 6),
-        (3, 7),
-        (2, 4),
-        (3, 5),
-        (1, 2),
-        (3, 4),
-        (5, 6),
-    ];
     for at in blocks::<S>(plane.len(), stride + 1) {
-        let mut sorted = neighbours(simd, plane, at, stride);
-        for (a, b) in NETWORK {
-            (sorted[a], sorted[b]) = (sorted[a].min(sorted[b]), sorted[a].max(sorted[b]));
-        }
+        let sorted = sorted::<S>(neighbours(simd, plane, at, stride));
         let spread = (sorted[5] - sorted[2]) * 0.6;
         store::<S>((sorted[3] + sorted[4]) * 0.5, spread * spread, &mut expected[at..]);
     }
@@ -72,13 +47,6 @@ pub(super) fn expect<S: Simd>(simd: S, plane: &[f32], stride: usize, expected: &
         let spread = change_sum / total * 0.2;
         store::<S>(value / total, spread * spread, &mut expected[at..]);
     }
-}
-
-/// The starts of vectors that cover all of `length` but `border` at each end. The last overlaps the one before.
-#[inline(always)]
-fn blocks<S: Simd>(length: usize, border: usize) -> impl Iterator<Item = usize> {
-    let last = length - border - S::f32s::LEN;
-    (border..last).step_by(S::f32s::LEN).chain([last])
 }
 
 #[inline(always)]

@@ -63,7 +63,7 @@ impl Judge {
             let misses = Misses {
                 half_power: tune!("qhalf", 2.0) as i32,
                 gain: if round == 0 { tune!("rscale", 1.0) } else { tune!("qscale", 1.0) },
-                floor: tune!("qfloor", 2.0),
+                floor: tune!("qfloor", 1.0),
             };
             dispatch!(simd::level(), simd => self.weigh(simd, &mut hearing, misses));
         }
@@ -80,7 +80,7 @@ impl Judge {
             let planes = s![first..first + group, .., ..];
             let (guilt, mut expected) = (hearing.guilt.slice(planes), hearing.expected.slice_mut(planes));
             let (guilt, expected) = (flat(&guilt), flat_mut(&mut expected));
-            let (k, cap, least) = (tune!("dk", 1.0), tune!("dcap", 0.05), tune!("least", 0.02));
+            let (k, cap, least) = (tune!("dk", 1.0), tune!("dcap", 0.03), tune!("least", 0.02));
             let doubt =
                 |(guilt, expected): (&f32, &Expectation)| k * (expected.variance + 1.0) * guilt / (1.0 + cap - guilt);
             let doubts = Doubts {
@@ -91,7 +91,7 @@ impl Judge {
             worker.cross_check(&hearing.cleaned.slice(planes).to_owned(), &doubts, tile, expected);
         }
         let misses =
-            Misses { half_power: tune!("xhalf", 3.0) as i32, gain: tune!("xscale", 1.0), floor: tune!("xfloor", 1.0) };
+            Misses { half_power: tune!("xhalf", 4.0) as i32, gain: tune!("xscale", 1.0), floor: tune!("xfloor", 0.3) };
         dispatch!(simd::level(), simd => self.weigh(simd, hearing, misses));
     }
 

@@ -5,6 +5,7 @@ mod automatic;
 mod context;
 mod directional;
 mod extremes;
+mod faint;
 mod hearing;
 mod impulses;
 mod lines;
@@ -61,7 +62,7 @@ pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Res
         fitted(&options.protect, "mask of samples to protect")?,
     );
     watch.report(Stage::Detecting, 0.0)?;
-    let (nominal, not_finite) = (image.levels(), not_finite(image));
+    let (nominal, not_finite) = (image.declared_levels(), not_finite(image));
     let mut detection = match given {
         Some(marked) => Detection::new(Mask { marked }, Detector::Mask, Impulses::Marked, nominal),
         None => {
@@ -135,7 +136,7 @@ pub(crate) fn adaptive_median(image: &Image, largest_window: usize) -> Image {
 /// The values that the adaptive median takes for salt and pepper. Only unsigned samples have them fixed by their depth.
 fn extreme_levels(image: &Image) -> Levels {
     match image.planes() {
-        Planes::U8(_) | Planes::U16(_) => image.levels(),
+        Planes::U8(_) | Planes::U16(_) => image.declared_levels(),
         Planes::I16(_) | Planes::F32(_) => {
             Survey::new(&Channels::distinct(image, image.levels()), image.levels()).levels()
         }
@@ -156,6 +157,15 @@ fn fit(mask: &Mask, image: &Image, name: &str) -> Result<Array3<bool>> {
     }
     let pixels = mask.marked.fold_axis(ndarray::Axis(0), false, |any, &mark| any | mark);
     Ok(broadcast(pixels.insert_axis(ndarray::Axis(0)), image.shape()))
+}
+
+/// Marks each [channel, row, column] that lies inside the image.
+fn mark(suspects: &mut Array3<bool>, places: Vec<[usize; 3]>) {
+    for place in places {
+        if let Some(suspect) = suspects.get_mut(place) {
+            *suspect = true;
+        }
+    }
 }
 
 /// Repeats a single plane in every channel.

@@ -66,7 +66,7 @@ pub(super) fn find(
     }
     let ringing = if strays.compressed { Ringing::measure(&trials) } else { None };
     judge.eagerness =
-        odds_factor(options.sensitivity) * if strays.rate < 0.03 { tune!("sparse", 1.0) } else { tune!("dense", 1.0) };
+        odds_factor(options.sensitivity) * if strays.rate < 0.03 { tune!("sparse", 1.5) } else { tune!("dense", 1.0) };
 
     let passes = cross_checks(if strays.whole_pixel { 1 } else { channels.range.len() });
     let margin = passes.iter().map(Pass::margin).max().unwrap_or(QUICK_MARGIN);

@@ -40,14 +40,14 @@ impl Ringing {
             }
         }
         variances.sort_unstable_by(f32::total_cmp);
-        let variance = tune!("rk", 0.6) * variances.get((variances.len() as f32 * tune!("rq", 0.15)) as usize)?;
+        let variance = tune!("rk", 0.45) * variances.get((variances.len() as f32 * tune!("rq", 0.15)) as usize)?;
         (variance > 4.0).then_some(Self { variance })
     }
 
     /// The most likely value of each sample, given its prediction from the others.
     pub fn corrected(self, hearing: &Hearing) -> Array3<f32> {
         let mut values = nearness(&hearing.guilt);
-        let cap = tune!("rcap", 1.0);
+        let cap = tune!("rcap", 0.8);
         Zip::from(&mut values).and(&hearing.seen).and(&hearing.expected).for_each(|value, &seen, expected| {
             let share_of_miss = (*value * self.variance / expected.variance).min(cap);
             *value = seen - share_of_miss * (seen - expected.value);

@@ -47,14 +47,41 @@ pub(super) fn vectors_inside<S: Simd>(cell: &Array3<f32>) -> Vec<(usize, u64)> {
 /// The eight neighbours of the samples from `at` on.
 #[inline(always)]
 pub(super) fn neighbours<S: Simd>(simd: S, plane: &[f32], at: usize, stride: usize) -> [S::f32s; 8] {
-    let (above, below) = (at - stride, at + stride);
+    ring(simd, plane, at, stride, 1)
+}
+
+/// The corners and the middles of the sides of the square that reaches `reach` samples from those at `at` and on.
+#[inline(always)]
+pub(super) fn ring<S: Simd>(simd: S, plane: &[f32], at: usize, stride: usize, reach: usize) -> [S::f32s; 8] {
+    let (above, below) = (at - reach * stride, at + reach * stride);
+    let places = [above - reach, above, above + reach, at - reach, at + reach, below - reach, below, below + reach];
     let mut vectors = [S::f32s::splat(simd, 0.0); 8];
-    for (vector, at) in
-        vectors.iter_mut().zip([above - 1, above, above + 1, at - 1, at + 1, below - 1, below, below + 1])
-    {
+    for (vector, at) in vectors.iter_mut().zip(places) {
         *vector = load(simd, plane, at);
     }
     vectors
+}
+
+/// The vectors in rising order, lane by lane.
+#[inline(always)]
+pub(super) fn sorted<S: Simd>(mut vectors: [S::f32s; 8]) -> [S::f32s; 8] {
+    // Batcher's sorting network for eight.
+    #[rustfmt::skip]
+    const NETWORK: [(usize, usize); 19] = [
+        (0, 1), (2, 3), (4, 5), (6, 7), (0, 2), (1, 3), (4, 6), (5, 7), (1, 2), (5, 6),
+        (0, 4), (1, 5), (2, 6), (3, 7), (2, 4), (3, 5), (1, 2), (3, 4), (5, 6),
+    ];
+    for (a, b) in NETWORK {
+        (vectors[a], vectors[b]) = (vectors[a].min(vectors[b]), vectors[a].max(vectors[b]));
+    }
+    vectors
+}
+
+/// The starts of vectors that cover all of `length` but `border` at each end. The last overlaps the one before.
+#[inline(always)]
+pub(super) fn blocks<S: Simd>(length: usize, border: usize) -> impl Iterator<Item = usize> {
+    let last = length - border - S::f32s::LEN;
+    (border..last).step_by(S::f32s::LEN).chain([last])
 }
 
 /// The least and the greatest of some vectors, lane by lane.

@@ -25,23 +25,18 @@ const LEAST_CONTRAST: f32 = 20.0;
 
 type Pixel = (usize, usize);
 
-/// The spots of every channel. Less proof is asked of each in a frame that is known to be `spotty`.
-pub(super) fn find(channels: &Channels<'_>, spotty: bool, options: &Options) -> Array3<bool> {
+/// The spots of every channel.
+pub(super) fn find(channels: &Channels<'_>, options: &Options) -> Array3<bool> {
     let mut suspects = Array3::default(channels.shape());
     let search = Search {
-        strictness: super::odds_factor(options.sensitivity).powf(-0.25)
-            * if spotty { tune!("spotty", 0.7) } else { 1.0 },
+        strictness: super::odds_factor(options.sensitivity).powf(-0.25),
         wanted: options.polarity.dark_and_bright(),
         // In an 8-bit picture a small, sharp, dark blob is far more often print than a fault.
         dark_clusters: !matches!(channels.image.planes(), Planes::U8(_)),
     };
     let cells = channels.bounds().cells(128);
     let found: Vec<[usize; 3]> = cells.par_iter().flat_map_iter(|cell| search.in_cell(channels, cell)).collect();
-    for place in found {
-        if let Some(suspect) = suspects.get_mut(place) {
-            *suspect = true;
-        }
-    }
+    super::mark(&mut suspects, found);
     suspects
 }
 

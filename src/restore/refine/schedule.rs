@@ -65,23 +65,23 @@ pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
     let stride = if channels > 1 { 2 } else { tune!("xs", 3.0) as usize };
     (0..tune!("xpasses", 3.0) as usize)
         .map(|index| Pass {
-            patch: if channels > 1 { 4 } else { tune!("xp", 6.0) as usize },
+            patch: if channels > 1 { 4 } else { tune!("xp", 5.0) as usize },
             stride,
             shift: [index % stride; 2],
             window: tune!("xwin", 16.0) as usize,
             neighbours: tune!("xn", 48.0) as usize,
-            falloff: tune!("xh", 1.0),
+            falloff: tune!("xh", 1.25),
             prior: tune!("xprior", 0.3),
             mean_discount: 0.9,
-            nearness: tune!("xnear", 0.0),
+            nearness: tune!("xnear", 0.05),
             range: tune!("xrange", 1.0),
             offset: 2.0,
-            nugget: tune!("xnug", 0.05),
+            nugget: tune!("xnug", 0.02),
             correlation: 0.98,
             grain: tune!("xgrain", 0.5),
             floor: 1.0,
             trust: 1.0,
-            taper: tune!("xtaper", 1.0),
+            taper: tune!("xtaper", 0.7),
             inertia: 0.0,
         })
         .collect()
