@@ -14,10 +14,16 @@ use super::job::{Job, part_way};
 use super::rect::Rect;
 use super::tiles::{self, Holes};
 use super::trace::{self, Scorer, Step};
-use super::{Preset, Stage, TracePoint, tune};
+use super::{Preset, Stage, TracePoint};
 use crate::optimize::{Iterate, Limits, Objective, Stop, Tolerance, minimize_observed};
 use crate::{Image, Result, simd};
 
+/// A tile's edge is felt about this many times as far in as the known samples lie apart.
+const MARGIN_IN_SPACINGS: f32 = 4.0;
+
+/// Sides at which a tile's five vectors fit in 1 MB of cache.
+const GREY_TILE_SIDE: usize = 176;
+const COLOUR_TILE_SIDE: usize = 112;
 /// The furthest that a tile reaches to see round a wide hole.
 const LONGEST_REACH: usize = 256;
 
@@ -109,9 +115,8 @@ impl Minimisation<'_> {
     fn tiles(&self) -> Vec<Piece<'_>> {
         let source = &self.job.source;
         let unknown = source.marks(&self.job.unknown.marked);
-        // A tile's edge is felt a few times as far in as the known samples lie apart.
-        let margin = (tune!("mg", 5.0) / (1.0 - self.job.density).max(0.02).sqrt()).ceil() as usize;
-        let side = tune!("side", if source.range.len() == 1 { 176.0 } else { 112.0 }) as usize;
+        let margin = (MARGIN_IN_SPACINGS / (1.0 - self.job.density).max(0.02).sqrt()).ceil() as usize;
+        let side = if source.range.len() == 1 { GREY_TILE_SIDE } else { COLOUR_TILE_SIDE };
         let holes = Holes::new(unknown);
         let piece = |core: Rect| {
             let reach = tiles::reach_past_holes(&holes, &core, margin, LONGEST_REACH);

@@ -34,7 +34,12 @@ impl Preset {
 
     /// The tolerance, unless the options give one.
     pub(crate) fn tolerance(self) -> f64 {
-        if self == Self::Paper { 1e-6 } else { 1e-3 }
+        match self {
+            Self::Paper => 1e-6,
+            Self::Fast => 1e-3,
+            // Patch regression needs no more than a fair start.
+            Self::Balanced | Self::Best => 4e-3,
+        }
     }
 
     /// The iteration limit, unless the options give one.

@@ -89,6 +89,9 @@ pub enum Impulses {
     Marked,
 }
 
+/// A density below which the image is as good as clean.
+const LITTLE: f64 = 2e-4;
+
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let kind = match self.kind {
@@ -101,6 +104,9 @@ impl fmt::Display for Finding {
             Impulses::NotFinite => "NaN or infinite values",
             Impulses::Marked => "marked spots",
         };
+        if self.density < LITTLE && matches!(self.kind, Impulses::Spots | Impulses::SaltPepper | Impulses::Specks) {
+            formatter.write_str("little noise: ")?;
+        }
         let percent = 100.0 * self.density;
         let decimals = if percent > 0.0 { (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize } else { 0 };
         write!(formatter, "{kind} in {percent:.decimals$}% of the samples")

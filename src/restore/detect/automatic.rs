@@ -8,7 +8,7 @@ use super::{Detection, Settled, broadcast, extremes, faint, outlier, spots, two_
 use crate::raster::{Levels, Planes};
 use crate::restore::channels::Channels;
 use crate::restore::watch::Watch;
-use crate::restore::{Detector, Impulses, Options, tune};
+use crate::restore::{Detector, Impulses, Options};
 use crate::{Image, Mask, Result};
 
 /// Salt and pepper this dense leaves too few flat places to look for other impulses in.
@@ -30,9 +30,6 @@ pub(super) fn detect(image: &Image, nominal: Levels, options: &Options, watch: &
     };
     let smeared = !survey.two_level && [survey.pepper, survey.salt].iter().any(|spike| spike.smeared);
     strays.compressed = (strays.compressed || smeared) && matches!(image.planes(), Planes::U8(_));
-    if tune!("debug", 0.0) > 0.0 {
-        eprintln!("{:?} {:?} {strays:?} whole {}", survey.pepper, survey.salt, survey.whole_pixel);
-    }
     let only_exact = exact && !smeared && strays.rate < 0.1 * survey.density() + NATURAL_STRAYS;
     let detector = match options.detector {
         Detector::Auto if survey.two_level => Detector::TwoLevel,
@@ -71,7 +68,11 @@ pub(super) fn detect(image: &Image, nominal: Levels, options: &Options, watch: &
                 .sum::<f32>();
             strays.whole_pixel |= only_exact && survey.whole_pixel;
             let sparse = strays.rate < SPARSE;
-            let mut spots = if sparse { spots::find(&channels, options) } else { Array3::default(channels.shape()) };
+            let mut spots = if sparse {
+                spots::find(&channels, strays.rate > NATURAL_STRAYS, options)
+            } else {
+                Array3::default(channels.shape())
+            };
             if strays.rate <= NATURAL_STRAYS {
                 return Ok(Detection::new(mask(spots), detector, Impulses::Spots, nominal));
             }

@@ -7,7 +7,6 @@ use ndarray::Axis;
 use super::survey::Survey;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
-use crate::restore::tune;
 
 /// What a sample looks like.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +21,11 @@ pub(super) enum Shade {
 
 /// How near a level, on the 0–255 scale, a sample is nearly at it.
 const NEARLY: f32 = 6.0;
+
+/// About how many ordinary samples a neighbourhood should hold.
+const ORDINARY_CASES: f32 = 3.5;
+/// About how many times the noise in the excess of white over black a neighbourhood should see through.
+const TELLING_CASES: f32 = 6.0;
 
 /// Bucket edges for the mean of the ordinary neighbours.
 const BRIGHTNESS: [f32; 10] = [2.5, 6.0, 14.0, 32.0, 72.0, 183.0, 223.0, 241.0, 249.0, 252.5];
@@ -67,12 +71,12 @@ impl Context {
         if side == 0 { brightness } else { BRIGHTNESS.len() - brightness }
     }
 
-    /// Whether a thin line of that level could be told from what is around it.
+    /// Whether a line of that level could be here: not in a black or white area, unless plainly in one of its own.
     pub fn could_hold_line(self, side: usize) -> bool {
         let crowd = self.neighbourhood() / BRIGHTNESSES;
         let (ordinariness, whiteness) = (crowd / WHITENESSES, crowd % WHITENESSES);
         let support = if side == 0 { WHITENESS.len() - whiteness } else { whiteness };
-        ordinariness >= tune!("lo", 2.0) as usize || support >= tune!("ls", 6.0) as usize
+        ordinariness >= 2 || support == WHITENESS.len()
     }
 }
 
@@ -96,7 +100,7 @@ impl Subject<'_> {
         let (spared, bias) = ((1.0 - survey.density()).max(0.01), survey.salt.rate - survey.pepper.rate);
         // The denser the noise, the further one must look to see through it; furthest to tell black from white.
         let octaves = |cases: f32| (cases / spared).log(4.0).ceil().clamp(1.0, 5.0) as u32;
-        let (near, far) = (octaves(tune!("oc1", 3.5)), octaves(tune!("oc2", 6.0) / spared));
+        let (near, far) = (octaves(ORDINARY_CASES), octaves(TELLING_CASES / spared));
         let margin = (1 << near.max(far)) - 1;
         for cell in band.cells(512) {
             let pixels = self.own.read_exactly(&cell, margin);

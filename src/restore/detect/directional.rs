@@ -5,7 +5,9 @@ use fearless_simd_macros::simd;
 
 use super::sampling::{blocks, neighbours, sorted};
 use crate::restore::refine::Expectation;
-use crate::restore::tune;
+
+/// Directions along which the picture changes by less than this are as good as each other.
+const SMOOTH: f32 = 6.0;
 
 /// Predicts by the median of the neighbours, so that impulses among them do little harm.
 #[simd]
@@ -20,8 +22,6 @@ pub(super) fn expect_robustly<S: Simd>(simd: S, plane: &[f32], stride: usize, ex
 /// Predicts by interpolating along each of four directions, favouring those along which the picture changes least.
 #[simd]
 pub(super) fn expect<S: Simd>(simd: S, plane: &[f32], stride: usize, expected: &mut [Expectation]) {
-    let (across_w, ahead_w, side_w, diag, soft) =
-        (tune!("dacross", 1.0), tune!("dahead", 0.5), tune!("dside", 0.5), tune!("ddiag", 0.5), tune!("dsoft", 6.0));
     for at in blocks::<S>(plane.len(), 2 * stride + 2) {
         let load = |offset: isize| S::f32s::from_slice(simd, &plane[at.wrapping_add_signed(offset)..][..S::f32s::LEN]);
         let zero = S::f32s::splat(simd, 0.0);
@@ -29,16 +29,15 @@ pub(super) fn expect<S: Simd>(simd: S, plane: &[f32], stride: usize, expected: &
         let down = stride as isize;
         // A step along each direction, two steps to lines beside it, and its weight.
         for (along, aside, weight) in
-            [(1, [down, -down], 1.0), (down, [1, -1], 1.0), (down + 1, [1, down], diag), (down - 1, [-1, down], diag)]
+            [(1, [down, -down], 1.0), (down, [1, -1], 1.0), (down + 1, [1, down], 0.5), (down - 1, [-1, down], 0.5)]
         {
             let (before, after) = (load(-along), load(along));
-            let mut change = (after - before).abs() * across_w
-                + ((before - load(-2 * along)).abs() + (after - load(2 * along)).abs()) * ahead_w;
+            let mut change =
+                (after - before).abs() + ((before - load(-2 * along)).abs() + (after - load(2 * along)).abs()) * 0.5;
             for side in aside {
-                change +=
-                    ((load(side) - load(side - along)).abs() + (load(-side) - load(-side - along)).abs()) * side_w;
+                change += ((load(side) - load(side - along)).abs() + (load(-side) - load(-side - along)).abs()) * 0.5;
             }
-            let roughness = change + soft;
+            let roughness = change + SMOOTH;
             let weight = S::f32s::splat(simd, weight) / (roughness * roughness * roughness);
             value = (before + after).mul_add(weight * 0.5, value);
             change_sum = change.mul_add(weight, change_sum);

@@ -14,8 +14,15 @@ use super::survey::Survey;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{bands, flat, flat_mut};
 use crate::restore::watch::Watch;
-use crate::restore::{Options, Stage, tune};
+use crate::restore::{Options, Stage};
 use crate::{Result, simd};
+
+/// The odds on a sample being true that it takes to keep it, and how they rise as its neighbours get less like it.
+const LEAST_ODDS: f32 = 1.5;
+const ODDS_PER_STEP: f32 = 0.4;
+/// To be sure of a context: the ordinary samples that it might hold by chance, and the standard errors to allow.
+const UNSEEN_CASES: f32 = 4.0;
+const STANDARD_ERRORS: f32 = 2.0;
 
 /// Samples that a thread takes at a time.
 const SHARE: usize = 1 << 16;
@@ -92,7 +99,7 @@ fn verdicts(counts: &[Counts], rates: [f32; 2], eagerness: f32, wanted: [bool; 2
     let wider = [pooled(Context::neighbourhood), pooled(Context::without_brightness)];
     let is_noise = |context: Context, side: usize| {
         // A wrongly kept sample is a speck, and the plainer the less its neighbours are like it.
-        let odds = eagerness * (tune!("keep", 1.5) + tune!("keepfar", 0.4) * context.steps_from(side).min(5) as f32);
+        let odds = eagerness * (LEAST_ODDS + ODDS_PER_STEP * context.steps_from(side).min(5) as f32);
         let own = counts[context.index()];
         let picture = own.shows_picture(side, rates, odds, false)
             && [own, wider[0](context), wider[1](context)]
@@ -120,11 +127,9 @@ impl Counts {
         let (counts, other) = (self.0.map(|count| count as f32), 1 - side);
         let (spared, doubt) = ((1.0 - rates[0] - rates[1]).max(1e-3), f32::from(surely));
         let noise_at_other = counts.iter().sum::<f32>() * rates[other];
-        let truly_other =
-            (counts[other] + counts[IN_LINE + other] - noise_at_other - tune!("zo", 1.0) * noise_at_other.sqrt())
-                .max(0.0);
-        let not_at_level = counts[ORDINARY] + truly_other + doubt * (tune!("pseudo", 4.0) + counts[ORDINARY].sqrt());
+        let truly_other = (counts[other] + counts[IN_LINE + other] - noise_at_other - noise_at_other.sqrt()).max(0.0);
+        let not_at_level = counts[ORDINARY] + truly_other + doubt * (UNSEEN_CASES + counts[ORDINARY].sqrt());
         let noise = rates[side] * not_at_level / spared;
-        counts[side] > (1.0 + odds) * noise + doubt * (tune!("zs", 2.0) * noise.sqrt() + 2.0)
+        counts[side] > (1.0 + odds) * noise + doubt * (STANDARD_ERRORS * noise.sqrt() + 2.0)
     }
 }

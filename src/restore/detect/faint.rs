@@ -9,9 +9,9 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::sampling::{SURVEYED, ring, sample_cells, sorted};
+use crate::restore::Options;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
-use crate::restore::{Options, tune};
 use crate::simd::{self, load};
 
 /// The background of a sample is the median of eight samples this far away.
@@ -22,7 +22,7 @@ const LOPSIDED: usize = 100;
 /// Beyond this many times the usual difference, the light tail is detail and not grain.
 const GRAIN_LIMIT: f32 = 12.0;
 /// A star's four neighbours reach more than this share of its peak.
-const HALO: f32 = 0.38;
+const HALO: f32 = 0.44;
 
 /// Adds the faint spots to `suspects`, if the frame is of that kind.
 pub(super) fn add(channels: &Channels<'_>, options: &Options, suspects: &mut Array3<bool>) {
@@ -49,10 +49,8 @@ fn end_of_grain(sorted: &[f32], sign: f32) -> Option<f32> {
         let below = sorted.partition_point(|&difference| difference < limit);
         if limit > 0.0 { sorted.len() - below } else { below }
     };
-    let mut thresholds = (8..)
-        .map(|halves| halves as f32 / 2.0)
-        .take_while(|&times| times <= tune!("gl", GRAIN_LIMIT))
-        .map(|times| times * usual);
+    let mut thresholds =
+        (8..).map(|halves| halves as f32 / 2.0).take_while(|&times| times <= GRAIN_LIMIT).map(|times| times * usual);
     thresholds.find(|&threshold| usual > 0.0 && beyond(sign * threshold) > LOPSIDED * beyond(-sign * threshold).max(1))
 }
 
@@ -69,7 +67,7 @@ fn spots(channels: &Channels<'_>, cell: &Rect, sign: f32, threshold: f32) -> Vec
         let height = |(y, x): (usize, usize)| sign * (values[[channel, y, x]] - background);
         let square = (y - 1..=y + 1).flat_map(|y| (x - 1..=x + 1).map(move |x| (y, x)));
         let halo = [(y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)].map(height).iter().sum::<f32>() / 4.0;
-        if halo < tune!("fh", HALO) * sign * peak && square.clone().all(|pixel| height(pixel) <= height((y, x))) {
+        if halo < HALO * sign * peak && square.clone().all(|pixel| height(pixel) <= height((y, x))) {
             let place = |(y, x): (usize, usize)| {
                 [channel, (cell.rows.start + y).wrapping_sub(MARGIN), (cell.columns.start + x).wrapping_sub(MARGIN)]
             };

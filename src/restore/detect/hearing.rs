@@ -8,7 +8,6 @@ use super::directional;
 use super::impulses::ImpulseModel;
 use crate::restore::rect::{Rect, flat, flat_mut};
 use crate::restore::refine::{Doubts, Expectation, Pass, Worker};
-use crate::restore::tune;
 use crate::simd;
 
 /// What holds for the whole image.
@@ -34,14 +33,20 @@ pub(super) struct Hearing {
     cleaned: Array3<f32>,
 }
 
-/// How a predictor's misses are spread: as Student's t with 2·`half_power` − 1 degrees of freedom.
+/// How a predictor's misses are spread: as Student's t.
 #[derive(Clone, Copy)]
 struct Misses {
-    half_power: i32,
-    /// The squared scale is this times the predictor's own variance, plus `floor`.
-    gain: f32,
+    /// Seven degrees of freedom if so, and else three.
+    light_tails: bool,
+    /// Added to the predictor's own variance.
     floor: f32,
 }
+
+const QUICK_MISSES: Misses = Misses { light_tails: false, floor: 1.0 };
+const PATCH_MISSES: Misses = Misses { light_tails: true, floor: 0.3 };
+const QUICK_ROUNDS: usize = 4;
+/// A sample with less guilt than this after the quick rounds is not cross-examined.
+const ABOVE_SUSPICION: f32 = 0.02;
 
 impl Judge {
     /// The quick rounds.
@@ -50,7 +55,7 @@ impl Judge {
         let expected = seen.mapv(|value| Expectation { value, variance: 1.0 });
         let mut hearing =
             Hearing { margin, certain, expected, guilt: Array3::zeros(seen.dim()), cleaned: seen.clone(), seen };
-        for round in 0..tune!("rounds", 4.0) as usize {
+        for round in 0..QUICK_ROUNDS {
             let planes = flat(&hearing.cleaned)
                 .chunks(height * stride)
                 .zip(flat_mut(&mut hearing.expected).chunks_mut(height * stride));
@@ -60,12 +65,7 @@ impl Judge {
                     _ => dispatch!(simd::level(), simd => directional::expect(simd, plane, stride, expected)),
                 }
             }
-            let misses = Misses {
-                half_power: tune!("qhalf", 2.0) as i32,
-                gain: if round == 0 { tune!("rscale", 1.0) } else { tune!("qscale", 1.0) },
-                floor: tune!("qfloor", 1.0),
-            };
-            dispatch!(simd::level(), simd => self.weigh(simd, &mut hearing, misses));
+            dispatch!(simd::level(), simd => self.weigh(simd, &mut hearing, QUICK_MISSES));
         }
         hearing
     }
@@ -80,19 +80,16 @@ impl Judge {
             let planes = s![first..first + group, .., ..];
             let (guilt, mut expected) = (hearing.guilt.slice(planes), hearing.expected.slice_mut(planes));
             let (guilt, expected) = (flat(&guilt), flat_mut(&mut expected));
-            let (k, cap, least) = (tune!("dk", 1.0), tune!("dcap", 0.03), tune!("least", 0.02));
-            let doubt =
-                |(guilt, expected): (&f32, &Expectation)| k * (expected.variance + 1.0) * guilt / (1.0 + cap - guilt);
+            // The odds of noise, capped so that the system stays well conditioned, scale the variance.
+            let doubt = |(guilt, expected): (&f32, &Expectation)| (expected.variance + 1.0) * guilt / (1.03 - guilt);
             let doubts = Doubts {
                 variance: guilt.iter().zip(expected.iter()).map(doubt).collect(),
                 suspect: guilt.iter().map(|&guilt| guilt > 0.5).collect(),
-                wanted: guilt.iter().map(|&guilt| guilt > least).collect(),
+                wanted: guilt.iter().map(|&guilt| guilt > ABOVE_SUSPICION).collect(),
             };
             worker.cross_check(&hearing.cleaned.slice(planes).to_owned(), &doubts, tile, expected);
         }
-        let misses =
-            Misses { half_power: tune!("xhalf", 4.0) as i32, gain: tune!("xscale", 1.0), floor: tune!("xfloor", 0.3) };
-        dispatch!(simd::level(), simd => self.weigh(simd, hearing, misses));
+        dispatch!(simd::level(), simd => self.weigh(simd, hearing, PATCH_MISSES));
     }
 
     /// Works out each sample's guilt from its expectation, and cleans it accordingly.
@@ -103,12 +100,11 @@ impl Judge {
             let bright = value > expected.value;
             *odds = self.model.density(value, bright) * f32::from(self.wanted[usize::from(bright)]);
         }
-        let freedom = (2 * misses.half_power - 1) as f32;
+        let (freedom, peak) = if misses.light_tails { (7.0, 0.385) } else { (3.0, 0.368) };
         for ((odds, &value), expected) in odds.iter_mut().zip(seen).zip(expected) {
-            let (miss, variance) = (value - expected.value, expected.variance * misses.gain + misses.floor);
-            let tail = (1.0 + miss * miss / (freedom * variance)).min(1e4);
-            let factor = |power: i32| if misses.half_power >= power { tail } else { 1.0 };
-            *odds *= variance.sqrt() / 0.38 * tail * tail * factor(3) * factor(4) * factor(5);
+            let (miss, variance) = (value - expected.value, expected.variance + misses.floor);
+            let tail = (1.0 + miss * miss / (freedom * variance)).min(1e6).powi(2);
+            *odds *= variance.sqrt() / peak * if misses.light_tails { tail * tail } else { tail };
         }
         if self.whole_pixel {
             self.pool_channels(odds);
@@ -126,11 +122,10 @@ impl Judge {
         let (red, others) = odds.split_at_mut(odds.len() / 3);
         let (green, blue) = others.split_at_mut(red.len());
         let prior = self.model.rate() / (1.0 - self.model.rate());
-        let (least, gain) = (tune!("wleast", 0.2), tune!("wgain", 1.0));
         for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
-            let evidence = |odds: f32| (odds / prior).clamp(least, 1e10);
+            let evidence = |odds: f32| (odds / prior).clamp(0.2, 1e10);
             // The channels are far from independent, so their evidence counts for less than its product.
-            let joint = gain * prior * (evidence(*red) * evidence(*green) * evidence(*blue)).sqrt();
+            let joint = prior * (evidence(*red) * evidence(*green) * evidence(*blue)).sqrt();
             (*red, *green, *blue) = (joint, joint, joint);
         }
     }

@@ -4,11 +4,16 @@ use ndarray::Zip;
 
 use super::hearing::Hearing;
 use crate::restore::refine::Expectation;
-use crate::restore::tune;
 
 /// Values are binned this finely on the 0–255 scale. The first and last bins hold all at or beyond black and white.
 const BIN_WIDTH: f32 = 8.0;
 const BINS: usize = 34;
+/// A value is far from an expectation beyond this many standard deviations, and this many grey levels more.
+const CLEAR_DEVIATIONS: f32 = 5.0;
+const CLEAR_LEVELS: f32 = 16.0;
+/// How many impulses' worth of the mean rate each bin starts with.
+const LENT_IMPULSES: f32 = 4.0;
+
 /// Below this, a rate is taken for the picture's own rare surprises.
 const LEAST_DENSITY: f32 = 1e-8;
 
@@ -30,7 +35,7 @@ impl ImpulseModel {
         // By sign and bin: the impulses, and the samples for which it is the nearest bin that is far enough.
         let (mut hits, mut nearest) = ([[0.0_f32; BINS]; 2], [[0_u32; BINS]; 2]);
         let mut count = |&value: &f32, expected: &Expectation, &guilt: &f32| {
-            let clearance = tune!("clear", 5.0) * expected.variance.sqrt() + tune!("clear0", 16.0);
+            let clearance = CLEAR_DEVIATIONS * expected.variance.sqrt() + CLEAR_LEVELS;
             let (own, below, above) = (bin(value), bin(expected.value - clearance), bin(expected.value + clearance));
             if let Some(below) = below.checked_sub(1) {
                 nearest[0][below] += 1;
@@ -58,7 +63,7 @@ impl ImpulseModel {
                 (hits[bright][inner.clone()].iter().sum::<f32>(), inner.map(trials).sum::<f32>());
             // A bin with few trials falls back on the mean of all, and with none at all on the earlier model.
             let mean = (all_hits + 100.0 * densities[BINS / 2] * BIN_WIDTH) / (all_trials + 100.0);
-            let lent = tune!("lend", 4.0) / mean.max(1e-6);
+            let lent = LENT_IMPULSES / mean.max(1e-6);
             for (bin, density) in densities.iter_mut().enumerate() {
                 *density = ((hits[bright][bin] + lent * mean) / (trials(bin) + lent) / BIN_WIDTH).max(LEAST_DENSITY);
             }

@@ -8,14 +8,16 @@ use rayon::prelude::*;
 
 use super::context::Shade;
 use crate::restore::rect::{flat, flat_mut};
-use crate::restore::tune;
 
 /// The chance that a line starts at a given sample: inside the picture, and along its borders, where they are common.
-const START: f32 = 1e-6;
+const START: f32 = 1e-7;
 const START_AT_BORDER: f32 = 1e-3;
 /// The chance that a line ends at a given sample.
 const END: f32 = 0.01;
 /// The share of a line's samples that miss its level by a little.
+const NEAR_MISSES: f32 = 0.02;
+/// The odds on a sample being in a line that it takes to keep it.
+const ODDS_TO_KEEP: f32 = 4.0;
 
 /// Lines taken by a thread at a time.
 const STRIP: usize = 64;
@@ -25,7 +27,7 @@ type Belief = [f32; 3];
 
 /// The black and white samples whose odds of being part of a line are high, the more so the more `eagerness`.
 pub(super) fn find(shades: &Array2<Shade>, rates: [f32; 2], eagerness: f32) -> Array2<bool> {
-    let (model, mut in_line) = (Model::new(rates, eagerness * tune!("linek", 4.0)), Array2::default(shades.dim()));
+    let (model, mut in_line) = (Model::new(rates, eagerness * ODDS_TO_KEEP), Array2::default(shades.dim()));
     model.mark_rows(shades.view(), in_line.view_mut());
     model.mark_rows(shades.t(), in_line.view_mut().reversed_axes());
     in_line
@@ -43,7 +45,7 @@ impl Model {
     fn new(rates: [f32; 2], odds_to_keep: f32) -> Self {
         let [pepper, salt] = rates.map(|rate| rate.max(1e-4));
         let spared = (1.0 - pepper - salt).max(1e-3);
-        let (hit, miss) = (spared * (1.0 - tune!("nm", 0.01)), spared * tune!("nm", 0.01));
+        let (hit, miss) = (spared * (1.0 - NEAR_MISSES), spared * NEAR_MISSES);
         let likelihoods = [
             [pepper + hit, pepper, pepper],
             [salt, salt + hit, salt],
@@ -63,7 +65,7 @@ impl Model {
             let (shades, mut forward) = (in_rows(shades), Vec::new());
             for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
-                let start = if row.min(rows - 1 - row) < 2 { tune!("sb", 1e-3) } else { tune!("st", 1e-07) };
+                let start = if row.min(rows - 1 - row) < 2 { START_AT_BORDER } else { START };
                 for run in self.long_runs(shades) {
                     // With the ordinary sample at each end, which pins the state there.
                     let run = run.start.saturating_sub(1)..length.min(run.end + 1);

@@ -20,12 +20,15 @@ use crate::restore::canvas::paint;
 use crate::restore::channels::Channels;
 use crate::restore::refine::{Pass, cross_checks};
 use crate::restore::watch::Watch;
-use crate::restore::{Options, Stage, tune};
+use crate::restore::{Options, Stage};
 use crate::{Mask, Result};
 
 /// About how much of a restoration's time this detector takes.
 pub(super) const SHARE_OF_WORK: f32 = 0.6;
 const TILE_SIDE: usize = 128;
+/// How often the impulses' distribution is learnt anew from a sample of the image.
+const LEARNING_ROUNDS: usize = 2;
+
 /// How far the quick rounds look.
 const QUICK_MARGIN: usize = 4;
 
@@ -57,16 +60,12 @@ pub(super) fn find(
     };
     let cells = sample_cells(channels, 1 << 17);
     let mut trials: Vec<Hearing> = Vec::new();
-    for _ in 0..tune!("learn", 2.0) as usize {
+    for _ in 0..LEARNING_ROUNDS {
         trials = cells.par_iter().map(|cell| hear(&judge, cell, QUICK_MARGIN)).collect();
         judge.model = judge.model.learn(&trials);
     }
-    if tune!("debug", 0.0) > 0.0 {
-        eprintln!("{:?}", judge.model);
-    }
     let ringing = if strays.compressed { Ringing::measure(&trials) } else { None };
-    judge.eagerness =
-        odds_factor(options.sensitivity) * if strays.rate < 0.03 { tune!("sparse", 1.5) } else { tune!("dense", 1.0) };
+    judge.eagerness = odds_factor(options.sensitivity);
 
     let passes = cross_checks(if strays.whole_pixel { 1 } else { channels.range.len() });
     let margin = passes.iter().map(Pass::margin).max().unwrap_or(QUICK_MARGIN);

@@ -4,10 +4,16 @@ use ndarray::{Array3, Zip};
 
 use super::hearing::Hearing;
 use crate::restore::rect::{flat, flat_mut};
-use crate::restore::tune;
 
 /// A smaller correction than this, on the 0–255 scale, is not worth touching a sample for.
 pub(super) const WORTH_MENDING: f32 = 1.0;
+/// The share of the blocks that are taken to be smooth, and how much of their misses is put down to ringing.
+const SMOOTHEST: f32 = 0.15;
+const SHARE_OF_MISSES: f32 = 0.45;
+
+const LEAST_VARIANCE: f32 = 3.0;
+/// The furthest that a sample is moved towards its prediction.
+const LARGEST_STEP: f32 = 0.8;
 /// The side of JPEG's blocks, which is how far an impulse's ripples can spread.
 const BLOCK: usize = 8;
 
@@ -40,16 +46,15 @@ impl Ringing {
             }
         }
         variances.sort_unstable_by(f32::total_cmp);
-        let variance = tune!("rk", 0.45) * variances.get((variances.len() as f32 * tune!("rq", 0.15)) as usize)?;
-        (variance > 4.0).then_some(Self { variance })
+        let variance = SHARE_OF_MISSES * variances.get((variances.len() as f32 * SMOOTHEST) as usize)?;
+        (variance > LEAST_VARIANCE).then_some(Self { variance })
     }
 
     /// The most likely value of each sample, given its prediction from the others.
     pub fn corrected(self, hearing: &Hearing) -> Array3<f32> {
         let mut values = nearness(&hearing.guilt);
-        let cap = tune!("rcap", 0.8);
         Zip::from(&mut values).and(&hearing.seen).and(&hearing.expected).for_each(|value, &seen, expected| {
-            let share_of_miss = (*value * self.variance / expected.variance).min(cap);
+            let share_of_miss = (*value * self.variance / expected.variance).min(LARGEST_STEP);
             *value = seen - share_of_miss * (seen - expected.value);
         });
         values

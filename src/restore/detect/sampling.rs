@@ -31,17 +31,14 @@ pub(super) fn padded(cell: &Array3<f32>) -> Vec<f32> {
     [flat(cell), &[0.0; WIDEST_VECTOR]].concat()
 }
 
-/// Where each vector starts inside the one-sample margin of a cell, and a bit for each of its lanes that is inside.
+/// Where each vector starts inside the margin of a cell, and a bit for each of its lanes that is inside.
 #[inline(always)]
-pub(super) fn vectors_inside<S: Simd>(cell: &Array3<f32>) -> Vec<(usize, u64)> {
+pub(super) fn vectors_inside<S: Simd>(cell: &Array3<f32>, margin: usize) -> Vec<(usize, u64)> {
     let ((channels, height, stride), lanes) = (cell.dim(), S::f32s::LEN);
-    let rows = (0..channels).flat_map(|channel| channel * height + 1..(channel + 1) * height - 1);
-    let along = |row: usize| {
-        (1..stride - 1)
-            .step_by(lanes)
-            .map(move |column| (row * stride + column, (1 << lanes.min(stride - 1 - column)) - 1))
-    };
-    rows.flat_map(along).collect()
+    let rows = (0..channels).flat_map(|channel| channel * height + margin..(channel + 1) * height - margin);
+    let vector =
+        move |row: usize, column: usize| (row * stride + column, (1 << lanes.min(stride - margin - column)) - 1);
+    rows.flat_map(|row| (margin..stride - margin).step_by(lanes).map(move |column| vector(row, column))).collect()
 }
 
 /// The eight neighbours of the samples from `at` on.

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::sampling::{bounds, neighbours};
 use crate::raster::Planes;
+use crate::restore::Options;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
-use crate::restore::{Options, tune};
 use crate::simd;
 
 /// How far the surroundings of a spot reach.
@@ -20,24 +20,50 @@ const REACH: usize = 6;
 const SIDE: usize = 2 * REACH + 1;
 /// How far from a peak the background is first looked at: just outside the largest cluster.
 const PROBE: usize = 3;
-/// The least that a spot stands out by, on the 0–255 scale.
+/// A spot stands out by this much on the 0–255 scale, and by this many times the roughness of its surroundings more.
 const LEAST_CONTRAST: f32 = 20.0;
+const ROUGHNESSES: f32 = 8.0;
+/// The most that the pixels touching a spot may stand out, as a share of its faintest.
+const HALO: f32 = 0.12;
+/// By how many roughnesses its faintest pixel must exceed the brightest one outside.
+const GAP: f32 = 3.0;
+/// In a photograph with no other sign of noise, doubtful spots may be glints, so no more than this share is touched.
+const ON_TRUST: f32 = 7e-5;
+/// The plainness above which a spot is not doubtful.
+const BEYOND_DOUBT: f32 = 3.0;
 
 type Pixel = (usize, usize);
 
-/// The spots of every channel.
-pub(super) fn find(channels: &Channels<'_>, options: &Options) -> Array3<bool> {
-    let mut suspects = Array3::default(channels.shape());
+/// The spots of every channel. `spotty` says that the survey has met impulses.
+pub(super) fn find(channels: &Channels<'_>, spotty: bool, options: &Options) -> Array3<bool> {
+    let (eagerness, photograph) =
+        (super::odds_factor(options.sensitivity), matches!(channels.image.planes(), Planes::U8(_)));
     let search = Search {
-        strictness: super::odds_factor(options.sensitivity).powf(-0.25),
+        strictness: eagerness.powf(-0.25),
         wanted: options.polarity.dark_and_bright(),
         // In an 8-bit picture a small, sharp, dark blob is far more often print than a fault.
-        dark_clusters: !matches!(channels.image.planes(), Planes::U8(_)),
+        dark_clusters: !photograph,
     };
     let cells = channels.bounds().cells(128);
-    let found: Vec<[usize; 3]> = cells.par_iter().flat_map_iter(|cell| search.in_cell(channels, cell)).collect();
-    super::mark(&mut suspects, found);
+    let mut spots: Vec<Spot> = cells.par_iter().flat_map_iter(|cell| search.in_cell(channels, cell)).collect();
+    spots.sort_by(|a, b| b.plainness.total_cmp(&a.plainness));
+    let mut suspects = Array3::default(channels.shape());
+    let mut allowance =
+        if spotty || !photograph { f32::INFINITY } else { ON_TRUST * eagerness * suspects.len() as f32 };
+    for spot in spots {
+        allowance -= spot.samples.len() as f32;
+        if allowance >= 0.0 || spot.plainness > BEYOND_DOUBT {
+            super::mark(&mut suspects, spot.samples);
+        }
+    }
     suspects
+}
+
+struct Spot {
+    /// The [channel, row, column] of each sample. Some may lie beyond the image.
+    samples: Vec<[usize; 3]>,
+    /// How many times the least contrast its peak has.
+    plainness: f32,
 }
 
 struct Search {
@@ -47,8 +73,8 @@ struct Search {
 }
 
 impl Search {
-    /// The [channel, row, column] of each sample of the spots that peak in `cell`. Some may lie beyond the image.
-    fn in_cell(&self, channels: &Channels<'_>, cell: &Rect) -> Vec<[usize; 3]> {
+    /// The spots that peak in `cell`.
+    fn in_cell(&self, channels: &Channels<'_>, cell: &Rect) -> Vec<Spot> {
         let values = channels.read(cell, REACH);
         let (count, height, stride) = values.dim();
         let mut found = Vec::new();
@@ -64,7 +90,8 @@ impl Search {
                     values.slice(s![channel, row..row + SIDE, column..column + SIDE]).mapv(|value| sign * value)
                 };
                 let largest = if sign > 0.0 || self.dark_clusters { 9 } else { 1 };
-                let Some(cluster) = self.cluster(around(channel).view(), largest) else { continue };
+                let Some((cluster, plainness)) = self.cluster(around(channel).view(), largest) else { continue };
+                let mut samples = Vec::new();
                 // Demosaicing and compression leak a spot into the other channels.
                 for channel in
                     (0..count).filter(|&other| other == channel || stands_out(around(other).view(), &cluster))
@@ -76,20 +103,22 @@ impl Search {
                             (cell.columns.start + column + x).wrapping_sub(REACH),
                         ]
                     };
-                    found.extend(cluster.iter().map(place));
+                    samples.extend(cluster.iter().map(place));
                 }
+                found.push(Spot { samples, plainness });
             }
         }
         found
     }
 
     /// Grows a cluster from the peak in the middle of `around`, brightest neighbour first, while it fits in 3×3.
-    /// Gives the largest that is a spot.
-    fn cluster(&self, around: ArrayView2<'_, f32>, largest: usize) -> Option<Vec<Pixel>> {
+    /// Gives the largest that is a spot, and its plainness.
+    fn cluster(&self, around: ArrayView2<'_, f32>, largest: usize) -> Option<(Vec<Pixel>, f32)> {
         let (background, roughness) = background(around);
         let excess = |pixel: &Pixel| around[*pixel] - background;
         let mut cluster = vec![(REACH, REACH)];
-        if excess(&cluster[0]) < self.strictness * (tune!("sk", 8.0) * roughness + LEAST_CONTRAST) {
+        let plainness = excess(&cluster[0]) / (self.strictness * (ROUGHNESSES * roughness + LEAST_CONTRAST));
+        if plainness < 1.0 {
             return None;
         }
         let mut spot = None;
@@ -107,10 +136,10 @@ impl Search {
             let rim: Vec<f32> = middle().filter(|pixel| touches(pixel, 1)).map(|pixel| excess(&pixel)).collect();
             let halo = rim.iter().sum::<f32>() / rim.len() as f32;
             let faintest = cluster.iter().map(excess).fold(f32::MAX, f32::min);
-            if self.strictness * halo < tune!("halo", 0.12) * faintest
-                && faintest - excess(&next) > self.strictness * (tune!("gap", 3.0) * roughness + 2.0)
+            if self.strictness * halo < HALO * faintest
+                && faintest - excess(&next) > self.strictness * (GAP * roughness + 2.0)
             {
-                spot = Some(cluster.clone());
+                spot = Some((cluster.clone(), plainness));
             }
             if cluster.len() == largest || cluster.iter().any(|&(y, x)| y.abs_diff(next.0).max(x.abs_diff(next.1)) > 2)
             {

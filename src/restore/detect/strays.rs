@@ -1,11 +1,13 @@
 //! Estimates how common impulses of any value are, from the samples whose neighbours are flat.
+//!
+//! Noise hits flat places as often as any others. A picture's own glints crowd in its textures.
 
 use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
 
-use super::sampling::{SURVEYED, bounds, neighbours, padded, sample_cells, vectors_inside};
+use super::sampling::{SURVEYED, bounds, padded, ring, sample_cells, vectors_inside};
 use super::survey::{Spike, Survey};
 use crate::restore::channels::Channels;
 use crate::simd::{self, load};
@@ -15,8 +17,11 @@ const FLAT_RANGES: [f32; 5] = [14.0, 22.0, 34.0, 52.0, 80.0];
 /// How far outside its neighbours' range a stray lies, over and above that range.
 const JUMP: f32 = 10.0;
 const LONGEST_JUMP: f32 = 64.0;
-/// Fewer strays than this may be the picture's own glints.
+/// Fewer strays than this may be the picture's own.
 const FEWEST: u32 = 8;
+/// No picture has this share of strays of its own. Below it, a second ring of neighbours must be flat too.
+const BEYOND_DOUBT: f32 = 0.02;
+const MARGIN: usize = 2;
 
 /// Impulses other than exact salt and pepper.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,9 +34,9 @@ pub(super) struct Strays {
     pub compressed: bool,
 }
 
-/// For each flat range: the samples in such surroundings, the strays among them, those that the next channel
-/// shares, and those that it shares with the same sign.
-type Counts = [[u32; 4]; FLAT_RANGES.len()];
+/// For one and for two flat rings, and for each flat range: the samples in such surroundings, the strays among them,
+/// those that the next channel shares, and those that it shares with the same sign.
+type Counts = [[[u32; 4]; FLAT_RANGES.len()]; MARGIN];
 
 impl Strays {
     pub fn new(channels: &Channels<'_>, survey: &Survey) -> Self {
@@ -39,22 +44,20 @@ impl Strays {
         let on_scale = |spike: Spike| if spike.exact { channels.levels.on_scale(spike.level) } else { f32::NAN };
         let exact = [on_scale(survey.pepper), on_scale(survey.salt)];
         let cells = sample_cells(channels, SURVEYED);
-        let per_cell: Vec<Counts> = cells
-            .par_iter()
-            .map(|cell| dispatch!(simd::level(), simd => count(simd, &channels.read(cell, 1), exact)))
-            .collect();
-        let total =
-            |range: usize| [0, 1, 2, 3].map(|class| per_cell.iter().map(|counts| counts[range][class]).sum::<u32>());
+        let count_in = |cell| dispatch!(simd::level(), simd => count(simd, &channels.read(cell, MARGIN), exact));
+        let per_cell: Vec<Counts> = cells.par_iter().map(count_in).collect();
         let enough = (cells.len() * cells[0].area() * channels.range.len() / 20) as u32;
-        let [flat, strays, shared, alike] = (0..FLAT_RANGES.len())
-            .map(total)
-            .find(|counts| counts[0] >= enough)
-            .unwrap_or(total(FLAT_RANGES.len() - 1));
-        if strays < FEWEST {
-            return Self::default();
-        }
-        let whole_pixel = channels.range.len() > 1 && 2 * shared > strays;
-        Self { rate: strays as f32 / flat as f32, whole_pixel, compressed: whole_pixel && 10 * alike > 9 * shared }
+        let within = |rings: usize| {
+            let total = |range: usize| {
+                [0, 1, 2, 3].map(|class| per_cell.iter().map(|counts| counts[rings - 1][range][class]).sum::<u32>())
+            };
+            let totals = || (0..FLAT_RANGES.len()).map(total);
+            let [flat, strays, shared, alike] = totals().find(|counts| counts[0] >= enough).or(totals().next_back())?;
+            let whole_pixel = channels.range.len() > 1 && 2 * shared > strays;
+            let compressed = whole_pixel && 10 * alike > 9 * shared;
+            (strays >= FEWEST).then(|| Self { rate: strays as f32 / flat as f32, whole_pixel, compressed })
+        };
+        within(1).filter(|strays| strays.rate > BEYOND_DOUBT).or_else(|| within(2)).unwrap_or_default()
     }
 }
 
@@ -62,21 +65,25 @@ impl Strays {
 fn count<S: Simd>(simd: S, cell: &Array3<f32>, exact: [f32; 2]) -> Counts {
     let (_, height, stride) = cell.dim();
     let (samples, mut counts) = (padded(cell), Counts::default());
-    for (at, valid) in vectors_inside::<S>(cell) {
-        let (value, (least, most)) = (load(simd, &samples, at), bounds::<S>(neighbours(simd, &samples, at, stride)));
+    for (at, valid) in vectors_inside::<S>(cell, MARGIN) {
+        let value = load(simd, &samples, at);
+        let (least, most) = bounds::<S>(ring(simd, &samples, at, stride, 1));
+        let (outer_least, outer_most) = bounds::<S>(ring(simd, &samples, at, stride, 2));
         let inexact = !(value.simd_eq(exact[0]) | value.simd_eq(exact[1])).to_bitmask();
         let next = (at + height * stride) % cell.len();
         let (other, (other_least, other_most)) =
-            (load(simd, &samples, next), bounds::<S>(neighbours(simd, &samples, next, stride)));
+            (load(simd, &samples, next), bounds::<S>(ring(simd, &samples, next, stride, 1)));
         let shared = (other - other_most).max(other_least - other).simd_gt(JUMP).to_bitmask();
         let alike = ((other - other_most) * (value - most)).simd_gt(0.0).to_bitmask();
-        for (counts, range) in counts.iter_mut().zip(FLAT_RANGES) {
-            let flat = (most - least).simd_le(range).to_bitmask() & valid;
-            let stray = (value - most).max(least - value).simd_gt((range + JUMP).min(LONGEST_JUMP)).to_bitmask()
-                & flat
-                & inexact;
-            for (count, lanes) in counts.iter_mut().zip([flat, stray, stray & shared, stray & shared & alike]) {
-                *count += lanes.count_ones();
+        for (counts, spread) in counts.iter_mut().zip([most - least, most.max(outer_most) - least.min(outer_least)]) {
+            for (counts, range) in counts.iter_mut().zip(FLAT_RANGES) {
+                let flat = spread.simd_le(range).to_bitmask() & valid;
+                let stray = (value - most).max(least - value).simd_gt((range + JUMP).min(LONGEST_JUMP)).to_bitmask()
+                    & flat
+                    & inexact;
+                for (count, lanes) in counts.iter_mut().zip([flat, stray, stray & shared, stray & shared & alike]) {
+                    *count += lanes.count_ones();
+                }
             }
         }
     }

@@ -59,13 +59,18 @@ impl Survey {
             // Where the picture is too near a level to tell, its impulses are taken to be as common as the others.
             let cases = if own.all < ENOUGH_CASES && other.all > 4 * own.all { other } else { own };
             let (rate, doubt) = cases.rate();
+            // Where the neighbours are near the level, the picture itself comes near it.
+            let telling = cases.all == tally.cleared[side][0].all;
             // The looser count has far more cases in dense noise, but takes the edges of true black and white for noise.
             let loose = tally.beside_midtones[side] as f32 / tally.beside_midtones.iter().sum::<u32>().max(1) as f32;
             Spike {
                 level,
                 rate: if rate > 0.1 && !two_level { loose.clamp(rate - 2.0 * doubt, rate + 2.0 * doubt) } else { rate },
                 exact: cases.at >= 2 && 6 * cases.near < cases.at,
-                smeared: cases.near >= 8 && 6 * cases.near >= cases.at && 4 * cases.near > 5 * cases.further,
+                smeared: cases.near >= 8.max(cases.all / 2000)
+                    && telling
+                    && 6 * cases.near >= cases.at
+                    && 4 * cases.near > 5 * cases.further,
             }
         };
         Self {
@@ -168,7 +173,7 @@ impl Tally {
         let (channels, height, stride) = cell.dim();
         let (samples, plane) = (padded(cell), height * stride);
         let mut tally = Self::default();
-        for (at, valid) in vectors_inside::<S>(cell) {
+        for (at, valid) in vectors_inside::<S>(cell, 1) {
             let (value, around) = (load(simd, &samples, at), neighbours(simd, &samples, at, stride));
             let (highest, lowest) = (S::f32s::splat(simd, f32::MAX), S::f32s::splat(simd, f32::MIN));
             let (mut least, mut most, mut least_ordinary, mut most_ordinary) = (highest, lowest, highest, lowest);
@@ -197,10 +202,8 @@ impl Tally {
                 tally.opposed[side].count(valid & !has_ordinary & clear.simd_gt(0.0).to_bitmask(), lanes);
                 let off = (value - level).abs();
                 for (cases, clearance) in tally.cleared[side].iter_mut().zip(CLEARANCES) {
-                    let (near, further) = (
-                        off.simd_lt(clearance * unit / 4.0).to_bitmask(),
-                        off.simd_lt(clearance * unit / 2.0).to_bitmask(),
-                    );
+                    let band = (clearance / 4.0).max(2.5) * unit;
+                    let (near, further) = (off.simd_lt(band).to_bitmask(), off.simd_lt(2.0 * band).to_bitmask());
                     let lanes = Lanes { near: near & !at_level, further: further & !near, ..lanes };
                     cases.count(has_ordinary & clear.simd_ge(clearance * unit).to_bitmask(), lanes);
                 }

@@ -11,34 +11,21 @@ use crate::raster::{Levels, Stored, with_planes};
 use crate::restore::Options;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{bands, flat, flat_mut};
-use crate::restore::tune;
 use crate::{Image, Mask};
 
 /// The pixels that make up a pattern, nearest first.
+#[rustfmt::skip]
 const PATTERN: [(isize, isize); 20] = [
-    (0, -1),
-    (0, 1),
-    (-1, 0),
-    (1, 0),
-    (-1, -1),
-    (-1, 1),
-    (1, -1),
-    (1, 1),
-    (0, -2),
-    (0, 2),
-    (-2, 0),
-    (2, 0),
-    (-1, -2),
-    (-1, 2),
-    (1, -2),
-    (1, 2),
-    (-2, -1),
-    (-2, 1),
-    (2, -1),
-    (2, 1),
+    (0, -1), (0, 1), (-1, 0), (1, 0),
+    (-1, -1), (-1, 1), (1, -1), (1, 1),
+    (0, -2), (0, 2), (-2, 0), (2, 0),
+    (-1, -2), (-1, 2), (1, -2), (1, 2), (-2, -1), (-2, 1), (2, -1), (2, 1),
 ];
 /// The sizes of pattern that are counted. Each lends its estimate to the rarer patterns of the next.
 const SIZES: [usize; 4] = [4, 8, 12, 20];
+/// How many pixels' worth that loan is.
+const LENT_CASES: f32 = 16.0;
+
 const REACH: usize = 2;
 
 /// The flipped samples of every channel.
@@ -97,14 +84,13 @@ pub(super) fn flip(page: &Image, suspects: &Mask, levels: Levels) -> Image {
 
 /// For each full pattern, the share of the pixels within it that look white.
 fn share_seen_white(counts: &[u32]) -> Vec<f32> {
-    let lent = tune!("lent", 16.0);
     SIZES.iter().fold(vec![0.5], |coarser, &size| {
         let mut sums = vec![0_u32; 2 << size];
         for counts in counts.chunks(2 << size) {
             sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         }
         let share = |(&[black, white], prior): (&[u32; 2], &f32)| {
-            (white as f32 + lent * prior) / ((black + white) as f32 + lent)
+            (white as f32 + LENT_CASES * prior) / ((black + white) as f32 + LENT_CASES)
         };
         sums.as_chunks().0.iter().zip(coarser.iter().cycle()).map(share).collect()
     })

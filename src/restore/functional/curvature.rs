@@ -10,14 +10,16 @@ use ndarray::{Array3, ArrayView3};
 use super::{Grid, LANES, left_of, load, only, roots_and_reciprocals, store};
 use crate::optimize::Objective;
 use crate::restore::rect::flat;
-use crate::restore::tune;
+
+/// The w of the formula. It keeps the surface from overshooting in wide holes.
+pub(super) const SLOPE_WEIGHT: f32 = 0.2;
+/// How much more a squared difference in chroma counts than one in luminance.
+pub(super) const CHROMA_WEIGHT: f32 = 25.0;
 
 /// The functional over one or three channels.
 pub(in crate::restore) struct Curvature {
     grid: Grid,
     alpha: f32,
-    slope_weight: f32,
-    chroma_weight: f32,
     free: Array3<u16>,
     /// By row and block, the pixels whose stencil touches G. A last, empty row lets the sweep finish the one above.
     counted: Vec<u16>,
@@ -57,16 +59,7 @@ impl Curvature {
         }
         let row = vec![0.0; grid.stride() + LANES];
         let carried = vec![Carried { above: row.clone(), here: row.clone(), xx: row }; grid.channels];
-        Self {
-            grid,
-            alpha,
-            slope_weight: tune!("sw", 0.3),
-            chroma_weight: tune!("cw", 30.0),
-            free,
-            counted,
-            carried,
-            level,
-        }
+        Self { grid, alpha, free, counted, carried, level }
     }
 
     #[simd]
@@ -124,8 +117,8 @@ impl Curvature {
             let steepness = self.couple(&mut x) + self.couple(&mut y);
             let (roots, weights) = roots_and_reciprocals(bending + self.alpha, steepness + self.alpha);
             let counted = self.counted[row * blocks + block];
-            value += only(counted, roots[1].mul_add(self.slope_weight, roots[0]));
-            let (second, first) = (only(counted, weights[0]), only(counted, weights[1] * self.slope_weight));
+            value += only(counted, roots[1].mul_add(SLOPE_WEIGHT, roots[0]));
+            let (second, first) = (only(counted, weights[0]), only(counted, weights[1] * SLOPE_WEIGHT));
 
             for channel in 0..CHANNELS {
                 let (xx, yy, xy) = (xx[channel] * second, yy[channel] * second, xy[channel] * (second + second));
@@ -157,7 +150,7 @@ impl Curvature {
         let mut square = luminance * luminance * 3.0;
         for channel in [red, green, blue] {
             let chroma = *channel - luminance;
-            let weighted = chroma * self.chroma_weight;
+            let weighted = chroma * CHROMA_WEIGHT;
             square = weighted.mul_add(chroma, square);
             *channel = luminance + weighted;
         }

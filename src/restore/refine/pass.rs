@@ -5,29 +5,22 @@
 pub(in crate::restore) struct Pass {
     /// The side of a patch.
     pub patch: usize,
-    /// How far apart the patches lie.
+    /// How far apart the patches lie: less than `patch`.
     pub stride: usize,
     /// Where the grid of patches starts, down and across.
     pub shift: [usize; 2],
-    /// The side of the square of positions that is searched: a multiple of 16.
+    /// The side of the square of positions that is searched: 16, 32, 48 or 64.
     pub window: usize,
     /// About how many similar patches make the model.
     pub neighbours: usize,
-    /// A neighbour weighs (distance + floor) to the power of minus this.
+    /// A neighbour weighs its distance to the power of minus this.
     pub falloff: f32,
-    /// The share of the neighbours' distance that is put down to smooth variation.
+    /// How much of the smooth kernel is added to the covariance, for each unit of the neighbours' mean distance.
     pub prior: f32,
-    pub mean_discount: f32,
-    pub nearness: f32,
+    /// How many pixels the kernel's correlation reaches.
     pub range: f32,
-    pub offset: f32,
-    pub nugget: f32,
-    pub correlation: f32,
-    pub grain: f32,
-    pub floor: f32,
-    pub trust: f32,
-    pub taper: f32,
-    pub inertia: f32,
+    /// How far past its prediction each sample is moved, as a share of the change. Saves passes in dense noise.
+    pub overshoot: f32,
 }
 
 impl Pass {
@@ -38,7 +31,7 @@ impl Pass {
 
     /// Roughly how long the pass takes, against minimising the functional.
     pub fn relative_cost(&self) -> f32 {
-        (self.patch * self.patch * (self.window * self.window + 16 * self.neighbours)) as f32
-            / (self.stride * self.stride * 3000) as f32
+        let per_patch = self.patch.pow(2) * (self.window.pow(2) + 24 * self.neighbours);
+        per_patch as f32 / (self.stride.pow(2) * 1000) as f32
     }
 }

@@ -12,6 +12,12 @@ use super::patches::{OVERRUN, Patch, Site, Surroundings};
 use super::search::{Neighbour, Search};
 use crate::simd::load;
 
+/// The part of K that all samples of a patch share, which frees its mean brightness.
+const COMMON_LEVEL: f32 = 2.0;
+/// K between two channels, against K within one.
+const ACROSS_CHANNELS: f32 = 0.965;
+/// The variance of what no neighbour can predict, rounding included.
+pub(super) const GRAIN: f32 = 0.5;
 /// Neighbours or rows handled together, which hides the latency of each.
 const GROUP: usize = 4;
 
@@ -47,7 +53,7 @@ impl<'a> Regression<'a> {
         let (side, size) = (pass.patch, channels * pass.patch * pass.patch);
         let smooth = |apart: usize| {
             let r = ((apart / side) as f32).hypot((apart % side) as f32) / pass.range;
-            (1.0 + r) * (-r).exp() + pass.offset + if apart == 0 { pass.nugget } else { 0.0 }
+            (1.0 + r) * (-r).exp() + COMMON_LEVEL
         };
         let by_distance: Vec<f32> = (0..side * side).map(smooth).collect();
         let places: Vec<[usize; 3]> =
@@ -56,7 +62,7 @@ impl<'a> Regression<'a> {
         let mut kernel = vec![0.0; size * kernel_stride];
         for (row, a) in kernel.chunks_mut(kernel_stride).zip(&places) {
             for (entry, b) in row.iter_mut().zip(&places) {
-                let across_channels = if a[0] == b[0] { 1.0 } else { pass.correlation };
+                let across_channels = if a[0] == b[0] { 1.0 } else { ACROSS_CHANNELS };
                 *entry = across_channels * by_distance[a[1].abs_diff(b[1]) * side + a[2].abs_diff(b[2])];
             }
         }
@@ -112,10 +118,7 @@ impl<'a> Regression<'a> {
     #[inline(always)]
     fn weigh(&mut self, neighbours: &[Neighbour]) -> Option<f32> {
         self.weights.clear();
-        let h = self.pass.falloff;
-        self.weights.extend(neighbours.iter().map(|neighbour| {
-            f32::from_bits((1065353216.0 - h * (neighbour.distance.to_bits() as i32 - 1065353216) as f32) as u32)
-        }));
+        self.weights.extend(neighbours.iter().map(|neighbour| rough_power(neighbour.distance, -self.pass.falloff)));
         let total = Some(self.weights.iter().sum::<f32>()).filter(|&total| total > 0.0)?;
         self.weights.iter_mut().for_each(|weight| *weight /= total);
         self.roots.clone_from(&self.weights);
@@ -175,7 +178,7 @@ impl<'a> Regression<'a> {
             for (entry, other) in row[index..].iter_mut().zip(&patch.known[index..]) {
                 *entry = spread * kernel[other.index as usize];
             }
-            row[index] += self.pass.grain;
+            row[index] += GRAIN;
             row[patch.known.len()] = around.values[patch.corner + site.offset as usize] - self.mean[index];
         }
     }
@@ -236,4 +239,11 @@ impl<'a> Regression<'a> {
         }
         &self.predicted
     }
+}
+
+/// A positive `base` to a small power, within about 15%: a float's bits are nearly its logarithm.
+#[inline(always)]
+fn rough_power(base: f32, power: f32) -> f32 {
+    let one = 1.0_f32.to_bits() as f32;
+    f32::from_bits((one + power * (base.to_bits() as f32 - one)) as u32)
 }

@@ -1,88 +1,68 @@
 //! Which passes each preset makes.
+//!
+//! The denser the noise, the larger a patch must be to hold enough known samples, the less a small distance means,
+//! and the more passes it takes for what is known to spread. Several passes on sparse grids beat one on a dense grid.
 
 use super::Pass;
 use crate::restore::{Preset, tune};
 
 /// The passes of `preset` over an image of `channels` in which `density` of the samples are unknown.
 pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32) -> Vec<Pass> {
-    let colour = channels > 1;
-    let (patch, stride, window, neighbours, h, count) = match preset {
-        Preset::Paper | Preset::Fast => return Vec::new(),
-        Preset::Balanced => (
-            if colour { 5.0 } else { 8.0 },
-            if colour { 3.0 } else { 4.0 },
-            16.0,
-            32.0,
-            1.0,
-            if density > 0.6 { 2.0 } else { 1.0 },
-        ),
-        Preset::Best if density < 0.6 => (if colour { 5.0 } else { 7.0 }, 3.0, 32.0, 96.0, 1.0, 4.0),
-        Preset::Best if density < 0.8 => (8.0, 4.0, 32.0, 96.0, 0.7, 8.0),
-        Preset::Best => (11.0, 5.0, 32.0, 96.0, 0.0, 14.0),
+    // A setting's value for noise of up to 20%, 60% and 80%, and above.
+    let class = [0.2, 0.6, 0.8].iter().filter(|&&limit| density > limit).count();
+    let by_density = |values: [usize; 4]| values[class];
+    let (count, patch, stride, last_stride, neighbours) = match (preset, channels) {
+        (Preset::Paper | Preset::Fast, _) => return Vec::new(),
+        (Preset::Balanced, 1) => ([2, 2, 3, 4], [7, 8, 8, 9], [5, 6, 6, 7], [5, 5, 5, 6], [40, 40, 40, 48]),
+        (Preset::Balanced, _) => ([2, 2, 2, 3], [5, 5, 6, 7], [4, 4, 5, 6], [3, 3, 4, 5], [40, 40, 40, 48]),
+        (Preset::Best, 1) => ([5, 8, 10, 16], [7, 8, 9, 11], [3, 4, 5, 7], [2, 3, 3, 3], [64, 64, 72, 96]),
+        (Preset::Best, _) => ([4, 6, 7, 10], [5, 5, 6, 8], [3, 3, 4, 6], [2, 2, 3, 4], [80, 80, 80, 96]),
     };
-    let count = tune!("passes", count) as usize;
-    (0..count)
-        .map(|index| {
-            let t = if count > 1 { index as f32 / (count - 1) as f32 } else { 1.0 };
-            let mix = |first: f32, last: f32| first + (last - first) * t;
-            let (patch, stride, n, h, prior) =
-                (tune!("p", patch), tune!("s", stride), tune!("n", neighbours), tune!("h", h), tune!("prior", 0.3));
-            let stride = if index + 1 == count { tune!("slast", stride) } else { stride } as usize;
-            Pass {
-                patch: (mix(tune!("p0", patch), patch) + tune!("alt", 0.0) * ((count - 1 - index) % 2) as f32).round()
-                    as usize,
-                stride,
-                shift: [index * 2 % stride, (index * 2 + index / 2) % stride]
-                    .map(|v| (v + index % 2 * usize::from(stride % 2 == 0) * (index / 2)) % stride),
-                window: tune!("win", window) as usize,
-                neighbours: mix(tune!("n0", n), n) as usize,
-                falloff: mix(tune!("h0", h), h),
-                prior: mix(tune!("prior0", prior), prior),
-                mean_discount: tune!("md", 0.9),
-                nearness: tune!("near", 0.0),
-                range: tune!("range", 1.0),
-                offset: tune!("dc", 2.0),
-                nugget: tune!("nug", 0.0),
-                correlation: tune!("cc", 0.98),
-                grain: tune!("grain", 0.3),
-                floor: tune!("floor", 1.0),
-                trust: tune!("trust", 1.0),
-                taper: tune!("taper", 1.0),
-                inertia: if index == 0 {
-                    tune!("in0", 0.0)
-                } else if index + 1 == count {
-                    tune!("inl", 0.0)
-                } else {
-                    tune!("in", 0.0)
-                },
-            }
-        })
-        .collect()
+    let count = tune!("passes", by_density(count) as f32) as usize;
+    let best = preset == Preset::Best;
+    let pass = |index: usize| {
+        let last = index + 1 == count;
+        let stride =
+            if last { tune!("slast", by_density(last_stride) as f32) } else { tune!("s", by_density(stride) as f32) }
+                as usize;
+        Pass {
+            // Changing the size keeps a pass from merely confirming the one before.
+            patch: tune!("p", by_density(patch) as f32) as usize
+                + usize::from(best && (count - index).is_multiple_of(2)) * tune!("alt", 1.0) as usize,
+            stride,
+            shift: shift(index, stride),
+            window: if best { tune!("win", 32.0) as usize } else { 16 },
+            neighbours: tune!("n", by_density(neighbours) as f32) as usize,
+            falloff: tune!("h", 1.7 - if best { 1.7 } else { 1.4 } * density),
+            prior: tune!("prior", if best { 0.2 } else { 0.4 }),
+            range: tune!("range", if channels > 1 && class == 0 { 0.7 } else { 0.5 }),
+            overshoot: if last { 0.0 } else { tune!("over", 0.7) * density },
+        }
+    };
+    (0..count).map(pass).collect()
 }
 
 /// The passes that check samples for the outlier detector.
 pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
-    let stride = if channels > 1 { 2 } else { tune!("xs", 3.0) as usize };
-    (0..tune!("xpasses", 3.0) as usize)
-        .map(|index| Pass {
-            patch: if channels > 1 { 4 } else { tune!("xp", 5.0) as usize },
-            stride,
-            shift: [index % stride; 2],
-            window: tune!("xwin", 16.0) as usize,
-            neighbours: tune!("xn", 48.0) as usize,
-            falloff: tune!("xh", 1.25),
-            prior: tune!("xprior", 0.3),
-            mean_discount: 0.9,
-            nearness: tune!("xnear", 0.05),
-            range: tune!("xrange", 1.0),
-            offset: 2.0,
-            nugget: tune!("xnug", 0.02),
-            correlation: 0.98,
-            grain: tune!("xgrain", 0.5),
-            floor: 1.0,
-            trust: 1.0,
-            taper: tune!("xtaper", 0.7),
-            inertia: 0.0,
-        })
-        .collect()
+    let (patch, stride) = if channels == 1 { (5, 3) } else { (4, 3) };
+    let pass = |index: usize| Pass {
+        patch,
+        stride,
+        shift: [index; 2],
+        window: 16,
+        neighbours: 48,
+        falloff: 1.25,
+        prior: 0.3,
+        range: 0.9,
+        overshoot: 0.0,
+    };
+    (0..stride).map(pass).collect()
+}
+
+/// Grids that lie well apart from all before them: the plastic number's low-discrepancy sequence, after a half step.
+fn shift(index: usize, stride: usize) -> [usize; 2] {
+    [0.754_877_7, 0.569_840_3].map(|step: f32| {
+        let phase = (index / 2) as f32 * step + (index % 2) as f32 / 2.0;
+        (phase * stride as f32) as usize % stride
+    })
 }

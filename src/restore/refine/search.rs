@@ -9,12 +9,18 @@ use crate::simd::load;
 
 /// Rows of positions compared at once, each with a register of its own.
 const ROWS: usize = 8;
+/// Added to every distance, so that a lucky match does not outweigh all others.
+const FLOOR: f32 = 2.0;
+/// How much a difference in mean brightness counts, against one in pattern.
+const BRIGHTNESS_SHARE: f32 = 0.2;
+/// By what share a distance grows for each pixel between the patches.
+const HANDICAP: f32 = 0.03;
 
 /// A similar patch.
 #[derive(Clone, Copy)]
 pub(super) struct Neighbour {
     pub corner: usize,
-    /// The mean squared difference from the patch, with the pass's floor and handicap.
+    /// The mean squared difference from the patch, with the floor and the handicap.
     pub distance: f32,
 }
 
@@ -34,7 +40,7 @@ impl<'a> Search<'a> {
         let handicap = |index: usize| {
             let apart =
                 (((index / side).abs_diff(centre).pow(2) + (index % side).abs_diff(centre).pow(2)) as f32).sqrt();
-            if apart == 0.0 { f32::INFINITY } else { 1.0 + (pass.nearness + 1e-3) * apart }
+            if apart == 0.0 { f32::INFINITY } else { 1.0 + HANDICAP * apart }
         };
         let handicaps: Vec<f32> = (0..side * side).map(handicap).collect();
         Self {
@@ -95,7 +101,7 @@ impl<'a> Search<'a> {
                     let brighter = load(simd, &around.means, there) - mean;
                     let unlike =
                         products.mul_add(per_product, load(simd, &around.variances, there) + variance).max(0.0);
-                    let distance = (brighter * (1.0 - pass.mean_discount)).mul_add(brighter, unlike + pass.floor)
+                    let distance = (brighter * BRIGHTNESS_SHARE).mul_add(brighter, unlike + FLOOR)
                         * load(simd, &self.handicaps, here);
                     distance.store_slice(&mut self.distances[here..here + lanes]);
                     least = least.min(distance);

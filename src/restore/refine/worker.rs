@@ -8,10 +8,12 @@ use ndarray::{Array3, Zip};
 
 use super::Pass;
 use super::patches::{Patch, Surroundings};
-use super::regression::Regression;
+use super::regression::{GRAIN, Regression};
 use super::search::Search;
 use crate::restore::rect::{Rect, flat, flat_mut};
-use crate::restore::tune;
+
+/// How many samples' worth of belief the model's own scale starts with.
+const PRIOR_CASES: f32 = 8.0;
 
 /// The buffers that one thread needs.
 pub(in crate::restore) struct Worker<'a> {
@@ -43,8 +45,7 @@ pub(in crate::restore) struct Doubts {
 impl<'a> Worker<'a> {
     pub fn new(pass: &'a Pass, channels: usize, level: Level) -> Self {
         let side = pass.patch;
-        let sine: Vec<f32> =
-            (0..side).map(|at| (PI * (at as f32 + 0.5) / side as f32).sin().powf(pass.taper)).collect();
+        let sine: Vec<f32> = (0..side).map(|at| (PI * (at as f32 + 0.5) / side as f32).sin()).collect();
         let taper = (0..channels * side * side).map(|index| sine[index / side % side] * sine[index % side]).collect();
         Self { pass, search: Search::new(pass), regression: Regression::new(pass, channels), taper, level }
     }
@@ -55,10 +56,10 @@ impl<'a> Worker<'a> {
         let corners = around.corners(self.pass, tile, self.pass.margin());
         let mut blend = Array3::from_elem(values.dim(), [0.0_f32; 2]);
         dispatch!(self.level, simd => self.predict_unknown(simd, &around, flat(unknown), &corners, flat_mut(&mut blend)));
-        let inertia = self.pass.inertia;
+        let overshoot = self.pass.overshoot;
         Zip::from(values).and(&blend).for_each(|value, &[sum, weight]| {
             let blended = sum / weight;
-            *value = if blended.is_finite() { blended + inertia * (*value - blended) } else { *value };
+            *value = if blended.is_finite() { blended + overshoot * (blended - *value) } else { *value };
         });
     }
 
@@ -94,8 +95,7 @@ impl<'a> Worker<'a> {
             let neighbours = self.search.nearest(simd, around, corner);
             let Some(fit) = self.regression.fit(simd, around, &patch, neighbours, None) else { continue };
             let predicted = self.regression.predict(simd, around, &patch, neighbours, fit);
-            let confidence =
-                (0.1 + fit.spread * (fit.misfit + 1.0) / (patch.known.len() + 1) as f32).powf(-self.pass.trust);
+            let confidence = (0.1 + fit.spread * (fit.misfit + 1.0) / (patch.known.len() + 1) as f32).sqrt().recip();
             for site in patch.unknown {
                 let weight = confidence * self.taper[site.index as usize];
                 let [sum, total] = &mut blend[corner + site.offset as usize];
@@ -116,8 +116,7 @@ impl<'a> Worker<'a> {
         blend: &mut [[f32; 3]],
     ) {
         let mut lists = [around.sites.clone(), around.sites.clone()];
-        let nu = tune!("xnu", 8.0);
-        let power = tune!("xpow", 1.0) > 1.0;
+
         for &corner in corners {
             if !around.sites.iter().any(|site| doubts.wanted[corner + site.offset as usize]) {
                 continue;
@@ -128,15 +127,15 @@ impl<'a> Worker<'a> {
             let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(&doubts.variance)) else {
                 continue;
             };
-            let freedom = sorted.known.len() as f32 + nu;
+            let freedom = sorted.known.len() as f32 + PRIOR_CASES;
             for ((site, taper), (miss, precision)) in
                 around.sites.iter().zip(&self.taper).zip(self.regression.left_out(simd, &whole))
             {
                 let at = corner + site.offset as usize;
                 // If the other samples fit the model worse than it expects, so will this one.
-                let inflation = ((fit.misfit - miss * miss * precision).max(0.0) + nu) / freedom;
-                let variance = (precision.recip() - doubts.variance[at]).max(self.pass.grain) * inflation;
-                let weight = if power { taper / (variance * variance) } else { taper / variance };
+                let inflation = ((fit.misfit - miss * miss * precision).max(0.0) + PRIOR_CASES) / freedom;
+                let variance = (precision.recip() - doubts.variance[at]).max(GRAIN) * inflation;
+                let weight = taper / variance;
                 let [value_sum, variance_sum, total] = &mut blend[at];
                 *value_sum += weight * (around.values[at] - miss);
                 *variance_sum += weight * variance;
