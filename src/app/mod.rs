@@ -1,9 +1,11 @@
 //! The window.
 
+mod bench;
 mod chooser;
 mod controls;
 mod help;
 mod job;
+mod ledger;
 mod menu;
 mod method_menu;
 mod notices;
@@ -22,7 +24,9 @@ mod widgets;
 // The views.
 mod compare;
 mod folder;
+mod profile;
 mod restore;
+mod sensing;
 
 use std::path::{Path, PathBuf};
 
@@ -36,6 +40,8 @@ fn tabs() -> Vec<Tab> {
         Tab::main("Restore", "Mend one image.", restore::RestoreView::default()),
         Tab::main("Compare", "Set methods and presets side by side.", compare::CompareView::default()),
         Tab::main("Folder", "Mend every image in a folder.", folder::FolderView::default()),
+        Tab::research("Profiles", profile::ProfileView::default()),
+        Tab::research("Sensing", sensing::SensingView::default()),
     ]
 }
 

@@ -21,6 +21,8 @@ pub struct Settings {
     pub theme: ThemeChoice,
     pub layout: Layout,
     pub recipe: Recipe,
+    pub profile: super::profile::Plan,
+    pub sensing: crate::study::Sensing,
     pub system_dialogs: bool,
     /// The newest first.
     pub recent: Vec<PathBuf>,
@@ -63,6 +65,8 @@ impl Default for Settings {
             theme: ThemeChoice::default(),
             layout: Layout::default(),
             recipe: Recipe::default(),
+            profile: Default::default(),
+            sensing: Default::default(),
             system_dialogs: true,
             recent: Vec::new(),
             folder: None,

@@ -103,11 +103,17 @@ impl Profile {
         let series: Vec<_> = self.standings(cost).into_iter().enumerate().map(series).collect();
         let last_step = series.iter().flat_map(|series| &series.points).map(|&[x, _]| x).fold(0.0, f64::max);
         Chart {
-            title: format!("Performance profile by {cost}: {}, {} problems", self.suite.name, self.suite.cases.len()),
+            title: format!("Performance profile by {cost}: {}", self.caption()),
             x: Axis::new("log₂ τ", Scale::Linear).between(0.0, (1.05 * last_step).max(0.5)),
             y: Axis::new("Share of problems within a factor τ of the best", Scale::Linear).between(0.0, 1.02),
             series,
         }
+    }
+
+    /// The suite's name and size.
+    pub(crate) fn caption(&self) -> String {
+        let count = self.suite.cases.len();
+        format!("{}, {count} problem{}", self.suite.name, if count == 1 { "" } else { "s" })
     }
 
     fn method_cell(&self, index: usize) -> Cell {
@@ -135,7 +141,7 @@ impl Profile {
 
 /// How a figure is shown, and how the better of two is picked.
 type Figure = (Digits, fn(f64, f64) -> f64);
-const SHARE: Figure = (Digits::Percent(0), f64::max);
+const SHARE: Figure = (Digits::Percent(1), f64::max);
 const RATIO: Figure = (Digits::Fixed(2), f64::min);
 
 /// A figure of each standing, with the best marked unless all are equal.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::Suite;
-use crate::optimize::Method;
+use crate::optimize::{Limits, Method, Tolerance};
 use crate::samples::SAMPLES;
 use crate::study::export::PUBLISHED_METHODS;
-use crate::{Image, Result};
+use crate::{Image, Preset, Result};
 
 /// The densities of the `images` suite, unless others are asked for.
 pub(crate) const USUAL_DENSITIES: [f64; 4] = [0.2, 0.4, 0.6, 0.8];
@@ -26,6 +26,17 @@ pub(crate) enum StandardSuite {
 }
 
 impl StandardSuite {
+    /// The limits of the suite's own study.
+    pub fn limits(self) -> Limits {
+        match self {
+            Self::Spectral => Limits::new(Tolerance::GradientNorm(1e-6), 10_000),
+            Self::Large => Limits::new(Tolerance::GradientNorm(1e-5), 1000),
+            Self::Images => {
+                Limits::new(Tolerance::RelativeDecrease(Preset::Paper.tolerance()), Preset::Paper.max_iterations())
+            }
+        }
+    }
+
     /// The methods that the suite's own study compared.
     pub fn usual_methods(self) -> Vec<Method> {
         let ids = match self {
@@ -33,7 +44,7 @@ impl StandardSuite {
             Self::Large => &["htsa", "impbot", "lbfgs", "frscg"],
             Self::Images => &PUBLISHED_METHODS,
         };
-        Method::all().filter(|method| ids.contains(&method.id())).collect()
+        ids.iter().map(|id| id.parse().expect("the table of methods has them all")).collect()
     }
 
     /// The suite. Only `Images` uses the arguments, and without `files` it takes the built-in samples.

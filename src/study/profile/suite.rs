@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::optimize::{Limits, Tolerance};
+use super::StandardSuite;
+use crate::optimize::Limits;
 use crate::study::Problem;
-use crate::{Error, Image, Noise, Preset, Result};
+use crate::{Error, Image, Noise, Result};
 
 /// Problem, starts and sizes. No start means the standard one.
 const SPECTRAL: &[(&str, &[f64], &[usize])] = &[
@@ -85,13 +86,13 @@ impl Suite {
                 problems.extend(starts.is_empty().then_some(problem));
             }
         }
-        Self::new("spectral", problems, Limits::new(Tolerance::GradientNorm(1e-6), 10_000))
+        Self::new("spectral", problems, StandardSuite::Spectral.limits())
     }
 
     /// The 50 functions of the HTSA study, in 1,000, 5,000 and 10,000 variables: ‖g‖ ≤ 10⁻⁵ within 1,000 iterations.
     pub fn large() -> Self {
         let problems = LARGE.split_whitespace().flat_map(|id| LARGE_SIZES.map(|dim| built_in(id, dim)));
-        Self::new("large", problems, Limits::new(Tolerance::GradientNorm(1e-5), 1000))
+        Self::new("large", problems, StandardSuite::Large.limits())
     }
 
     /// The `paper` preset on each named clean image, with salt and pepper of each density.
@@ -108,9 +109,7 @@ impl Suite {
                 noise: Noise::new(density, seed),
             }));
         }
-        let limits =
-            Limits::new(Tolerance::RelativeDecrease(Preset::Paper.tolerance()), Preset::Paper.max_iterations());
-        Ok(Self { name: "images".into(), cases, limits })
+        Ok(Self { name: "images".into(), cases, limits: StandardSuite::Images.limits() })
     }
 
     /// Sets the number in the suite's test of convergence. Fails unless it is zero or positive.

@@ -1,0 +1,143 @@
+//! What the research views share: a study that runs in the background, its export, and its place on screen.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use egui::{Button, CentralPanel, Frame, Margin, Panel, Ui, vec2};
+
+use super::chooser::{Chooser, Request};
+use super::job::{Job, Link};
+use super::ledger::Ledger;
+use super::theme::palette;
+use super::view::{Command, Shared};
+use super::{file_name, widgets};
+use crate::{Error, Overwrite, Result};
+
+/// The result of a study.
+pub trait Findings: Send + Sync + 'static {
+    /// What the study does, as it follows "could not".
+    const TASK: &str;
+    /// The tooltip of the Export button.
+    const EXPORTS: &str;
+
+    fn save(&self, folder: &Path, overwrite: Overwrite) -> Result<()>;
+}
+
+/// The latest findings, which stay in view until a new run has finished.
+pub struct Bench<T> {
+    run: Job<T>,
+    findings: Option<Arc<T>>,
+    destination: Chooser,
+    export: Job<Export>,
+    /// A folder that waits for leave to replace its files.
+    occupied: Option<PathBuf>,
+}
+
+enum Export {
+    Written(PathBuf),
+    Occupied(PathBuf),
+}
+
+impl<T> Default for Bench<T> {
+    fn default() -> Self {
+        Self {
+            run: Job::default(),
+            findings: None,
+            destination: Chooser::default(),
+            export: Job::default(),
+            occupied: None,
+        }
+    }
+}
+
+impl<T: Findings> Bench<T> {
+    pub fn findings(&self) -> Option<&T> {
+        self.findings.as_deref()
+    }
+
+    pub fn start(&mut self, shared: &Shared, study: impl FnOnce(&Link) -> Result<T> + Send + 'static) {
+        self.run.start(&shared.ctx, study);
+    }
+
+    /// Call this in every frame. Gives new findings once.
+    pub fn poll(&mut self, shared: &mut Shared) -> Option<&T> {
+        self.poll_export(shared);
+        let findings = shared.notices.accept(T::TASK, self.run.finished())?;
+        Some(self.findings.insert(Arc::new(findings)))
+    }
+
+    pub fn accepts(&self, command: &Command) -> bool {
+        match command {
+            Command::Run => !self.export.is_running(),
+            Command::Cancel => self.run.is_running(),
+            Command::Save => self.findings.is_some() && !self.run.is_running() && !self.export.is_running(),
+            _ => false,
+        }
+    }
+
+    /// Obeys all that it accepts but `Run`, for which the view must say what to [start](Self::start).
+    pub fn obey(&mut self, command: &Command, shared: &Shared) {
+        match command {
+            Command::Cancel => self.run.cancel(),
+            Command::Save => self.destination.ask(shared, (), Request::folder("Export to a folder")),
+            _ => {}
+        }
+        shared.ctx.request_repaint();
+    }
+
+    pub fn close(&mut self) {
+        self.export.wait();
+    }
+
+    /// The buttons that export and that start `action`, or the progress of the run.
+    pub fn footer(&self, ui: &mut Ui, action: &str, doing: &str) -> Option<Command> {
+        if let Some(fraction) = self.run.progress() {
+            return widgets::progress(ui, doing, fraction).then_some(Command::Cancel);
+        }
+        let row = ui.horizontal(|ui| {
+            let export =
+                ui.add_enabled(self.accepts(&Command::Save), Button::new("Export…").min_size(vec2(96.0, 32.0)));
+            let run = widgets::main_action(ui, self.accepts(&Command::Run), action);
+            [(export.on_hover_text(T::EXPORTS), Command::Save), (run, Command::Run)]
+        });
+        row.inner.into_iter().find_map(|(button, command)| button.clicked().then_some(command))
+    }
+
+    fn poll_export(&mut self, shared: &mut Shared) {
+        if let Some(chosen) = self.destination.show(shared) {
+            self.write(shared, chosen.path, Overwrite::Refuse);
+        }
+        match shared.notices.accept("export", self.export.finished()) {
+            Some(Export::Written(folder)) => shared.notices.success(format!("Exported to {}", folder.display())),
+            Some(Export::Occupied(folder)) => self.occupied = Some(folder),
+            None => {}
+        }
+        if let Some(folder) = self.occupied.take() {
+            let question = format!("“{}” already holds an export, which would be lost.", file_name(&folder));
+            match widgets::confirm(&shared.ctx, "Replace the files?", &question, "Replace") {
+                Some(true) => self.write(shared, folder, Overwrite::Replace),
+                Some(false) => {}
+                None => self.occupied = Some(folder),
+            }
+        }
+    }
+
+    fn write(&mut self, shared: &Shared, folder: PathBuf, overwrite: Overwrite) {
+        let Some(findings) = self.findings.clone() else { return };
+        self.export.start(&shared.ctx, move |_| match findings.save(&folder, overwrite) {
+            Err(Error::Exists { .. }) => Ok(Export::Occupied(folder)),
+            outcome => outcome.map(|()| Export::Written(folder)),
+        });
+    }
+}
+
+/// What the sidebar leaves: `add` above, and below it `ledger` with a `key` to its columns.
+pub fn stage(ui: &mut Ui, ledger: &Ledger, key: &str, add: impl FnOnce(&mut Ui)) {
+    let frame = Frame::new().fill(palette(ui).panel).inner_margin(Margin::symmetric(14, 8));
+    let rows = (ui.available_height() / 90.0) as usize;
+    Panel::bottom("ledger").resizable(false).frame(frame).show(ui, |ui| {
+        ui.allocate_ui(vec2(ui.available_width(), ledger.height(rows)), |ui| ledger.show(ui));
+        widgets::hint(ui, key);
+    });
+    CentralPanel::no_frame().frame(frame).show(ui, add);
+}
