@@ -1,7 +1,6 @@
 //! Experiments: method comparisons, test problems, performance profiles and compressed sensing.
 
 pub mod compare;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod export;
 
 mod folder;

@@ -86,7 +86,6 @@ fn reading(axis: &Axis, place: f64) -> String {
     let value = match axis.scale {
         Scale::Linear => place,
         Scale::Log10 => 10f64.powf(place),
-        Scale::Log2 => place.exp2(),
     };
     format!("{}: {}", axis.label, format!("{value:.5e}").parse().unwrap_or(value))
 }

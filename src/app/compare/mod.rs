@@ -2,6 +2,7 @@
 
 pub(super) mod chart;
 mod exporter;
+mod grid;
 mod lineup;
 mod results;
 mod sidebar;
@@ -101,7 +102,7 @@ impl View for CompareView {
                     self.exporter.ask(shared, comparison);
                 }
             }
-            Command::Zoom(zoom) => self.stage.camera.apply(zoom),
+            Command::Zoom(zoom) => self.stage.grid.camera.apply(zoom),
             Command::Open(path) => self.repeat(shared, path),
             _ => {}
         }
@@ -136,7 +137,7 @@ impl CompareView {
         if let Err(lack) = ready {
             widgets::hint(ui, lack);
         } else if self.results.as_ref().is_some_and(|results| !results.is_complete) {
-            widgets::hint(ui, "The comparison did not finish; this is as far as it came.");
+            widgets::hint(ui, "This comparison did not finish.");
         }
         let buttons = |ui: &mut Ui| {
             let export = Button::new(if self.exporter.is_busy() { "Exporting…" } else { "Export…" });

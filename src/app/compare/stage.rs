@@ -2,22 +2,18 @@
 
 use std::slice;
 
-use egui::{CentralPanel, Frame, Label, Margin, Panel, Ui, Vec2, vec2};
+use egui::{CentralPanel, Frame, Label, Margin, Panel, Ui, vec2};
 
+use super::grid::Grid;
 use super::results::Results;
 use super::{chart, table};
-use crate::Scores;
-use crate::app::picture::{Camera, Pane, Panes, Picture};
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Choice};
 use crate::study::compare::plots::{Against, Plot, Quantity};
 use crate::study::compare::{Case, Experiment, preset_name};
-use crate::study::export::Digits;
 
 /// From this width on, a plot fits beside the table.
 const ROOMY: f32 = 1340.0;
-/// From this area on, a pane's caption has room for a figure after the name.
-const ROOMY_PANE: f32 = 60_000.0;
 const TABLE_WIDTH: f32 = 820.0;
 const SIDE_PLOT_HEIGHT: f32 = 330.0;
 
@@ -47,7 +43,7 @@ const ABSCISSAS: [Choice<'_, Against>; 2] = [
 ];
 
 pub struct Stage {
-    pub camera: Camera,
+    pub grid: Grid,
     page: Page,
     case: usize,
     plot: Plot,
@@ -57,7 +53,7 @@ pub struct Stage {
 impl Default for Stage {
     fn default() -> Self {
         let plot = Plot { quantity: Quantity::Excess, against: Against::Iteration, preset: None };
-        Self { camera: Camera::default(), page: Page::Pictures, case: 0, plot, order: table::Order::default() }
+        Self { grid: Grid::default(), page: Page::Pictures, case: 0, plot, order: table::Order::default() }
     }
 }
 
@@ -74,7 +70,7 @@ impl Stage {
 
     fn turn_to(&mut self, shown: Option<&Case>, cases: &[Case], index: usize) {
         if shown.is_none_or(|shown| shown.noisy.shape() != cases[index].noisy.shape()) {
-            self.camera = Camera::default();
+            self.grid = Grid::default();
         }
         self.case = index;
     }
@@ -100,8 +96,7 @@ impl Stage {
             table::show(ui, slice::from_ref(case), &mut self.order);
         });
         if self.page == Page::Pictures {
-            let panes = panes(experiment, case, &results.pictures[self.case], ui.available_size());
-            widgets::canvas(ui, |ui| Panes::new(&mut self.camera).grid(ui, &panes));
+            widgets::canvas(ui, |ui| self.grid.show(ui, experiment, case, &results.pictures[self.case]));
         } else {
             CentralPanel::no_frame().frame(frame).show(ui, |ui| self.plots(ui, experiment, case));
         }
@@ -114,6 +109,7 @@ impl Stage {
         if self.page == Page::AllCases {
             return;
         }
+        ui.add_space(4.0);
         ui.allocate_ui(vec2(220.0, ui.spacing().interact_size.y), |ui| {
             let titles: Vec<_> = cases.iter().map(Case::title).collect();
             if let [only] = &titles[..] {
@@ -126,7 +122,7 @@ impl Stage {
             self.turn_to(cases.get(self.case), cases, chosen);
         });
         if self.page == Page::Pictures {
-            widgets::at_right(ui, |ui| self.camera.controls(ui));
+            widgets::at_right(ui, |ui| self.grid.camera.controls(ui));
         }
     }
 
@@ -156,21 +152,4 @@ fn fall_back<T: Copy + PartialEq>(value: &mut T, choices: &[Choice<'_, T>]) {
     if !choices.iter().any(|choice| choice.0 == *value) {
         *value = choices[0].0;
     }
-}
-
-/// A pane for each picture, also for those still to come, so that the grid stands still.
-fn panes<'a>(experiment: &Experiment, case: &Case, pictures: &'a [Picture], room: Vec2) -> Vec<Pane<'a>> {
-    let psnr = |scores: Option<Scores>| scores.map(|it| Digits::Fixed(2).show(it.psnr) + " dB").unwrap_or_default();
-    let mut pictures = pictures.iter();
-    let mut panes = Vec::from_iter(case.reference.as_ref().map(|_| Pane::new("Original", pictures.next())));
-    panes.push(Pane::new("Noisy", pictures.next()).detail(psnr(case.noisy_scores)));
-    let roster = experiment.roster();
-    let has_room_for_psnr = room.x * room.y / (panes.len() + roster.len()) as f32 > ROOMY_PANE;
-    for (index, planned) in roster.iter().enumerate() {
-        let run = case.runs.get(index);
-        let entrant = run.map_or(planned, |run| &run.entrant);
-        let pane = Pane::new(&entrant.label, pictures.next()).colour(chart::colour(entrant.pen));
-        panes.push(pane.detail(psnr(run.and_then(|run| run.scores).filter(|_| has_room_for_psnr))));
-    }
-    panes
 }

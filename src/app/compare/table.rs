@@ -16,7 +16,7 @@ use crate::study::export::Cell;
 const ROW_HEIGHT: f32 = 24.0;
 const HEADER_HEIGHT: f32 = 32.0;
 const MARGIN: f32 = 12.0;
-const PADDING: f32 = 7.0;
+const PADDING: f32 = 5.0;
 const SWATCH_WIDTH: f32 = 28.0;
 const TEXT_SIZE: f32 = 12.5;
 /// Wider than this, the eye loses its row.
@@ -76,7 +76,7 @@ impl Column {
         let width = |text: String, font| ui.painter().layout_no_wrap(text, font, palette(ui).text).size().x;
         let longest = cells.iter().flatten().map(Cell::shown).max_by_key(|text| text.chars().count());
         let content = width(longest.unwrap_or_default(), bold(TEXT_SIZE));
-        let width = content.max(width(heading.into(), heading_font())) + 2.0 * PADDING + 2.0;
+        let width = content.max(width(heading.into(), heading_font())) + 2.0 * PADDING + 2.5;
         Self { heading, kind, cells, width }
     }
 
@@ -103,10 +103,10 @@ fn columns(ui: &Ui, cases: &[Case]) -> Vec<Column> {
     if total(&columns) > room {
         columns.retain(|column| column.kind != Some(Kind::Objective));
     }
-    let spare = room - total(&columns);
-    let takes_part = |column: &&mut Column| spare > 0.0 || column.kind.is_none();
-    let share = spare / columns.iter_mut().filter(takes_part).count() as f32;
-    columns.iter_mut().filter(takes_part).for_each(|column| column.width += share);
+    // The padding gives a little, and then the names are cut short.
+    let share = ((room - total(&columns)) / columns.len() as f32).max(-2.0);
+    columns.iter_mut().for_each(|column| column.width += share);
+    columns[0].width += room - total(&columns);
     columns
 }
 

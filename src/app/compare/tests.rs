@@ -116,3 +116,25 @@ fn a_failed_repeat_says_why() {
     window.choose(&desk.path(""));
     assert!(window.shows("Could not compare") && window.shows("experiment.json"));
 }
+
+#[test]
+fn many_methods_take_turns_in_the_grid() {
+    let (_desk, mut window) = start(spoilt_image());
+    for label in ["Iterations", "All methods", "Tick all", "All methods", "Compare now"] {
+        window.click(label);
+    }
+    let has_pane = |window: &Window, name| window.0.query_by_role_and_label(egui::Role::Image, name).is_some();
+    assert!(has_pane(&window, "GSHS") && !has_pane(&window, "HTSA"));
+    for _ in 0..5 {
+        window.click("Next pictures");
+    }
+    assert!(has_pane(&window, "Noisy") && has_pane(&window, "HTSA") && window.shows("35 of 35"));
+}
+
+#[test]
+fn one_click_sets_the_presets_side_by_side() {
+    let (_desk, mut window) = start(spoilt_image());
+    window.click("All, with one method");
+    window.click("Compare now");
+    assert!(["Paper", "Fast", "Balanced", "Best"].map(|name| row_of(&window, name)).is_sorted_by(|a, b| a < b));
+}

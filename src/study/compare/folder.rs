@@ -155,7 +155,18 @@ impl Comparison {
 
 /// A format that holds every bit of the samples.
 fn extension(image: &Image) -> &'static str {
-    if matches!(image.planes(), Planes::U8(_) | Planes::U16(_)) { "png" } else { "tif" }
+    match image.planes() {
+        // PNG would stretch a depth such as 12 bits to 16, and the experiment would not repeat exactly.
+        _ if image.declared_white().is_some() => {
+            if image.has_alpha() {
+                "pam"
+            } else {
+                "pnm"
+            }
+        }
+        Planes::U8(_) | Planes::U16(_) => "png",
+        Planes::I16(_) | Planes::F32(_) => "tif",
+    }
 }
 
 /// `name` with nothing in it that a file system, a shell or LaTeX would trip over.

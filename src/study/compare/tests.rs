@@ -203,3 +203,13 @@ fn any_name_and_shape_can_be_saved() {
     let opened = Experiment::open(scratch.path().join("out")).unwrap();
     assert_eq!(opened.subjects[0].input().to_interleaved::<f32>(), Some(vec![0.5; 1500]));
 }
+
+#[test]
+fn a_file_of_12_bits_is_kept_as_it_is() {
+    let deep = Image::decode(b"P2 3 2 4095 100 2000 4000 7 300 1234 ").unwrap();
+    let scratch = tempfile::tempdir().unwrap();
+    let experiment = Experiment { subjects: vec![Subject::clean("deep", deep)], ..small() };
+    experiment.run().unwrap().save(&scratch, Overwrite::Refuse).unwrap();
+    let opened = Experiment::open(&scratch).unwrap();
+    assert_eq!(opened.subjects[0].input().to_interleaved(), Some(vec![100_u16, 2000, 4000, 7, 300, 1234]));
+}

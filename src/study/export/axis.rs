@@ -17,7 +17,6 @@ pub(crate) struct Axis {
 pub(crate) enum Scale {
     Linear,
     Log10,
-    Log2,
 }
 
 /// A labelled place on an axis.
@@ -36,7 +35,6 @@ impl Scale {
         match self {
             Self::Linear => value,
             Self::Log10 => value.log10(),
-            Self::Log2 => value.log2(),
         }
     }
 }
@@ -81,8 +79,6 @@ impl Axis {
         let tick = |at: f64| {
             let (label, exponent) = match self.scale {
                 Scale::Linear => linear_label(at, step, largest),
-                Scale::Log2 if low >= 0.0 && high <= 13.0 => (format!("{}", at.exp2()), None),
-                Scale::Log2 => ("2".into(), Some(at as i32)),
                 Scale::Log10 => ("10".into(), Some(at as i32)),
             };
             Tick { at, label, exponent }

@@ -11,7 +11,7 @@ mod tests;
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use chart::{Chart, Mark, Series};
 pub(crate) use pen::{Dash, PUBLISHED_METHODS, Pen};
-pub(crate) use table::{Cell, Column, Digits, Table};
+pub(crate) use table::{Cell, Digits, Table};
 
 /// `text` on one line, with a space for each character that is not for reading.
 fn printable(text: &str) -> impl Iterator<Item = char> {

@@ -202,6 +202,8 @@ fn latex_text(text: &str) -> String {
             '`' => escaped += r"\textasciigrave{}",
             '"' => escaped += r"\texttt{\char34}",
             '∞' => escaped += r"$\infty$",
+            'β' => escaped += r"$\beta$",
+            '×' => escaped += r"$\times$",
             '–' => escaped += "--",
             // At the start of a row, these would be read as options of the line break before it.
             '[' | '*' => escaped.extend(['{', c, '}']),

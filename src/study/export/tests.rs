@@ -23,7 +23,6 @@ fn ticks_are_round_and_distinct() {
     assert_eq!(tick_labels(Scale::Linear, [0.0, 0.29]), ["0.00", "0.05", "0.10", "0.15", "0.20", "0.25", "0.30"]);
     assert_eq!(tick_labels(Scale::Linear, [1.0e6, 1.9e6])[..2], ["1.0×10^6", "1.2×10^6"]);
     assert_eq!(tick_labels(Scale::Log10, [0.02, 70.0]), ["10^-2", "10^-1", "10^0", "10^1", "10^2"]);
-    assert_eq!(tick_labels(Scale::Log2, [1.0, 7.0]), ["1", "2", "4", "8"]);
 }
 
 #[test]
@@ -36,7 +35,7 @@ fn steps_hold_their_value_to_the_end_of_the_axis() {
 #[test]
 fn any_data_gives_finite_coordinates() {
     let values = [0.0, -1.0, 1.0, 1.0 + 1e-11, 1e-320, f64::MAX, f64::MIN, f64::NAN, f64::INFINITY];
-    for scale in [Scale::Linear, Scale::Log10, Scale::Log2] {
+    for scale in [Scale::Linear, Scale::Log10] {
         for (first, second) in values.into_iter().flat_map(|first| values.map(|second| (first, second))) {
             let svg = chart(Mark::Line, scale, [("a".into(), vec![[first, first], [second, second]])]).to_svg();
             assert!(!svg.contains("NaN") && !svg.contains("inf") && svg.len() < 6000, "{first}, {second}: {svg}");
@@ -88,4 +87,12 @@ fn every_method_and_baseline_has_a_colour_of_its_own() {
     let methods = crate::optimize::Method::all().map(|method| Pen::of_method(method.id()));
     let colours: Vec<_> = methods.chain([Pen::GREY, Pen::DARK_GREY]).map(|pen| pen.colour).collect();
     assert_eq!(colours.iter().collect::<std::collections::HashSet<_>>().len(), colours.len());
+}
+
+#[test]
+fn pdflatex_can_set_the_name_of_every_method() {
+    for method in crate::optimize::Method::all() {
+        let latex = table_of(method.name()).to_latex();
+        assert!(latex.chars().all(|letter| letter <= 'ÿ'), "{latex}");
+    }
 }
