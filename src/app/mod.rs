@@ -63,8 +63,11 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
     // Dithering would add noise of its own to the pictures.
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
     let shell = |context: &eframe::CreationContext<'_>| Shell::new(&context.egui_ctx, settings::default_path(), file);
-    eframe::run_native("Unsalt", options, Box::new(|context| Ok(Box::new(shell(context)))))
-        .map_err(|error| format!("the display cannot show a window ({error}). {ADVICE}"))
+    eframe::run_native("Unsalt", options, Box::new(|context| Ok(Box::new(shell(context))))).map_err(|error| {
+        // The windowing libraries put their own source locations before the cause.
+        let error = error.to_string();
+        format!("the display cannot show a window ({}). {ADVICE}", error.rsplit(": ").next().unwrap_or(&error))
+    })
 }
 
 fn has_display() -> bool {

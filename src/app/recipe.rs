@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::optimize::Method;
-use crate::{Detector, Mask, Options, Polarity, Preset};
+use crate::{Detector, Error, Mask, Options, Polarity, Preset, Result};
 
 /// The part of the [`Options`] that is kept between runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,6 +78,18 @@ impl Recipe {
 pub struct MaskFile {
     pub path: std::path::PathBuf,
     pub mask: Same<Mask>,
+}
+
+impl MaskFile {
+    /// G for an image of this size. The error names the file.
+    pub fn for_size(&self, width: usize, height: usize) -> Result<Mask> {
+        let (_, mask_height, mask_width) = self.mask.marked.dim();
+        if (mask_width, mask_height) != (width, height) {
+            let cause = format!("the mask is {mask_width}×{mask_height}, but the image is {width}×{height}");
+            return Err(Error::Mismatch(cause).in_file(&self.path));
+        }
+        Ok(Mask::clone(&self.mask))
+    }
 }
 
 /// A shared value that equals only itself, so that telling whether it has changed reads no samples.

@@ -28,6 +28,13 @@ impl Tab {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Closing {
+    NotAsked,
+    Confirming(&'static str),
+    Confirmed,
+}
+
 /// The whole window.
 pub struct Shell {
     tabs: Vec<Tab>,
@@ -35,6 +42,7 @@ pub struct Shell {
     shared: Shared,
     settings_file: SettingsFile,
     help_is_open: bool,
+    closing: Closing,
 }
 
 impl Shell {
@@ -45,7 +53,14 @@ impl Shell {
         let (settings_file, settings) = SettingsFile::load(settings_path, &mut notices);
         ctx.set_theme(settings.theme);
         let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None };
-        let mut shell = Self { tabs: super::tabs(), active: 0, shared, settings_file, help_is_open: false };
+        let mut shell = Self {
+            tabs: super::tabs(),
+            active: 0,
+            shared,
+            settings_file,
+            help_is_open: false,
+            closing: Closing::NotAsked,
+        };
         if let Some(file) = file {
             shell.send(opening(file));
         }
@@ -107,6 +122,26 @@ impl Shell {
         menus.chosen.or(turned.then_some(Action::Show(active)))
     }
 
+    /// Holds the window open until the user has agreed to lose what is at stake.
+    fn guard_closing(&mut self, ctx: &Context) {
+        if ctx.input(|input| input.viewport().close_requested())
+            && self.closing != Closing::Confirmed
+            && let Some(at_stake) = self.tabs.iter().find_map(|tab| tab.view.at_stake())
+        {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.closing = Closing::Confirming(at_stake);
+        }
+        let Closing::Confirming(at_stake) = self.closing else { return };
+        match widgets::confirm(ctx, "Quit Unsalt?", at_stake, "Quit anyway") {
+            Some(true) => {
+                self.closing = Closing::Confirmed;
+                ctx.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Some(false) => self.closing = Closing::NotAsked,
+            None => {}
+        }
+    }
+
     fn take_dropped_files(&mut self, ctx: &Context) {
         let (hovering, dropped) =
             ctx.input(|input| (!input.raw.hovered_files.is_empty(), input.raw.dropped_files.clone()));
@@ -141,6 +176,8 @@ impl eframe::App for Shell {
         let tab = &mut self.tabs[self.active];
         ui.push_id(tab.name, |ui| tab.view.show(ui, &mut self.shared));
         self.help_is_open = self.help_is_open && help::show(&ctx);
+
+        self.guard_closing(&ctx);
 
         ctx.set_theme(self.shared.settings.theme);
         if !ctx.egui_is_using_pointer() {

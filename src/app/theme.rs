@@ -29,6 +29,9 @@ pub struct Palette {
     pub faint_text: Color32,
     /// White text is legible on it.
     pub accent: Color32,
+    pub selection: Color32,
+    /// Also the outline of the text field that has the keyboard.
+    pub selected_text: Color32,
     pub good: Color32,
     pub warning: Color32,
     pub error: Color32,
@@ -45,6 +48,8 @@ const DARK: Palette = Palette {
     text: Color32::from_gray(230),
     faint_text: Color32::from_gray(156),
     accent: Color32::from_rgb(45, 116, 222),
+    selection: Color32::from_rgb(45, 116, 222),
+    selected_text: Color32::WHITE,
     good: Color32::from_rgb(98, 204, 140),
     warning: Color32::from_rgb(240, 184, 80),
     error: Color32::from_rgb(255, 120, 112),
@@ -61,6 +66,8 @@ const LIGHT: Palette = Palette {
     text: Color32::from_gray(26),
     faint_text: Color32::from_gray(98),
     accent: Color32::from_rgb(34, 106, 214),
+    selection: Color32::from_rgb(158, 196, 250),
+    selected_text: Color32::from_rgb(8, 50, 120),
     good: Color32::from_rgb(22, 124, 68),
     warning: Color32::from_rgb(150, 92, 0),
     error: Color32::from_rgb(192, 40, 36),
@@ -135,8 +142,8 @@ fn apply(palette: &Palette, style: &mut Style) {
     visuals.weak_text_color = Some(palette.faint_text);
     visuals.warn_fg_color = palette.warning;
     visuals.error_fg_color = palette.error;
-    visuals.selection.bg_fill = palette.accent;
-    visuals.selection.stroke = Stroke::new(1.0, Color32::WHITE);
+    visuals.selection.bg_fill = palette.selection;
+    visuals.selection.stroke = Stroke::new(1.0, palette.selected_text);
     visuals.slider_trailing_fill = true;
     visuals.handle_shape = HandleShape::Circle;
     visuals.indent_has_left_vline = false;
@@ -152,7 +159,7 @@ fn apply(palette: &Palette, style: &mut Style) {
         expansion: 0.0,
     };
     visuals.widgets.noninteractive = widget(palette.panel, palette.line);
-    visuals.widgets.inactive = widget(palette.control, Color32::TRANSPARENT);
+    visuals.widgets.inactive = widget(palette.control, palette.control.lerp_to_gamma(palette.text, 0.08));
     visuals.widgets.hovered = widget(palette.hovered, Color32::TRANSPARENT);
     visuals.widgets.active = widget(palette.hovered, palette.accent);
     visuals.widgets.open = widget(palette.hovered, Color32::TRANSPARENT);

@@ -27,6 +27,11 @@ pub trait View {
     /// Obeys a command that it [accepts](Self::accepts).
     fn obey(&mut self, _command: Command, _shared: &mut Shared) {}
 
+    /// What closing the window now would lose, as a sentence.
+    fn at_stake(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Lets files that are being written come to an end before the program does.
     fn close(&mut self) {}
 }

@@ -106,7 +106,16 @@ pub fn percent_slider(ui: &mut Ui, share: &mut f64) -> Response {
         *share * 100.0
     });
     let tidy = |percent: f64, _| format!("{}", (percent * 1e3).round() / 1e3);
-    slider(ui, percent.clamping(egui::SliderClamping::Edits).max_decimals(3).custom_formatter(tidy).suffix("%"))
+    let typed = |text: &str| text.trim_end_matches(['%', ' ']).trim().parse().ok().filter(|p: &f64| p.is_finite());
+    slider(
+        ui,
+        percent
+            .custom_parser(typed)
+            .clamping(egui::SliderClamping::Edits)
+            .max_decimals(3)
+            .custom_formatter(tidy)
+            .suffix("%"),
+    )
 }
 
 /// A box for a real number of any magnitude, which drags in proportion to its value.

@@ -140,6 +140,10 @@ impl View for FolderView {
         shared.ctx.request_repaint();
     }
 
+    fn at_stake(&self) -> Option<&'static str> {
+        self.running.is_running().then_some("A folder is still being restored.")
+    }
+
     fn close(&mut self) {
         self.running.cancel();
         self.running.wait();

@@ -43,6 +43,8 @@ pub struct Stroke {
 pub struct Drawing {
     pub strokes: Vec<Same<Stroke>>,
     undone: Vec<Same<Stroke>>,
+    /// The strokes as they were when the result was last saved.
+    saved: Vec<Same<Stroke>>,
     /// The stroke that is being drawn.
     wet: Option<Stroke>,
 }
@@ -61,6 +63,14 @@ impl Drawing {
             self.strokes.push(Same::new(stroke));
             self.undone.clear();
         }
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        !self.strokes.is_empty() && self.strokes != self.saved
+    }
+
+    pub fn note_saved(&mut self) {
+        self.saved = self.strokes.clone();
     }
 
     pub fn can_undo(&self) -> bool {

@@ -12,20 +12,21 @@ mod stage;
 mod status;
 #[cfg(test)]
 mod tests;
+mod work;
 
-use egui::{Ui, ViewportCommand};
+use egui::Ui;
 
 use super::chooser::{Chooser, Request};
 use super::controls::{self, FileRequest, MaskPicker};
 use super::job::Job;
-use super::view::{Command, Shared, Subject, View};
+use super::view::{Command, Shared, View};
 use super::widgets;
 use crate::samples::SampleImage;
 use gallery::Gallery;
-use opened::{Opened, Reference};
-use pipeline::Pipeline;
+use opened::Opened;
+
 use saving::{Product, Saver};
-use stage::Stage;
+use work::Work;
 
 /// What the window shows when it is given no file.
 const FIRST_SAMPLE: &str = "coffee";
@@ -38,6 +39,8 @@ pub struct RestoreView {
     work: Option<Work>,
     /// `None` until something is first asked for.
     opening: Option<Job<Opened>>,
+    /// A file that has been read, while the user is asked whether to turn to it.
+    waiting: Option<Opened>,
     chooser: Chooser<Role>,
     gallery: Option<Gallery>,
     mask_picker: MaskPicker,
@@ -50,14 +53,6 @@ enum Role {
     Reference,
 }
 
-/// An open image, and all that ends when another is opened.
-struct Work {
-    opened: Opened,
-    pipeline: Pipeline,
-    stage: Stage,
-    loading_reference: Job<Reference>,
-}
-
 impl View for RestoreView {
     fn poll(&mut self, shared: &mut Shared) {
         if self.opening.is_none()
@@ -65,49 +60,25 @@ impl View for RestoreView {
         {
             self.open(shared, move || Ok(Opened::sample(sample)));
         }
-        if let Some(opened) = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished)) {
-            if let Some(path) = &opened.path {
-                shared.settings.remember_file(path);
-            }
-            shared.ctx.send_viewport_cmd(ViewportCommand::Title(format!("{} – Unsalt", opened.name)));
-            let (mut pipeline, stage, loading_reference) = (Pipeline::default(), Stage::default(), Job::default());
-            pipeline.follow(shared, opened.inputs(opened.current, shared), opened.clean());
-            self.work = Some(Work { opened, pipeline, stage, loading_reference });
-        }
+        self.take_opened(shared);
         self.show_dialogs(shared);
-        if let Some(Work { opened, pipeline, loading_reference, .. }) = &mut self.work {
-            if let Some(reference) = shared.notices.accept("use the reference", loading_reference.finished()) {
-                opened.reference = Some(reference);
-            }
-            pipeline.receive(shared);
-            shared.subject = pipeline.outputs.noisy.as_ref().map(|noisy| Subject {
-                name: opened.name.clone(),
-                noisy: noisy.0.clone(),
-                clean: opened.clean().map(|clean| clean.0),
-            });
+        if let Some(work) = &mut self.work {
+            work.poll(shared);
         }
     }
 
-    /// Changed settings take effect only here, so that a hidden picture takes no time from the other views.
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let Some(work) = &mut self.work else { return self.show_empty(ui, shared) };
-        let inputs = work.opened.inputs(work.opened.current, shared);
-        work.pipeline.follow(shared, inputs.clone(), work.opened.clean());
+        if self.work.is_none() {
+            return self.show_empty(ui, shared);
+        }
 
         let command = widgets::sidebar(ui, |ui| {
             let from_footer = widgets::sidebar_footer(ui, |ui| self.footer(ui));
             let from_body = widgets::sidebar_body(ui, |ui| self.controls(ui, shared));
             from_footer.or(from_body)
         });
-        if let Some(Work { opened, pipeline, stage, .. }) = &mut self.work {
-            let has_clean = opened.clean().is_some();
-            stage.toolbar(ui, &mut shared.settings.layout, has_clean);
-            status::show(ui, &pipeline.outputs, has_clean, stage.hovered);
-            let hovered = stage.hovered;
-            widgets::canvas(ui, |ui| stage.pictures(ui, &shared.settings, opened, pipeline));
-            if stage.hovered != hovered || opened.inputs(opened.current, shared) != inputs {
-                ui.ctx().request_repaint();
-            }
+        if let Some(work) = &mut self.work {
+            work.show(ui, shared);
         }
         if let Some(command) = command {
             self.obey(command, shared);
@@ -130,7 +101,8 @@ impl View for RestoreView {
     }
 
     fn obey(&mut self, command: Command, shared: &mut Shared) {
-        let browse = Request::open("Open an image");
+        let folder = self.work.as_ref().and_then(|work| work.opened.folder());
+        let browse = Request::open("Open an image").starting_in(folder);
         match (command, &mut self.work) {
             (Command::Browse, _) => self.chooser.ask(shared, Role::Image, browse),
             (Command::TypePath, _) => self.chooser.ask(shared, Role::Image, browse.in_window()),
@@ -142,15 +114,24 @@ impl View for RestoreView {
             (Command::Undo, Some(work)) => work.opened.page_mut().drawing.undo(),
             (Command::Redo, Some(work)) => work.opened.page_mut().drawing.redo(),
             (Command::Zoom(zoom), Some(work)) => work.stage.camera.apply(zoom),
-            (Command::TurnPage(forwards), Some(work)) => work.turn_page(forwards),
-            (Command::Run, Some(work)) => work.pipeline.run_again(),
+            (Command::TurnPage(forwards), Some(work)) => work.turn_page(shared, forwards),
+            (Command::Run, Some(work)) => work.run_again(shared),
             (Command::Cancel, Some(work)) => work.pipeline.cancel(),
             _ => {}
         }
         shared.ctx.request_repaint();
     }
 
+    fn at_stake(&self) -> Option<&'static str> {
+        if self.saver.job.is_running() {
+            return Some("The image is still being saved.");
+        }
+        let is_unsaved = self.work.as_ref()?.opened.pages.iter().any(|page| page.drawing.is_unsaved());
+        is_unsaved.then_some("Your brush strokes have not been saved, and will be lost.")
+    }
+
     fn close(&mut self) {
+        self.saver.job.wind_down();
         self.saver.job.wait();
     }
 }
@@ -159,6 +140,18 @@ impl RestoreView {
     fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
         // A new job, so as not to wait for a slow file that is no longer wanted.
         self.opening.insert(Job::default()).start(&shared.ctx, |_| open());
+    }
+
+    /// Turns to a file that has been read, unless that would lose brush strokes which the user wants to keep.
+    fn take_opened(&mut self, shared: &mut Shared) {
+        let read = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished));
+        let Some(opened) = read.or(self.waiting.take()) else { return };
+        let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
+        match self.at_stake().map_or(Some(true), ask) {
+            Some(true) => self.work = Some(Work::begin(opened, shared)),
+            Some(false) => {}
+            None => self.waiting = Some(opened),
+        }
     }
 
     fn is_opening(&self) -> bool {
@@ -174,14 +167,14 @@ impl RestoreView {
         }
         match (self.chooser.show(shared).map(|chosen| (chosen.purpose, chosen.path)), &mut self.work) {
             (Some((Role::Image, path)), _) => self.open(shared, || Opened::file(path)),
-            (Some((Role::Reference, path)), Some(work)) => {
-                let pages: Vec<_> = work.opened.pages.iter().map(|page| page.image.clone()).collect();
-                work.loading_reference.start(&shared.ctx, move |_| Reference::open(path, &pages));
-            }
+            (Some((Role::Reference, path)), Some(work)) => work.load_reference(shared, path),
             _ => {}
         }
         self.mask_picker.poll(shared);
-        self.saver.poll(shared, self.work.as_ref().map(|work| (&work.opened, &work.pipeline)));
+        let saved = self.saver.poll(shared, self.work.as_ref().map(|work| (&work.opened, &work.pipeline)));
+        if let (Some(Product::Restored), Some(work)) = (saved, &mut self.work) {
+            work.opened.pages.iter_mut().for_each(|page| page.drawing.note_saved());
+        }
     }
 
     fn show_empty(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -242,14 +235,5 @@ impl RestoreView {
             _ => {}
         }
         command
-    }
-}
-
-impl Work {
-    fn turn_page(&mut self, forwards: bool) {
-        if let Some(page) = self.opened.neighbour(forwards) {
-            self.opened.current = page;
-            (self.pipeline, self.stage.layers) = Default::default();
-        }
     }
 }

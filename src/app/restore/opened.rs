@@ -43,7 +43,7 @@ pub struct Reference {
 impl Opened {
     pub fn file(path: PathBuf) -> Result<Self> {
         let pages = Document::open(&path)?.into_pages();
-        Ok(Self::new(file_name(&path), Some(path), pages))
+        Ok(Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages))
     }
 
     pub fn sample(sample: SampleImage) -> Self {

@@ -9,7 +9,7 @@ use crate::app::job::{Job, Link};
 use crate::app::recipe::{MaskFile, Recipe, Same};
 use crate::app::view::Shared;
 use crate::restore::{Detection, detect, mend};
-use crate::{Error, Image, Mask, Noise, Observer, Options, Progress, Report, Restored, Result, Scores, Stage, score};
+use crate::{Image, Mask, Noise, Observer, Options, Progress, Report, Restored, Result, Scores, Stage, score};
 
 /// All that the result depends on.
 #[derive(Clone, PartialEq)]
@@ -41,15 +41,8 @@ impl Inputs {
     /// The options that find G and fill it.
     pub fn options(&self) -> Result<Options> {
         let (width, height) = (self.source.image.width(), self.source.image.height());
-        if let Some(file) = &self.mask {
-            let (_, mask_height, mask_width) = file.mask.marked.dim();
-            if (mask_width, mask_height) != (width, height) {
-                let cause = format!("the mask is {mask_width}×{mask_height}, but the image is {width}×{height}");
-                return Err(Error::Mismatch(cause).in_file(&file.path));
-            }
-        }
         Ok(Options {
-            mask: self.mask.as_ref().map(|file| Mask::clone(&file.mask)),
+            mask: self.mask.as_ref().map(|file| file.for_size(width, height)).transpose()?,
             include: brush::mask(&self.strokes, Ink::Include, width, height),
             protect: brush::mask(&self.strokes, Ink::Protect, width, height),
             ..self.recipe.options()
@@ -165,8 +158,8 @@ impl Pipeline {
         self.job.cancel();
     }
 
-    /// Restores afresh in the next frame, though nothing has changed.
-    pub fn run_again(&mut self) {
+    /// Makes the next run start afresh, though nothing has changed.
+    pub fn forget(&mut self) {
         (self.started, self.memory) = Default::default();
     }
 }

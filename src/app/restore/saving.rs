@@ -1,7 +1,7 @@
 //! Saves the restored image, the noisy image or the mask.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::opened::Opened;
 use super::pipeline::{Inputs, Pipeline};
@@ -26,7 +26,7 @@ pub enum Product {
 #[derive(Default)]
 pub struct Saver {
     chooser: Chooser<Product>,
-    pub job: Job<(PathBuf, Vec<Loss>)>,
+    pub job: Job<(Chosen<Product>, Vec<Loss>)>,
 }
 
 impl Saver {
@@ -42,20 +42,21 @@ impl Saver {
         self.chooser.ask(shared, product, Request::save(title, name).starting_in(opened.folder()));
     }
 
-    pub fn poll(&mut self, shared: &mut Shared, open: Option<(&Opened, &Pipeline)>) {
+    /// Gives what has been saved, once.
+    pub fn poll(&mut self, shared: &mut Shared, open: Option<(&Opened, &Pipeline)>) -> Option<Product> {
         if let (Some(chosen), Some((opened, pipeline))) = (self.chooser.show(shared), open) {
             let wanted = |page: &usize| chosen.purpose != Product::Mask || *page == opened.current;
             let inputs = (0..opened.pages.len()).filter(wanted).map(|page| opened.inputs(page, shared));
             let pages: Vec<_> = inputs.map(|inputs| (pipeline.result_of(&inputs), inputs)).collect();
             self.job.start(&shared.ctx, move |link| save(chosen, pages, link));
         }
-        match shared.notices.accept("save", self.job.finished()) {
-            Some((path, losses)) if losses.is_empty() => shared.notices.success(format!("Saved {}", path.display())),
-            Some((path, losses)) => {
-                shared.notices.warn(format!("Saved {}, but {}", path.display(), list_losses(&losses)));
-            }
-            None => {}
+        let (Chosen { purpose, path, .. }, losses) = shared.notices.accept("save", self.job.finished())?;
+        if losses.is_empty() {
+            shared.notices.success(format!("Saved {}", path.display()));
+        } else {
+            shared.notices.warn(format!("Saved {}, but {}", path.display(), list_losses(&losses)));
         }
+        Some(purpose)
     }
 }
 
@@ -77,7 +78,7 @@ fn save(
     chosen: Chosen<Product>,
     pages: Vec<(Option<Same<Image>>, Inputs)>,
     link: &Link,
-) -> Result<(PathBuf, Vec<Loss>)> {
+) -> Result<(Chosen<Product>, Vec<Loss>)> {
     let overwrite = Overwrite::when(chosen.replace);
     output::check(&chosen.path, overwrite)?;
     let mut images = Vec::new();
@@ -95,7 +96,7 @@ fn save(
     }
     link.check()?;
     let losses = Document::new(images)?.save(&chosen.path, overwrite)?;
-    Ok((chosen.path, losses))
+    Ok((chosen, losses))
 }
 
 struct PageProgress<'a> {

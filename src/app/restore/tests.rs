@@ -178,6 +178,26 @@ fn the_brush_adds_and_protects_and_can_be_undone() {
 }
 
 #[test]
+fn unsaved_strokes_are_given_up_only_after_a_confirmation() {
+    let (desk, mut window) = start();
+    let other = desk.put("other.png", clean_image());
+    window.click("Side by side");
+    window.click("Add");
+    window.0.get_by_label("Noisy").click();
+    window.settle();
+    window.click("Open…");
+    window.choose(&other);
+    assert!(window.shows("strokes have not been saved"));
+    window.click("Cancel");
+    assert!(window.shows("spoilt.png"));
+
+    save(&mut window, &desk, "Save the result", "png");
+    window.click("Open…");
+    window.choose(&other);
+    assert!(window.shows("other.png") && !window.shows("strokes have not been saved"));
+}
+
+#[test]
 fn a_mask_file_is_used_as_g_or_refused_by_name() {
     let (desk, mut window) = start();
     window.click("Mask file");
