@@ -15,7 +15,8 @@ pub enum Tolerance {
     GradientNorm(f64),
     /// ‖g‖∞ is less than this share of 1 + |f|.
     LargestGradient(f64),
-    /// f has fallen by less than this share of itself over the last 10 iterations. Zero is never met.
+    /// f has fallen by less than this share of itself over the last 10 iterations, or cannot fall at all. Zero is
+    /// never met.
     RelativeDecrease(f64),
 }
 
