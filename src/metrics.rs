@@ -85,7 +85,7 @@ impl Tally {
     pub fn add(&mut self, clean: &Image, image: &Image) -> Result<()> {
         check_comparable(clean, image)?;
         let (channels, height, _) = clean.shape();
-        let pair = Pair { clean, image, levels: clean.declared_levels(), gain: image.gain_to_match(clean) };
+        let pair = Pair { clean, image, levels: clean.levels(), gain: image.gain_to_match(clean) };
         let bands = height.div_ceil(BAND);
         let tallies: Vec<Self> =
             (0..channels * bands).into_par_iter().map(|index| pair.band(index / bands, index % bands * BAND)).collect();

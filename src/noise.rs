@@ -61,7 +61,7 @@ impl Noise {
     pub fn apply_to_page(&self, image: &Image, page: usize) -> Result<Image> {
         check_density(self.density)?;
         let (channels, height, width) = image.shape();
-        let levels = image.declared_levels();
+        let levels = image.levels();
         let mut noisy = image.clone();
         with_planes!(noisy.planes_mut(), array => {
             let rows = array.as_slice_mut().unwrap_or_default().par_chunks_mut(width).take(channels * height);

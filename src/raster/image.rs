@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::{Array3, Axis, s};
 
 use super::metadata::Metadata;
-use super::{Levels, Planes, Sample, interleave, with_planes};
+use super::{Planes, Sample, interleave, with_planes};
 use crate::{Error, Result};
 
 /// One picture: a grey plane or three colour planes, and perhaps alpha.
@@ -101,21 +101,14 @@ impl Image {
     pub(crate) fn gain_to_match(&self, other: &Self) -> f64 {
         match (&self.planes, &other.planes) {
             (Planes::U16(_), Planes::U16(_)) if self.declared_white() == other.declared_white() => 1.0,
-            _ if self.is_unsigned() => {
-                f64::from(other.declared_levels().white) / f64::from(self.declared_levels().white)
-            }
+            _ if self.is_unsigned() => f64::from(other.levels().white) / f64::from(self.levels().white),
             _ => 1.0,
         }
     }
 
     /// The value that the file gave for white, if it holds 16-bit samples that stop short of 65535.
-    pub(crate) fn declared_white(&self) -> Option<u16> {
+    pub(super) fn declared_white(&self) -> Option<u16> {
         self.metadata.white.filter(|_| matches!(self.planes, Planes::U16(_)))
-    }
-
-    /// The levels that the file gave, or else those that the samples show.
-    pub(crate) fn declared_levels(&self) -> Levels {
-        self.declared_white().map_or_else(|| self.levels(), |white| Levels { black: 0.0, white: white.into() })
     }
 
     /// Gives these samples the metadata of the image that they were made from.

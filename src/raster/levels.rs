@@ -30,13 +30,16 @@ impl Levels {
 }
 
 impl Image {
-    /// The depth in use for unsigned samples, and a robust range for the others. Reads the samples.
+    /// The depth that is declared or in use for unsigned samples, and a robust range for the others. Reads the samples.
     pub(crate) fn levels(&self) -> Levels {
         self.levels_outside(None)
     }
 
     /// [`Self::levels`], going by the samples outside `ignored`.
     pub(crate) fn levels_outside(&self, ignored: Option<&Mask>) -> Levels {
+        if let Some(white) = self.declared_white() {
+            return Levels { black: 0.0, white: white.into() };
+        }
         match self.planes() {
             Planes::U8(_) => Levels { black: 0.0, white: 255.0 },
             Planes::U16(array) => {

@@ -19,7 +19,7 @@ use crate::optimize::{Iterate, Limits, Objective, Stop, Tolerance, minimize_obse
 use crate::{Image, Result, simd};
 
 /// A tile's edge is felt about this many times as far in as the known samples lie apart.
-const MARGIN_IN_SPACINGS: f32 = 4.0;
+const MARGIN_IN_SPACINGS: f32 = 5.0;
 
 /// Sides at which a tile's five vectors fit in 1 MB of cache.
 const GREY_TILE_SIDE: usize = 176;

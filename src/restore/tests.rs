@@ -1,1 +1,70 @@
+use ndarray::{Array3, s};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
+use super::channels::Channels;
+use super::functional::{Curvature, Grid};
+use super::*;
+use crate::optimize::{Limits, Tolerance, minimize};
+use crate::samples::SampleImage;
+use crate::{Noise, score, simd};
+
+#[test]
+fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
+    for (density, most_area) in [(1e-4, 0.02), (3e-3, 1.0), (0.3, 1.0)] {
+        let suspects = Array3::from_shape_simple_fn((3, 300, 421), || rng.random_bool(density));
+        let mut covered = Array3::<u8>::zeros(suspects.dim());
+        for tile in tiles::cover(suspects.view(), 128, 5) {
+            covered.slice_mut(s![.., tile.rows, tile.columns]).mapv_inplace(|times| times + 1);
+        }
+        assert!(covered.iter().zip(&suspects).all(|(&times, &suspect)| times == 1 || (times == 0 && !suspect)));
+        assert!(covered.mapv(f64::from).mean().unwrap() <= most_area);
+    }
+}
+
+#[test]
+fn tiles_leave_no_seam() {
+    let clean = SampleImage::named("camera").unwrap().image();
+    for density in [0.5, 0.9] {
+        let noisy = Noise::new(density, 1).apply(&clean).unwrap();
+        let mut options = Options { preset: Preset::Fast, tolerance: Some(1e-6), ..Options::default() };
+        let mut mask = detect(&noisy, &options, &()).unwrap().mask;
+        // A wide hole where four tiles meet.
+        mask.marked.slice_mut(s![.., 150..190, 150..190]).fill(true);
+        (options.mask, options.max_iterations) = (Some(mask.clone()), Some(600));
+        let tiled = restore(&noisy, &options).unwrap().image;
+
+        let read = |image| Channels::all(image, clean.levels()).read(&rect::Rect::whole(512, 512), 0);
+        let (grid, tiled) = (Grid::new(clean.shape()), read(&tiled));
+        let mut whole = Curvature::new(grid, mask.marked.view(), Preset::Fast.alpha() as f32, simd::level());
+        let limits = Limits::new(Tolerance::RelativeDecrease(1e-7), 300);
+        let in_one_piece = minimize(&mut whole, grid.pack(tiled.view()), &options.method, &limits).x;
+        let apart = (&grid.unpack(&in_one_piece).clamp(0.0, 255.0) - &tiled).abs();
+        // Rounding alone makes a quarter of a level on the mean, and a seam would show along a whole row or column.
+        let lines = apart.rows().into_iter().chain(apart.lanes(ndarray::Axis(1)));
+        let worst = lines.map(|line| line.mean().unwrap()).fold(0.0, f32::max);
+        assert!(worst < 0.4, "{worst} at {density}");
+    }
+}
+
+#[test]
+fn a_trace_falls_to_the_reported_objective_and_ends_at_the_result() {
+    let clean = SampleImage::named("chelsea").unwrap().image();
+    let noisy = Noise::new(0.4, 1).apply(&clean).unwrap();
+    for preset in [Preset::Paper, Preset::Fast] {
+        let options = Options { preset, max_iterations: Some(12), ..Options::default() };
+        let restored = mend(&noisy, detect(&noisy, &options, &()).unwrap(), &options, &(), Some(&clean)).unwrap();
+        let (trace, last) = (&restored.trace, restored.trace[12]);
+        assert_eq!((trace.len(), last.objective), (13, restored.report.objective));
+        assert!(trace.is_sorted_by(|a, b| a.objective > b.objective && a.seconds <= b.seconds));
+        assert!((last.psnr - score(&clean, &restored.image).unwrap().psnr).abs() < 0.1);
+        assert_eq!(restored.image, restore(&noisy, &options).unwrap().image);
+    }
+}
+
+#[test]
+fn the_plain_median_takes_the_middle_of_each_window() {
+    let image = Image::from_interleaved::<u8>(3, 3, 1, &[9, 1, 8, 2, 255, 3, 7, 4, 6]).unwrap();
+    assert_eq!(median_filter(&image, 3).to_interleaved::<u8>().unwrap(), [9, 3, 8, 4, 6, 4, 7, 4, 6]);
+}

@@ -1,12 +1,15 @@
 //! Tests through the public library and the real binary, a module for each behaviour.
 
+mod frames;
 mod support;
 
 mod bad_input;
 mod command_line;
 mod comparing;
 mod detection_flags;
+mod detectors;
 mod folders;
 mod metrics;
 mod noise;
+mod presets;
 mod research;

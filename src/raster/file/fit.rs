@@ -87,7 +87,7 @@ impl Fitted<'_> {
         let (kind, range, keeper) = match self.image.planes() {
             Planes::U8(_) => return,
             Planes::U16(_) if deep => return,
-            Planes::U16(_) => ("16-bit", self.image.declared_levels(), "PNG and TIFF keep"),
+            Planes::U16(_) => ("16-bit", self.image.levels(), "PNG and TIFF keep"),
             Planes::I16(_) if deep => ("signed", Levels { black: -32768.0, white: 32767.0 }, "TIFF keeps"),
             Planes::I16(_) => ("signed 16-bit", self.image.levels(), "TIFF keeps"),
             Planes::F32(planes) => {

@@ -62,7 +62,7 @@ pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Res
         fitted(&options.protect, "mask of samples to protect")?,
     );
     watch.report(Stage::Detecting, 0.0)?;
-    let (nominal, not_finite) = (image.declared_levels(), not_finite(image));
+    let (nominal, not_finite) = (image.levels(), not_finite(image));
     let mut detection = match given {
         Some(marked) => Detection::new(Mask { marked }, Detector::Mask, Impulses::Marked, nominal),
         None => {
@@ -136,7 +136,7 @@ pub(crate) fn adaptive_median(image: &Image, largest_window: usize) -> Image {
 /// The values that the adaptive median takes for salt and pepper. Only unsigned samples have them fixed by their depth.
 fn extreme_levels(image: &Image) -> Levels {
     match image.planes() {
-        Planes::U8(_) | Planes::U16(_) => image.declared_levels(),
+        Planes::U8(_) | Planes::U16(_) => image.levels(),
         Planes::I16(_) | Planes::F32(_) => {
             Survey::new(&Channels::distinct(image, image.levels()), image.levels()).levels()
         }

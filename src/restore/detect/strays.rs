@@ -54,7 +54,7 @@ impl Strays {
             let totals = || (0..FLAT_RANGES.len()).map(total);
             let [flat, strays, shared, alike] = totals().find(|counts| counts[0] >= enough).or(totals().next_back())?;
             let whole_pixel = channels.range.len() > 1 && 2 * shared > strays;
-            let compressed = whole_pixel && 10 * alike > 9 * shared;
+            let compressed = whole_pixel && 100 * alike > 97 * shared;
             (strays >= FEWEST).then(|| Self { rate: strays as f32 / flat as f32, whole_pixel, compressed })
         };
         within(1).filter(|strays| strays.rate > BEYOND_DOUBT).or_else(|| within(2)).unwrap_or_default()

@@ -70,7 +70,7 @@ impl Survey {
                 smeared: cases.near >= 8.max(cases.all / 2000)
                     && telling
                     && 6 * cases.near >= cases.at
-                    && 4 * cases.near > 5 * cases.further,
+                    && cases.crowd_towards_level(),
             }
         };
         Self {
@@ -144,6 +144,12 @@ impl Cases {
         self.near += other.near;
         self.further += other.further;
         self.whole_pixel += other.whole_pixel;
+    }
+
+    /// Whether more are near the level than a little further off, by more than chance would make it.
+    fn crowd_towards_level(self) -> bool {
+        let (near, further) = (self.near as f32, self.further as f32);
+        near - 1.15 * further > 3.0 * (near + further).sqrt()
     }
 
     /// The share at the level, and its standard error.

@@ -29,8 +29,8 @@ impl System<'_> {
     pub fn solve<S: Simd>(mut self, simd: S, z: &mut [f32]) -> Option<f32> {
         for top in (0..self.size).step_by(ROWS) {
             self.gather_block(simd, top);
-            for row in top..self.size.min(top + ROWS) {
-                z[row] = self.finish_row(simd, top, row)?;
+            for (row, scale) in (top..self.size.min(top + ROWS)).zip(&mut z[top..]) {
+                *scale = self.finish_row(simd, top, row)?;
             }
         }
         // Factoring has also turned b into U⁻ᵀb, and left 1/Uᵢᵢ in z.
