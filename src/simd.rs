@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 
 /// The widest instruction set of this processor, or the one that `UNSALT_SIMD` names.
 pub(crate) fn level() -> Level {
@@ -33,4 +33,48 @@ pub(crate) fn available() -> impl Iterator<Item = (&'static str, Level)> {
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, samples: &[f32], at: usize) -> S::f32s {
     S::f32s::from_slice(simd, &samples[at..at + S::f32s::LEN])
+}
+
+/// 1/√x to nearly full precision. Where the processor can estimate it, that and a Newton step beat dividing.
+#[inline(always)]
+pub(crate) fn reciprocal_root<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    let simd = x.token();
+    #[cfg(target_arch = "x86_64")]
+    if let Some(estimate) = x86::estimate_reciprocal_root(simd.level(), x.to_array()) {
+        let estimate = f32x16::load_array(simd, estimate);
+        return (estimate * 0.5).mul_add((-x * estimate).mul_add(estimate, 1.0), estimate);
+    }
+    f32x16::splat(simd, 1.0) / x.sqrt()
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::{_mm256_rsqrt_ps, _mm512_rsqrt14_ps};
+
+    use fearless_simd::{Level, f32x8, f32x16, kernel, prelude::*};
+
+    #[inline(always)]
+    pub fn estimate_reciprocal_root(level: Level, x: [f32; 16]) -> Option<[f32; 16]> {
+        match level {
+            Level::Avx512(simd) => Some(with_avx512(simd, x)),
+            Level::Avx2(simd) => Some(with_avx2(simd, x)),
+            _ => None,
+        }
+    }
+
+    kernel!(
+        #[inline(always)]
+        fn with_avx512(simd: Avx512, x: [f32; 16]) -> [f32; 16] {
+            f32x16::simd_from(simd, _mm512_rsqrt14_ps(f32x16::load_array(simd, x).into())).to_array()
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        fn with_avx2(simd: Avx2, x: [f32; 16]) -> [f32; 16] {
+            let (low, high) = f32x16::load_array(simd, x).split();
+            let [low, high] = [_mm256_rsqrt_ps(low.into()), _mm256_rsqrt_ps(high.into())];
+            f32x8::simd_from(simd, low).combine(f32x8::simd_from(simd, high)).to_array()
+        }
+    );
 }

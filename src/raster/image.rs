@@ -107,7 +107,7 @@ impl Image {
     }
 
     /// The value that the file gave for white, if it holds 16-bit samples that stop short of 65535.
-    pub(super) fn declared_white(&self) -> Option<u16> {
+    pub(crate) fn declared_white(&self) -> Option<u16> {
         self.metadata.white.filter(|_| matches!(self.planes, Planes::U16(_)))
     }
 

@@ -25,17 +25,24 @@ fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
 
 #[test]
 fn tiles_leave_no_seam() {
-    let clean = SampleImage::named("camera").unwrap().image();
+    // Four tiles, which meet in the middle.
+    let whole = rect::Rect::whole(200, 200);
+    let camera = SampleImage::named("camera").unwrap().image();
+    let clean = Image::from_planes(Channels::all(&camera, camera.levels()).read_as(
+        &rect::Rect { rows: 80..280, columns: 150..350 },
+        0,
+        |sample| sample as u8,
+    ));
     for density in [0.5, 0.9] {
         let noisy = Noise::new(density, 1).apply(&clean).unwrap();
-        let mut options = Options { preset: Preset::Fast, tolerance: Some(1e-6), ..Options::default() };
+        let mut options =
+            Options { preset: Preset::Fast, tolerance: Some(0.0), max_iterations: Some(700), ..Options::default() };
         let mut mask = detect(&noisy, &options, &()).unwrap().mask;
-        // A wide hole where four tiles meet.
-        mask.marked.slice_mut(s![.., 150..190, 150..190]).fill(true);
-        (options.mask, options.max_iterations) = (Some(mask.clone()), Some(600));
+        mask.marked.slice_mut(s![.., 86..114, 86..114]).fill(true);
+        options.mask = Some(mask.clone());
         let tiled = restore(&noisy, &options).unwrap().image;
 
-        let read = |image| Channels::all(image, clean.levels()).read(&rect::Rect::whole(512, 512), 0);
+        let read = |image| Channels::all(image, clean.levels()).read(&whole, 0);
         let (grid, tiled) = (Grid::new(clean.shape()), read(&tiled));
         let mut whole = Curvature::new(grid, mask.marked.view(), Preset::Fast.alpha() as f32, simd::level());
         let limits = Limits::new(Tolerance::RelativeDecrease(1e-7), 300);

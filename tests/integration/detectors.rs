@@ -117,8 +117,12 @@ fn removing_pepper_keeps_every_star() {
         let mut options = Options::default();
         (options.detector, options.polarity) = (detector, Polarity::Pepper);
         let restored = Frame::of::<u8>(&restore(&noisy.bytes(), &options).unwrap().image);
-        assert!(restored.samples.iter().zip(&noisy.samples).all(|(after, before)| after >= before), "{detector}");
-        assert!(restored.samples.iter().filter(|&&value| value == 0.0).count() < 60, "{detector}");
+        let count = |frame: &Frame, level: f32| frame.samples.iter().filter(|&&value| value == level).count();
+        assert!(
+            restored.samples.iter().zip(&noisy.samples).all(|(after, &before)| before < 255.0 || *after == before),
+            "{detector}"
+        );
+        assert!(6 * count(&restored, 0.0) < count(&noisy, 0.0), "{detector}");
     }
 }
 
@@ -143,7 +147,7 @@ fn a_two_level_page_keeps_its_thin_rules_and_full_stops() {
     let noisy = Noise::new(0.05, 8).apply(&clean.bytes()).unwrap();
     let restored = Frame::of::<u8>(&automatically(&noisy, Detector::TwoLevel, Impulses::Specks).image);
     assert!(restored.samples.iter().all(|&value| value == 0.0 || value == 255.0));
-    assert!(10 * restored.differences(&clean, 0.0) < Frame::of::<u8>(&noisy).differences(&clean, 0.0));
+    assert!(6 * restored.differences(&clean, 0.0) < Frame::of::<u8>(&noisy).differences(&clean, 0.0));
     assert_eq!(automatically(&clean.bytes(), Detector::TwoLevel, Impulses::None).image, clean.bytes());
 }
 

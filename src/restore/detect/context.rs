@@ -17,6 +17,8 @@ pub(super) enum Shade {
     Ordinary,
     NearlyBlack,
     NearlyWhite,
+    /// Not to be taken as evidence.
+    Unseen,
 }
 
 /// How near a level, on the 0–255 scale, a sample is nearly at it.
@@ -71,12 +73,10 @@ impl Context {
         if side == 0 { brightness } else { BRIGHTNESS.len() - brightness }
     }
 
-    /// Whether a line of that level could be here: not in a black or white area, unless plainly in one of its own.
-    pub fn could_hold_line(self, side: usize) -> bool {
-        let crowd = self.neighbourhood() / BRIGHTNESSES;
-        let (ordinariness, whiteness) = (crowd / WHITENESSES, crowd % WHITENESSES);
-        let support = if side == 0 { WHITENESS.len() - whiteness } else { whiteness };
-        ordinariness >= 2 || support == WHITENESS.len()
+    /// Whether ordinary neighbours are so few that this is no thin line, but the inside of a black or white area.
+    #[inline(always)]
+    pub fn is_in_area(self) -> bool {
+        self.neighbourhood() < 2 * WHITENESSES * BRIGHTNESSES
     }
 }
 

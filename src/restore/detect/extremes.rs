@@ -61,23 +61,25 @@ fn find_in(subject: &Subject<'_>, survey: &Survey, options: &Options) -> Array2<
         dispatch!(simd::level(), simd => subject.describe(simd, survey, &band, shades, contexts));
     });
     let (rates, eagerness) = ([survey.pepper.rate, survey.salt.rate], super::odds_factor(options.sensitivity));
-    let mut marks = lines::find(&shades, rates, eagerness);
     let parts = || flat(&shades).par_chunks(SHARE).zip(contexts.par_chunks(SHARE));
+    // Seen along one row, the edge of an area is a blur. Areas are left to the contexts, which see all round.
+    let mut outside_areas = Array2::default((height, width));
+    parts().zip(flat_mut(&mut outside_areas).par_chunks_mut(SHARE)).for_each(|((shades, contexts), outside)| {
+        for ((&shade, context), outside) in shades.iter().zip(contexts).zip(outside) {
+            *outside = if context.is_in_area() & (shade != Shade::Ordinary) { Shade::Unseen } else { shade };
+        }
+    });
+    let mut marks = lines::find(&outside_areas, rates, eagerness);
 
-    let could_hold_line: Vec<[bool; 2]> =
-        Context::all().map(|context| [0, 1].map(|side| context.could_hold_line(side))).collect();
     let no_counts = || vec![Counts::default(); NEIGHBOURHOODS * SIBLING_PAIRS];
-    let count = |mut counts: Vec<Counts>, ((shades, contexts), in_line): ((&[Shade], &[Context]), &mut [bool])| {
-        for ((&shade, context), in_line) in shades.iter().zip(contexts).zip(in_line) {
-            let class = (shade as usize).min(ORDINARY);
-            *in_line = *in_line && could_hold_line[context.index()][class];
-            counts[context.index()].0[class + IN_LINE * usize::from(*in_line)] += 1;
+    let count = |mut counts: Vec<Counts>, ((shades, contexts), in_line): ((&[Shade], &[Context]), &[bool])| {
+        for ((&shade, context), &in_line) in shades.iter().zip(contexts).zip(in_line) {
+            counts[context.index()].0[(shade as usize).min(ORDINARY) + IN_LINE * usize::from(in_line)] += 1;
         }
         counts
     };
     let merge = |sum: Vec<Counts>, more: Vec<Counts>| sum.iter().zip(&more).map(|(sum, more)| sum.and(more)).collect();
-    let counts =
-        parts().zip(flat_mut(&mut marks).par_chunks_mut(SHARE)).fold(no_counts, count).reduce(no_counts, merge);
+    let counts = parts().zip(flat(&marks).par_chunks(SHARE)).fold(no_counts, count).reduce(no_counts, merge);
 
     let verdicts = verdicts(&counts, rates, eagerness, options.polarity.dark_and_bright());
     parts().zip(flat_mut(&mut marks).par_chunks_mut(SHARE)).for_each(|((shades, contexts), marks)| {
@@ -126,10 +128,15 @@ impl Counts {
     fn shows_picture(self, side: usize, rates: [f32; 2], odds: f32, surely: bool) -> bool {
         let (counts, other) = (self.0.map(|count| count as f32), 1 - side);
         let (spared, doubt) = ((1.0 - rates[0] - rates[1]).max(1e-3), f32::from(surely));
-        let noise_at_other = counts.iter().sum::<f32>() * rates[other];
-        let truly_other = (counts[other] + counts[IN_LINE + other] - noise_at_other - noise_at_other.sqrt()).max(0.0);
+        // How far the samples at a level exceed those that noise alone would put there, less some standard errors.
+        let surplus = |side: usize, errors: f32| {
+            let by_noise = counts.iter().sum::<f32>() * rates[side];
+            counts[side] + counts[IN_LINE + side] - by_noise - errors * (by_noise * (1.0 - rates[side])).sqrt()
+        };
+        let truly_other = surplus(other, 1.0).max(0.0);
         let not_at_level = counts[ORDINARY] + truly_other + doubt * (UNSEEN_CASES + counts[ORDINARY].sqrt());
         let noise = rates[side] * not_at_level / spared;
-        counts[side] > (1.0 + odds) * noise + doubt * (STANDARD_ERRORS * noise.sqrt() + 2.0)
+        surplus(side, doubt * 2.0 * STANDARD_ERRORS) > 0.0
+            && counts[side] > (1.0 + odds) * noise + doubt * (STANDARD_ERRORS * noise.sqrt() + 2.0)
     }
 }

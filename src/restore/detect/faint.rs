@@ -23,6 +23,8 @@ const LOPSIDED: usize = 100;
 const GRAIN_LIMIT: f32 = 12.0;
 /// A star's four neighbours reach more than this share of its peak.
 const HALO: f32 = 0.44;
+/// The most pixels in a faint spot.
+const LARGEST: usize = 4;
 
 /// Adds the faint spots to `suspects`, if the frame is of that kind.
 pub(super) fn add(channels: &Channels<'_>, options: &Options, suspects: &mut Array3<bool>) {
@@ -71,7 +73,10 @@ fn spots(channels: &Channels<'_>, cell: &Rect, sign: f32, threshold: f32) -> Vec
             let place = |(y, x): (usize, usize)| {
                 [channel, (cell.rows.start + y).wrapping_sub(MARGIN), (cell.columns.start + x).wrapping_sub(MARGIN)]
             };
-            found.extend(square.filter(|&pixel| height(pixel) > threshold).map(place));
+            // A spot that sits on something bright, such as a star, must not take that with it.
+            let raised: Vec<_> = square.filter(|&pixel| height(pixel) > threshold).collect();
+            let spot = if raised.len() <= LARGEST { raised } else { vec![(y, x)] };
+            found.extend(spot.into_iter().map(place));
         }
     }
     found

@@ -17,7 +17,7 @@ const END: f32 = 0.01;
 /// The share of a line's samples that miss its level by a little.
 const NEAR_MISSES: f32 = 0.02;
 /// The odds on a sample being in a line that it takes to keep it.
-const ODDS_TO_KEEP: f32 = 4.0;
+const ODDS_TO_KEEP: f32 = 12.0;
 
 /// Lines taken by a thread at a time.
 const STRIP: usize = 64;
@@ -35,7 +35,7 @@ pub(super) fn find(shades: &Array2<Shade>, rates: [f32; 2], eagerness: f32) -> A
 
 struct Model {
     /// By shade and state, how likely the shade is.
-    likelihoods: [Belief; 5],
+    likelihoods: [Belief; 6],
     /// A run with fewer samples at one level cannot be told from noise.
     fewest: usize,
     odds_to_keep: f32,
@@ -52,6 +52,7 @@ impl Model {
             [0.0, 0.0, spared],
             [miss, 0.0, spared],
             [0.0, miss, spared],
+            [1.0; 3],
         ];
         let evidence_each = (hit / pepper.min(salt)).ln_1p();
         Self { likelihoods, fewest: ((-START_AT_BORDER.ln() / evidence_each) as usize).max(3), odds_to_keep }

@@ -3,7 +3,7 @@
 //! The page's own statistics say what a pixel with given neighbours usually is, once the flips are allowed for
 //! (the discrete universal denoiser). So rules, serifs and full stops stay, because the page is full of them.
 
-use ndarray::{Array2, Array3};
+use ndarray::{Array3, s};
 use rayon::prelude::*;
 
 use super::survey::Survey;
@@ -31,43 +31,47 @@ const REACH: usize = 2;
 /// The flipped samples of every channel.
 pub(super) fn find(channels: &Channels<'_>, survey: &Survey, options: &Options) -> Array3<bool> {
     let mut suspects = Array3::default(channels.shape());
-    for (channel, mut plane) in channels.each().zip(suspects.outer_iter_mut()) {
-        plane.assign(&find_in(&channel, survey, options));
+    for channel in channels.each() {
+        suspects.slice_mut(s![channel.range.clone(), .., ..]).assign(&find_in(&channel, survey, options));
     }
     suspects
 }
 
-fn find_in(channel: &Channels<'_>, survey: &Survey, options: &Options) -> Array2<bool> {
-    let (_, height, width) = channel.shape();
+fn find_in(channel: &Channels<'_>, survey: &Survey, options: &Options) -> Array3<bool> {
     let middle = survey.pepper.level.midpoint(survey.salt.level);
-    // The pixel itself is the lowest bit, and its pattern follows.
-    let mut patterns = vec![0_u32; height * width];
+    let white = channel.read_as(&channel.bounds(), 0, |sample| sample > middle);
+    let (whitened, blackened) = (survey.salt.rate.min(0.49), survey.pepper.rate.min(0.49));
+    let (wanted, eagerness) = (options.polarity.dark_and_bright(), super::odds_factor(options.sensitivity));
+    let mut flips = Array3::default(white.dim());
+    // The second round reads the patterns from the page as the first has cleaned it.
+    for _ in 0..2 {
+        let patterns = patterns(&white, &(&white ^ &flips));
+        let seen_white = share_seen_white(&patterns);
+        flat_mut(&mut flips).par_iter_mut().zip(patterns).for_each(|(flip, pattern)| {
+            let white = ((seen_white[pattern as usize] - whitened) / (1.0 - whitened - blackened)).clamp(0.0, 1.0);
+            *flip = match pattern & 1 {
+                0 => wanted[0] && eagerness * white * blackened > (1.0 - white) * (1.0 - whitened),
+                _ => wanted[1] && eagerness * (1.0 - white) * whitened > white * (1.0 - blackened),
+            };
+        });
+    }
+    flips
+}
+
+/// For each pixel, its `own` value as the lowest bit, and above that its pattern in `around`.
+fn patterns(own: &Array3<bool>, around: &Array3<bool>) -> Vec<u32> {
+    let width = own.dim().2;
+    let mut patterns: Vec<u32> = flat(own).iter().map(|&white| u32::from(white)).collect();
     bands(&mut patterns, width).for_each(|(band, patterns)| {
-        let white = channel.read_as(&band, REACH, |sample| u32::from(sample > middle));
-        let stride = width + 2 * REACH;
-        for (bit, (down, across)) in [(0, 0)].into_iter().chain(PATTERN).enumerate() {
+        let (white, stride) = (band.read(around.view(), REACH, u32::from), width + 2 * REACH);
+        for (bit, (down, across)) in (1..).zip(PATTERN) {
             let first = REACH.wrapping_add_signed(down) * stride + REACH.wrapping_add_signed(across);
             for (patterns, white) in patterns.chunks_mut(width).zip(flat(&white)[first..].chunks(stride)) {
                 patterns.iter_mut().zip(white).for_each(|(pattern, white)| *pattern |= white << bit);
             }
         }
     });
-    let mut counts = vec![0_u32; 2 << PATTERN.len()];
-    patterns.iter().for_each(|&pattern| counts[pattern as usize] += 1);
-
-    let (whitened, blackened) = (survey.salt.rate.min(0.49), survey.pepper.rate.min(0.49));
-    let (seen_white, wanted) = (share_seen_white(&counts), options.polarity.dark_and_bright());
-    let eagerness = super::odds_factor(options.sensitivity);
-    let flipped = |pattern: u32| {
-        let white = ((seen_white[pattern as usize >> 1] - whitened) / (1.0 - whitened - blackened)).clamp(0.0, 1.0);
-        match pattern & 1 {
-            0 => wanted[0] && eagerness * white * blackened > (1.0 - white) * (1.0 - whitened),
-            _ => wanted[1] && eagerness * (1.0 - white) * whitened > white * (1.0 - blackened),
-        }
-    };
-    let mut suspects = Array2::default((height, width));
-    flat_mut(&mut suspects).par_iter_mut().zip(patterns).for_each(|(suspect, pattern)| *suspect = flipped(pattern));
-    suspects
+    patterns
 }
 
 /// The page with each of `suspects` set to the other level.
@@ -82,16 +86,20 @@ pub(super) fn flip(page: &Image, suspects: &Mask, levels: Levels) -> Image {
     flipped
 }
 
-/// For each full pattern, the share of the pixels within it that look white.
-fn share_seen_white(counts: &[u32]) -> Vec<f32> {
-    SIZES.iter().fold(vec![0.5], |coarser, &size| {
+/// For each pixel's entry in `patterns`, the share of the other pixels with its pattern that look white.
+fn share_seen_white(patterns: &[u32]) -> Vec<f32> {
+    let mut counts = vec![0_u32; 2 << PATTERN.len()];
+    patterns.iter().for_each(|&pattern| counts[pattern as usize] += 1);
+    SIZES.iter().fold(vec![0.5; 2], |coarser, &size| {
         let mut sums = vec![0_u32; 2 << size];
         for counts in counts.chunks(2 << size) {
             sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         }
-        let share = |(&[black, white], prior): (&[u32; 2], &f32)| {
-            (white as f32 + LENT_CASES * prior) / ((black + white) as f32 + LENT_CASES)
+        let shares = |(&[black, white], priors): (&[u32; 2], &[f32; 2])| {
+            [0, 1].map(|own| {
+                (white as f32 - own as f32 + LENT_CASES * priors[own]) / ((black + white) as f32 - 1.0 + LENT_CASES)
+            })
         };
-        sums.as_chunks().0.iter().zip(coarser.iter().cycle()).map(share).collect()
+        sums.as_chunks().0.iter().zip(coarser.as_chunks().0.iter().cycle()).flat_map(shares).collect()
     })
 }

@@ -8,6 +8,7 @@ mod tests;
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
+use crate::simd::reciprocal_root;
 pub(super) use curvature::Curvature;
 pub(super) use edges::Edges;
 pub(super) use grid::Grid;
@@ -38,10 +39,9 @@ fn left_of<S: Simd>(before: f32x16<S>, block: f32x16<S>) -> f32x16<S> {
     before.slide::<{ LANES - 1 }>(block)
 }
 
-/// √a, √b and their reciprocals, for the price of one division.
+/// √a, √b and their reciprocals.
 #[inline(always)]
 fn roots_and_reciprocals<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> ([f32x16<S>; 2], [f32x16<S>; 2]) {
-    let (a, b) = (a.sqrt(), b.sqrt());
-    let both = f32x16::splat(a.token(), 1.0) / (a * b);
-    ([a, b], [b * both, a * both])
+    let (of_a, of_b) = (reciprocal_root(a), reciprocal_root(b));
+    ([a * of_a, b * of_b], [of_a, of_b])
 }
