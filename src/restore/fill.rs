@@ -4,8 +4,8 @@ use ndarray::{Array2, Array3, ArrayView3, Zip};
 
 use super::rect::{flat, flat_mut};
 
-/// The weight of the next coarser guess, where a known sample next door weighs 2.
-const COARSE_WEIGHT: f32 = 0.1;
+/// The weight of the next coarser guess, against a known sample's.
+const COARSE_WEIGHT: f32 = 0.01;
 const MID_GREY: f32 = 127.5;
 
 /// Replaces the unknown `values`. Holes of any size are filled, from coarser and coarser copies.
@@ -33,25 +33,19 @@ pub(super) fn fill(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
 }
 
 /// The mean around each sample, given the weighted samples and their weights.
-fn local_mean(sums: Array2<f32>, weights: Array2<f32>) -> Array2<f32> {
+fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>) -> Array2<f32> {
     if sums.len() == 1 {
         let (sum, weight) = (sums.sum(), weights.sum());
         return Array2::from_elem((1, 1), if weight > 0.0 { sum / weight } else { MID_GREY });
     }
     let coarse = local_mean(halve(&sums), halve(&weights));
-    let (mut means, weights) = (blur(&sums), blur(&weights));
-    let (width, coarse_width) = (means.ncols(), coarse.ncols());
-    let rows = flat_mut(&mut means).chunks_mut(width).zip(flat(&weights).chunks(width));
-    let mut guesses = vec![0.0; 2 * coarse_width];
-    for (row, (means, weights)) in rows.enumerate() {
-        for (pair, &guess) in guesses.as_chunks_mut::<2>().0.iter_mut().zip(&flat(&coarse)[row / 2 * coarse_width..]) {
-            *pair = [guess; 2];
-        }
-        for ((mean, weight), guess) in means.iter_mut().zip(weights).zip(&guesses) {
-            *mean = (*mean + COARSE_WEIGHT * guess) / (weight + COARSE_WEIGHT);
+    let width = sums.ncols();
+    for (row, sums) in flat_mut(&mut sums).chunks_mut(width).enumerate() {
+        for (pair, guess) in sums.chunks_mut(2).zip(&flat(&coarse)[row / 2 * coarse.ncols()..]) {
+            pair.iter_mut().for_each(|sum| *sum += COARSE_WEIGHT * guess);
         }
     }
-    means
+    blur(&sums) / blur(&(weights + COARSE_WEIGHT))
 }
 
 /// Sums of 2×2 blocks.

@@ -12,9 +12,8 @@ use super::fill::fill;
 use super::functional::{Curvature, Edges, Grid};
 use super::job::{Job, part_way};
 use super::rect::Rect;
-use super::tiles::{self, Holes};
 use super::trace::{self, Scorer, Step};
-use super::{Preset, Stage, TracePoint};
+use super::{Preset, Stage, TracePoint, holes, tiles};
 use crate::optimize::{Iterate, Limits, Objective, Stop, Tolerance, minimize_observed};
 use crate::{Image, Result, simd};
 
@@ -24,8 +23,6 @@ const MARGIN_IN_SPACINGS: f32 = 5.0;
 /// Sides at which a tile's five vectors fit in 1 MB of cache.
 const GREY_TILE_SIDE: usize = 176;
 const COLOUR_TILE_SIDE: usize = 112;
-/// The furthest that a tile reaches to see round a wide hole.
-const LONGEST_REACH: usize = 256;
 
 /// How the minimisation went. The counts are the most that any piece took.
 pub(super) struct Outcome {
@@ -117,12 +114,8 @@ impl Minimisation<'_> {
         let unknown = source.marks(&self.job.unknown.marked);
         let margin = (MARGIN_IN_SPACINGS / (1.0 - self.job.density).max(0.02).sqrt()).ceil() as usize;
         let side = if source.range.len() == 1 { GREY_TILE_SIDE } else { COLOUR_TILE_SIDE };
-        let holes = Holes::new(unknown);
-        let piece = |core: Rect| {
-            let reach = tiles::reach_past_holes(&holes, &core, margin, LONGEST_REACH);
-            Piece { channels: source.clone(), window: core.grown(reach, &source.bounds()), core }
-        };
-        tiles::cover(unknown, side, margin).into_iter().map(piece).collect()
+        let piece = |core: Rect| Piece { channels: source.clone(), window: core.grown(margin, &source.bounds()), core };
+        holes::keep_whole(tiles::cover(unknown, side, margin), unknown, margin).into_iter().map(piece).collect()
     }
 
     fn solve(&self, piece: &Piece<'_>, shares: &Shares) -> Result<(Outcome, Vec<Step>)> {

@@ -5,6 +5,7 @@ mod channels;
 mod detect;
 mod fill;
 mod functional;
+mod holes;
 mod job;
 mod median;
 mod mend;

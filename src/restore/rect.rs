@@ -29,6 +29,29 @@ impl Rect {
         Self { rows: grow(&self.rows, &bounds.rows), columns: grow(&self.columns, &bounds.columns) }
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let meet = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
+        meet(&self.rows, &other.rows) && meet(&self.columns, &other.columns)
+    }
+
+    /// The least rectangle that holds both.
+    pub fn joined(&self, other: &Self) -> Self {
+        let span = |a: &Range<usize>, b: &Range<usize>| a.start.min(b.start)..a.end.max(b.end);
+        Self { rows: span(&self.rows, &other.rows), columns: span(&self.columns, &other.columns) }
+    }
+
+    /// What is left above, below, left and right of a rectangle that overlaps this one.
+    pub fn without(&self, other: &Self) -> impl Iterator<Item = Self> + use<> {
+        let Self { rows, columns } = other.grown(0, self);
+        let parts = [
+            Self { rows: self.rows.start..rows.start, columns: self.columns.clone() },
+            Self { rows: rows.end..self.rows.end, columns: self.columns.clone() },
+            Self { rows: rows.clone(), columns: self.columns.start..columns.start },
+            Self { rows, columns: columns.end..self.columns.end },
+        ];
+        parts.into_iter().filter(|part| part.area() > 0)
+    }
+
     /// This rectangle in the coordinates of one that holds it.
     pub fn within(&self, outer: &Self) -> Self {
         let shift = |range: &Range<usize>, origin: usize| range.start - origin..range.end - origin;

@@ -12,10 +12,11 @@ use crate::{Noise, score, simd};
 #[test]
 fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
     let mut rng = ChaCha8Rng::seed_from_u64(6);
-    for (density, most_area) in [(1e-4, 0.02), (3e-3, 1.0), (0.3, 1.0)] {
-        let suspects = Array3::from_shape_simple_fn((3, 300, 421), || rng.random_bool(density));
+    for (density, most_area) in [(1e-4, 0.03), (3e-3, 1.0), (0.3, 1.0)] {
+        let mut suspects = Array3::from_shape_simple_fn((3, 300, 421), || rng.random_bool(density));
+        suspects.slice_mut(s![.., 92..108, 200..220]).fill(true);
         let mut covered = Array3::<u8>::zeros(suspects.dim());
-        for tile in tiles::cover(suspects.view(), 128, 5) {
+        for tile in holes::keep_whole(tiles::cover(suspects.view(), 128, 5), suspects.view(), 5) {
             covered.slice_mut(s![.., tile.rows, tile.columns]).mapv_inplace(|times| times + 1);
         }
         assert!(covered.iter().zip(&suspects).all(|(&times, &suspect)| times == 1 || (times == 0 && !suspect)));
@@ -53,6 +54,15 @@ fn tiles_leave_no_seam() {
         let worst = lines.map(|line| line.mean().unwrap()).fold(0.0, f32::max);
         assert!(worst < 0.4, "{worst} at {density}");
     }
+}
+
+#[test]
+fn a_wide_hole_is_not_cut_where_tiles_meet() {
+    let mut unknown = Array3::default((1, 200, 200));
+    unknown.slice_mut(s![.., 80..125, 70..110]).fill(true);
+    let (tiles, hole) = (tiles::cover(unknown.view(), 100, 5), rect::Rect { rows: 80..125, columns: 70..110 });
+    assert_eq!(tiles.len(), 4);
+    assert!(holes::keep_whole(tiles, unknown.view(), 5).iter().any(|tile| tile.joined(&hole) == *tile));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Cuts the work into tiles that cover G and little else, so that the cost follows the noise.
 
-use ndarray::{Array2, ArrayView3, s};
+use ndarray::ArrayView3;
 use rayon::prelude::*;
 
 use super::rect::Rect;
@@ -65,35 +65,4 @@ fn cheapest_cover(pixels: &mut [[usize; 2]], margin: usize) -> (Vec<Rect>, usize
         }
     }
     (vec![bounds], whole_cost)
-}
-
-/// How far, up to `limit`, a tile must reach beyond `tile` before its edge is clear of wide holes in the known samples.
-///
-/// Two tiles that share such a hole agree on it only if both see all of its rim.
-pub(super) fn reach_past_holes(holes: &Holes, tile: &Rect, margin: usize, limit: usize) -> usize {
-    let (rows, columns) = holes.0.dim();
-    let in_blocks = |range: &std::ops::Range<usize>| range.start / HOLE_SIDE..range.end.div_ceil(HOLE_SIDE);
-    let (bounds, tile) =
-        (Rect::whole(rows, columns), Rect { rows: in_blocks(&tile.rows), columns: in_blocks(&tile.columns) });
-    let count = |rect: Rect| holes.0.slice(s![rect.rows, rect.columns]).iter().filter(|&&hole| hole).count();
-    let mut rings = 0;
-    while rings * HOLE_SIDE < limit && count(tile.grown(rings + 1, &bounds)) > count(tile.grown(rings, &bounds)) {
-        rings += 1;
-    }
-    if rings == 0 { margin } else { margin + (rings + 1) * HOLE_SIDE }
-}
-
-const HOLE_SIDE: usize = 8;
-
-/// The blocks of pixels that hold no known sample.
-pub(super) struct Holes(Array2<bool>);
-
-impl Holes {
-    pub fn new(suspects: ArrayView3<'_, bool>) -> Self {
-        let (channels, height, width) = suspects.dim();
-        Self(Array2::from_shape_fn((height.div_ceil(HOLE_SIDE), width.div_ceil(HOLE_SIDE)), |(row, column)| {
-            let span = |block: usize, length: usize| block * HOLE_SIDE..length.min((block + 1) * HOLE_SIDE);
-            span(row, height).all(|y| span(column, width).all(|x| (0..channels).all(|c| suspects[[c, y, x]])))
-        }))
-    }
 }

@@ -13,7 +13,7 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
     let by_density = |values: [usize; 4]| values[class];
     let (count, patch, stride, last_stride, neighbours) = match (preset, channels) {
         (Preset::Paper | Preset::Fast, _) => return Vec::new(),
-        (Preset::Balanced, 1) => ([2, 2, 3, 4], [7, 8, 8, 9], [5, 6, 6, 7], [5, 5, 5, 6], [40, 40, 40, 48]),
+        (Preset::Balanced, 1) => ([2, 2, 3, 4], [7, 7, 8, 9], [5, 6, 6, 7], [5, 5, 5, 6], [36, 36, 40, 48]),
         (Preset::Balanced, _) => ([2, 2, 2, 3], [5, 5, 6, 7], [4, 4, 5, 6], [3, 3, 4, 5], [40, 40, 40, 48]),
         (Preset::Best, 1) => ([5, 8, 10, 16], [7, 8, 9, 11], [3, 4, 5, 7], [2, 3, 3, 3], [64, 64, 72, 96]),
         (Preset::Best, _) => ([4, 6, 7, 10], [5, 5, 6, 8], [3, 3, 4, 6], [2, 2, 3, 4], [80, 80, 80, 96]),
