@@ -129,6 +129,8 @@ fn apply(palette: &Palette, style: &mut Style) {
     spacing.icon_spacing = 7.0;
     spacing.tooltip_width = 320.0;
     spacing.combo_height = 420.0;
+    // A scroll bar that is always seen tells that there are more controls below.
+    spacing.scroll.dormant_handle_opacity = 0.35;
 
     let visuals = &mut style.visuals;
     visuals.panel_fill = palette.panel;

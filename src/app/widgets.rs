@@ -96,6 +96,8 @@ pub fn slider(ui: &mut Ui, slider: Slider<'_>) -> Response {
     ui.spacing_mut().interact_size = vec2(58.0, 22.0);
     ui.spacing_mut().button_padding = vec2(4.0, 2.0);
     ui.spacing_mut().slider_width = ui.available_width() - 58.0 - ui.spacing().item_spacing.x;
+    ui.visuals_mut().selection.bg_fill = palette(ui).accent;
+    ui.visuals_mut().selection.stroke.color = Color32::WHITE;
     ui.add(slider.update_while_editing(false))
 }
 
@@ -208,7 +210,7 @@ pub fn progress(ui: &mut Ui, caption: &str, fraction: f32) -> bool {
             let cancelled = ui.button("Cancel").on_hover_text("Stop this run (Esc).").clicked();
             ui.vertical(|ui| {
                 ui.add(Label::new(RichText::new(caption).small().weak()).truncate());
-                ui.add(ProgressBar::new(fraction).desired_height(5.0));
+                ui.add(ProgressBar::new(fraction).fill(palette(ui).accent).desired_height(5.0));
             });
             cancelled
         });
