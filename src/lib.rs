@@ -1,4 +1,32 @@
 //! Removes impulse (salt-and-pepper) noise from images.
+//!
+//! [`restore`] finds the suspect samples, estimates them anew and leaves all others as they were.
+//!
+//! ```
+//! use unsalt::{Image, Noise, Options, Overwrite, restore, score};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let output = folder.path().join("restored.png");
+//! let clean = Image::open("sample_images/camera.png")?;
+//! let noisy = Noise::new(0.5, 1).apply(&clean)?;
+//!
+//! let restored = restore(&noisy, &Options::default())?;
+//! println!("found {}", restored.report.noise);
+//! assert!(score(&clean, &restored.image)?.psnr > 30.0);
+//! restored.image.save(output, Overwrite::Refuse)?;
+//! # Ok::<(), unsalt::Error>(())
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | pick a preset, a detector or a method | [`Options`] |
+//! | show progress and previews, or cancel | [`restore_observed`] |
+//! | read and write files of several pages | [`Document`] |
+//! | work through folders | [`Batch`] |
+//! | minimise a function of your own, or add a direction rule | [`optimize`] |
+//! | compare methods on images and on test problems | [`study`] |
+//!
+//! The default feature `gui` adds only the program's window, so a library user can turn it off.
 
 mod error;
 mod lookup;

@@ -29,7 +29,7 @@ pub use options::{Detector, Options, Polarity, Preset};
 pub(crate) use report::TracePoint;
 pub use report::{Finding, Impulses, Report, Restored};
 
-pub(crate) use crate::timing::{Times, timed};
+use crate::timing::{Times, timed};
 use crate::{Error, Image, Result};
 use watch::Watch;
 

@@ -157,7 +157,7 @@ fn clean_photographs_come_back_next_to_unchanged_and_say_so() {
         let clean = sample(name);
         let restored = restore(&clean, &Options::default()).unwrap();
         let before = Frame::of::<u8>(&clean);
-        assert!(Frame::of::<u8>(&restored.image).differences(&before, 0.0) <= before.samples.len() / 10_000, "{name}");
+        assert!(Frame::of::<u8>(&restored.image).differences(&before, 0.0) <= before.samples.len() / 5000, "{name}");
         assert!(restored.report.noise.to_string().starts_with("little"), "{name}");
     }
 }

@@ -74,23 +74,45 @@ impl Windows {
     /// The median of the first window in which it lies strictly between the least and the greatest sample.
     fn adaptive_median(&mut self, row: usize, column: usize) -> f32 {
         let mut median = f32::NAN;
+        // After a window whose median was its least or greatest sample: how many samples lie below and above that value.
+        let mut around_flat: Option<(usize, usize)> = None;
         for radius in 1..=self.reach {
             let (top, left, side) = (row + self.reach - radius, column + self.reach - radius, 2 * radius + 1);
-            let (blacks, whites) = self.count(top, left, side);
             let middle = side * side / 2;
+            // In a flat area the median stays, and the new ring alone shows it.
+            around_flat = around_flat
+                .map(|counts| self.count_ring(top, left, side, median, counts))
+                .filter(|&(below, above)| below.min(above) == 0 && below.max(above) <= middle);
+            if around_flat.is_some() {
+                continue;
+            }
+            let (blacks, whites) = self.count(top, left, side);
             if self.bounded && blacks.max(whites) > middle {
                 median = if blacks > middle { self.extremes.black } else { self.extremes.white };
                 continue;
             }
             let (blacks, whites) = if self.bounded { (blacks, whites) } else { (0, 0) };
-            let (below, &mut found, above) =
+            let (lower, &mut found, upper) =
                 self.gather(top, left, side).select_nth_unstable_by(middle - blacks, f32::total_cmp);
             median = found;
-            if (blacks > 0 || below.iter().any(|&v| v < median)) && (whites > 0 || above.iter().any(|&v| v > median)) {
+            let below = blacks + lower.iter().filter(|&&sample| sample < median).count();
+            let above = whites + upper.iter().filter(|&&sample| sample > median).count();
+            if below > 0 && above > 0 {
                 break;
             }
+            around_flat = Some((below, above));
         }
         median
+    }
+
+    /// Adds how many samples on the edge of a window lie below `value`, and how many above.
+    fn count_ring(&self, top: usize, left: usize, side: usize, value: f32, counts: (usize, usize)) -> (usize, usize) {
+        let row = |row: usize| &flat(&self.samples)[row * self.stride + left..][..side];
+        let ends = (top + 1..top + side - 1).flat_map(|inner| [row(inner)[0], row(inner)[side - 1]]);
+        let ring = row(top).iter().chain(row(top + side - 1)).copied().chain(ends);
+        ring.fold(counts, |(below, above), sample| {
+            (below + usize::from(sample < value), above + usize::from(sample > value))
+        })
     }
 
     /// How many samples of a window are black, and how many white.

@@ -12,7 +12,9 @@ use crate::restore::{Detector, Impulses, Options};
 use crate::{Image, Mask, Result};
 
 /// Salt and pepper this dense leaves too few flat places to look for other impulses in.
-const HIDES_STRAYS: f32 = 0.2;
+const HIDES_STRAYS: f32 = 0.45;
+/// Two levels at more than this density are no page, but an image that is all noise.
+const NO_PAGE_LEFT: f32 = 0.9;
 /// Clean photographs have up to about this share of lone glints.
 const NATURAL_STRAYS: f32 = 2e-4;
 /// Above this share, impulses crowd each other too much to be found as separate spots.
@@ -30,9 +32,9 @@ pub(super) fn detect(image: &Image, nominal: Levels, options: &Options, watch: &
     };
     let smeared = !survey.two_level && [survey.pepper, survey.salt].iter().any(|spike| spike.smeared);
     strays.compressed = (strays.compressed || smeared) && matches!(image.planes(), Planes::U8(_));
-    let only_exact = exact && !smeared && strays.rate < 0.1 * survey.density() + NATURAL_STRAYS;
+    let only_exact = exact && !smeared && strays.rate < 0.02 * survey.density() + NATURAL_STRAYS;
     let detector = match options.detector {
-        Detector::Auto if survey.two_level => Detector::TwoLevel,
+        Detector::Auto if survey.two_level && survey.density() < NO_PAGE_LEFT => Detector::TwoLevel,
         Detector::Auto if only_exact => Detector::Extremes,
         Detector::Auto => Detector::Outlier,
         chosen => chosen,
@@ -75,6 +77,9 @@ pub(super) fn detect(image: &Image, nominal: Levels, options: &Options, watch: &
             };
             if strays.rate <= NATURAL_STRAYS {
                 return Ok(Detection::new(mask(spots), detector, Impulses::Spots, nominal));
+            }
+            if !sparse && exact && !smeared {
+                spots = extremes::find(&channels, &survey, options, watch)?;
             }
             if sparse && !strays.compressed {
                 faint::add(&channels, options, &mut spots);

@@ -24,6 +24,8 @@ const ODDS_PER_STEP: f32 = 0.4;
 const UNSEEN_CASES: f32 = 4.0;
 const STANDARD_ERRORS: f32 = 2.0;
 
+/// At this density the error in its estimate outweighs all that is left of the picture.
+const ALL_NOISE: f32 = 0.985;
 /// Samples that a thread takes at a time.
 const SHARE: usize = 1 << 16;
 
@@ -107,7 +109,7 @@ fn verdicts(counts: &[Counts], rates: [f32; 2], eagerness: f32, wanted: [bool; 2
             && [own, wider[0](context), wider[1](context)]
                 .iter()
                 .any(|counts| counts.shows_picture(side, rates, odds, true));
-        wanted[side] && rates[side] > 0.0 && !picture
+        wanted[side] && rates[side] > 0.0 && (!picture || rates[0] + rates[1] > ALL_NOISE)
     };
     Context::all().map(|context| [is_noise(context, 0), is_noise(context, 1), false]).collect()
 }

@@ -9,6 +9,7 @@ use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::sampling::{SURVEYED, ring, sample_cells, sorted};
+use crate::raster::Planes;
 use crate::restore::Options;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
@@ -34,8 +35,14 @@ pub(super) fn add(channels: &Channels<'_>, options: &Options, suspects: &mut Arr
     };
     let mut sample: Vec<f32> = sample_cells(channels, SURVEYED).par_iter().flat_map_iter(differences).collect();
     sample.par_sort_unstable_by(f32::total_cmp);
+    // Grain of only a few counts is lopsided by itself, since counts cannot fall below zero.
+    let usual = (sample[sample.len() * 3 / 4] - sample[sample.len() / 4]) / 2.0;
+    let whole_numbers = !matches!(channels.image.planes(), Planes::F32(_));
+    if usual <= 0.0 || (whole_numbers && usual * channels.levels.unit() < 2.0) {
+        return;
+    }
     for (sign, wanted) in [-1.0, 1.0].into_iter().zip(options.polarity.dark_and_bright()) {
-        let Some(threshold) = end_of_grain(&sample, sign).filter(|_| wanted) else { continue };
+        let Some(threshold) = end_of_grain(&sample, usual, sign).filter(|_| wanted) else { continue };
         let threshold = threshold * super::odds_factor(options.sensitivity).powf(-0.15);
         let cells = channels.bounds().cells(128);
         let found: Vec<[usize; 3]> =
@@ -45,15 +52,14 @@ pub(super) fn add(channels: &Channels<'_>, options: &Options, suspects: &mut Arr
 }
 
 /// The least difference beyond which nearly all are of the given sign, if that is within the reach of grain.
-fn end_of_grain(sorted: &[f32], sign: f32) -> Option<f32> {
-    let usual = (sorted[sorted.len() * 3 / 4] - sorted[sorted.len() / 4]) / 2.0;
+fn end_of_grain(sorted: &[f32], usual: f32, sign: f32) -> Option<f32> {
     let beyond = |limit: f32| {
         let below = sorted.partition_point(|&difference| difference < limit);
         if limit > 0.0 { sorted.len() - below } else { below }
     };
     let mut thresholds =
         (8..).map(|halves| halves as f32 / 2.0).take_while(|&times| times <= GRAIN_LIMIT).map(|times| times * usual);
-    thresholds.find(|&threshold| usual > 0.0 && beyond(sign * threshold) > LOPSIDED * beyond(-sign * threshold).max(1))
+    thresholds.find(|&threshold| beyond(sign * threshold) > LOPSIDED * beyond(-sign * threshold).max(1))
 }
 
 /// The sharp peaks of `cell` that pass `threshold`, and those of their neighbours that do.

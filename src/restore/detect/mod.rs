@@ -10,6 +10,7 @@ mod hearing;
 mod impulses;
 mod lines;
 mod outlier;
+mod peak;
 mod ringing;
 mod sampling;
 mod spots;

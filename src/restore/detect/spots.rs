@@ -1,13 +1,11 @@
 //! Finds hot and dead pixels, alone or in clusters of up to 3×3.
-//!
-//! What tells a spot from a star, a glint or a full stop is that it has no halo and quiet surroundings: optics blur
-//! whatever is in the scene, and nothing blurs a faulty pixel.
 
 use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
-use ndarray::{Array3, ArrayView2, s};
+use ndarray::{Array3, s};
 use rayon::prelude::*;
 
+use super::peak::{LEAST_CONTRAST, Peak, Pixel, REACH, RIM};
 use super::sampling::{bounds, neighbours};
 use crate::raster::Planes;
 use crate::restore::Options;
@@ -15,41 +13,32 @@ use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
 use crate::simd;
 
-/// How far the surroundings of a spot reach.
-const REACH: usize = 6;
-const SIDE: usize = 2 * REACH + 1;
-/// How far from a peak the background is first looked at: just outside the largest cluster.
-const PROBE: usize = 3;
-/// A spot stands out by this much on the 0–255 scale, and by this many times the roughness of its surroundings more.
-const LEAST_CONTRAST: f32 = 20.0;
-const ROUGHNESSES: f32 = 8.0;
-/// The most that the pixels touching a spot may stand out, as a share of its faintest.
-const HALO: f32 = 0.12;
-/// By how many roughnesses its faintest pixel must exceed the brightest one outside.
-const GAP: f32 = 3.0;
 /// In a photograph with no other sign of noise, doubtful spots may be glints, so no more than this share is touched.
-const ON_TRUST: f32 = 7e-5;
+const ON_TRUST: f32 = 1.7e-4;
 /// The plainness above which a spot is not doubtful.
 const BEYOND_DOUBT: f32 = 3.0;
-
-type Pixel = (usize, usize);
+/// A deep frame with this many plain clusters has clusters, and then those in its textures go too, down to a plainness.
+const ENOUGH_CLUSTERS: usize = 3;
+const IN_TEXTURE: f32 = 0.3;
 
 /// The spots of every channel. `spotty` says that the survey has met impulses.
 pub(super) fn find(channels: &Channels<'_>, spotty: bool, options: &Options) -> Array3<bool> {
-    let (eagerness, photograph) =
-        (super::odds_factor(options.sensitivity), matches!(channels.image.planes(), Planes::U8(_)));
-    let search = Search {
-        strictness: eagerness.powf(-0.25),
-        wanted: options.polarity.dark_and_bright(),
-        // In an 8-bit picture a small, sharp, dark blob is far more often print than a fault.
-        dark_clusters: !photograph,
-    };
+    let (eagerness, deep) =
+        (super::odds_factor(options.sensitivity), !matches!(channels.image.planes(), Planes::U8(_)));
+    let search = Search { strictness: eagerness.powf(-0.25), wanted: options.polarity.dark_and_bright(), deep, spotty };
     let cells = channels.bounds().cells(128);
     let mut spots: Vec<Spot> = cells.par_iter().flat_map_iter(|cell| search.in_cell(channels, cell)).collect();
+    let has_clusters =
+        deep && spots.iter().filter(|spot| spot.is_cluster() && spot.plainness > 1.5).count() >= ENOUGH_CLUSTERS;
+    spots.retain(|spot| spot.plainness >= 1.0 || (has_clusters && spot.is_cluster()));
     spots.sort_by(|a, b| b.plainness.total_cmp(&a.plainness));
+
     let mut suspects = Array3::default(channels.shape());
-    let mut allowance =
-        if spotty || !photograph { f32::INFINITY } else { ON_TRUST * eagerness * suspects.len() as f32 };
+    let mut allowance = if spotty || deep { f32::INFINITY } else { ON_TRUST * eagerness * suspects.len() as f32 };
+    // Faults so common would have shown in the survey. These are stars, or the glints of a texture.
+    if spots.iter().map(|spot| spot.samples.len() as f32).sum::<f32>() > 1.5 * allowance {
+        allowance = 0.0;
+    }
     for spot in spots {
         allowance -= spot.samples.len() as f32;
         if allowance >= 0.0 || spot.plainness > BEYOND_DOUBT {
@@ -66,10 +55,18 @@ struct Spot {
     plainness: f32,
 }
 
+impl Spot {
+    fn is_cluster(&self) -> bool {
+        self.samples.len() >= 4
+    }
+}
+
 struct Search {
     strictness: f32,
     wanted: [bool; 2],
-    dark_clusters: bool,
+    /// Whether the samples have more than 8 bits, and so come straight from a sensor.
+    deep: bool,
+    spotty: bool,
 }
 
 impl Search {
@@ -77,99 +74,69 @@ impl Search {
     fn in_cell(&self, channels: &Channels<'_>, cell: &Rect) -> Vec<Spot> {
         let values = channels.read(cell, REACH);
         let (count, height, stride) = values.dim();
-        let mut found = Vec::new();
+        let mut found: Vec<(usize, Spot)> = Vec::new();
         for (channel, plane) in flat(&values).chunks(height * stride).enumerate() {
             for (at, sign) in
                 dispatch!(simd::level(), simd => peaks(simd, plane, stride, LEAST_CONTRAST * self.strictness))
             {
                 let (row, column) = (at / stride - REACH, (at % stride).wrapping_sub(REACH));
-                if column >= cell.columns.len() || !self.wanted[usize::from(sign > 0.0)] {
+                let seen_already = channel > 0 && !self.deep && found.iter().any(|(place, _)| *place == at);
+                if column >= cell.columns.len() || !self.wanted[usize::from(sign > 0.0)] || seen_already {
                     continue;
                 }
-                let around = |channel: usize| {
-                    values.slice(s![channel, row..row + SIDE, column..column + SIDE]).mapv(|value| sign * value)
+                let peak = |channel: usize| {
+                    Peak::new(values.slice(s![channel, row..=row + 2 * REACH, column..=column + 2 * REACH]), sign)
                 };
-                let largest = if sign > 0.0 || self.dark_clusters { 9 } else { 1 };
-                let Some((cluster, plainness)) = self.cluster(around(channel).view(), largest) else { continue };
-                let mut samples = Vec::new();
-                // Demosaicing and compression leak a spot into the other channels.
-                for channel in
-                    (0..count).filter(|&other| other == channel || stands_out(around(other).view(), &cluster))
-                {
-                    let place = |&(y, x): &Pixel| {
-                        [
-                            channel,
-                            (cell.rows.start + row + y).wrapping_sub(REACH),
-                            (cell.columns.start + column + x).wrapping_sub(REACH),
-                        ]
-                    };
-                    samples.extend(cluster.iter().map(place));
+                let origin = (cell.rows.start + row, cell.columns.start + column);
+                let place = |(channel, (y, x)): (usize, Pixel)| {
+                    [channel, (origin.0 + y).wrapping_sub(REACH), (origin.1 + x).wrapping_sub(REACH)]
+                };
+                if let Some((samples, plainness)) = self.examine(&peak, channel, count, sign) {
+                    found.push((at, Spot { samples: samples.into_iter().map(place).collect(), plainness }));
                 }
-                found.push(Spot { samples, plainness });
             }
         }
-        found
+        found.into_iter().map(|(_, spot)| spot).collect()
     }
 
-    /// Grows a cluster from the peak in the middle of `around`, brightest neighbour first, while it fits in 3×3.
-    /// Gives the largest that is a spot, and its plainness.
-    fn cluster(&self, around: ArrayView2<'_, f32>, largest: usize) -> Option<(Vec<Pixel>, f32)> {
-        let (background, roughness) = background(around);
-        let excess = |pixel: &Pixel| around[*pixel] - background;
-        let mut cluster = vec![(REACH, REACH)];
-        let plainness = excess(&cluster[0]) / (self.strictness * (ROUGHNESSES * roughness + LEAST_CONTRAST));
-        if plainness < 1.0 {
+    /// The samples and the plainness of the spot that peaks in `channel`, if it is one.
+    fn examine(
+        &self,
+        peak_in: &dyn Fn(usize) -> Peak,
+        channel: usize,
+        channels: usize,
+        sign: f32,
+    ) -> Option<(Vec<(usize, Pixel)>, f32)> {
+        let peak = peak_in(channel);
+        let plainness = peak.plainness() / self.strictness;
+        let print = !self.deep && !self.spotty && channels == 1 && peak.has_no_grain();
+        if print || plainness < if self.deep { IN_TEXTURE } else { 1.0 } {
             return None;
         }
-        let mut spot = None;
-        loop {
-            let touches = |pixel: &Pixel, steps: usize| {
-                let near = |&(y, x): &Pixel| {
-                    y.abs_diff(pixel.0).max(x.abs_diff(pixel.1)) == 1
-                        && y.abs_diff(pixel.0) + x.abs_diff(pixel.1) <= steps
-                };
-                !cluster.contains(pixel) && cluster.iter().any(near)
-            };
-            let middle =
-                || (REACH - PROBE..=REACH + PROBE).flat_map(|y| (REACH - PROBE..=REACH + PROBE).map(move |x| (y, x)));
-            let next = middle().filter(|pixel| touches(pixel, 2)).max_by(|a, b| excess(a).total_cmp(&excess(b)))?;
-            let rim: Vec<f32> = middle().filter(|pixel| touches(pixel, 1)).map(|pixel| excess(&pixel)).collect();
-            let halo = rim.iter().sum::<f32>() / rim.len() as f32;
-            let faintest = cluster.iter().map(excess).fold(f32::MAX, f32::min);
-            if self.strictness * halo < HALO * faintest
-                && faintest - excess(&next) > self.strictness * (GAP * roughness + 2.0)
-            {
-                spot = Some((cluster.clone(), plainness));
-            }
-            if cluster.len() == largest || cluster.iter().any(|&(y, x)| y.abs_diff(next.0).max(x.abs_diff(next.1)) > 2)
-            {
-                return spot;
-            }
-            cluster.push(next);
+        // In an 8-bit picture a small, sharp, dark blob is far more often print than a fault.
+        let cluster = peak.cluster(if sign > 0.0 || self.deep { 9 } else { 1 }, self.strictness);
+        if self.deep || channels == 1 || cluster.as_ref().is_some_and(|cluster| cluster.len() == 1 && self.spotty) {
+            let cluster = cluster?;
+            let plainness = if peak.is_level(&cluster) { 2.0 * plainness } else { plainness };
+            return Some((cluster.into_iter().map(|pixel| (channel, pixel)).collect(), plainness));
         }
+        // A camera's own processing spreads a hot pixel over its neighbours and the other channels. It then has a halo,
+        // but also a far purer colour than any star.
+        let peaks: Vec<Peak> = (0..channels).map(peak_in).collect();
+        let vivid = peaks.iter().any(|other| other.height() < 0.3 * peak.height());
+        let plainness = match cluster {
+            Some(_) => plainness,
+            None if sign > 0.0 && vivid && peak.is_compact() => plainness.min(BEYOND_DOUBT),
+            None => return None,
+        };
+        let mut pixels: Vec<Pixel> = peaks.iter().flat_map(Peak::footprint).collect();
+        pixels.sort_unstable();
+        pixels.dedup();
+        Some((
+            pixels.into_iter().flat_map(|pixel| (0..channels).map(move |channel| (channel, pixel))).collect(),
+            plainness,
+        ))
     }
-}
-
-/// Whether a cluster is clearly brighter than its surroundings.
-fn stands_out(around: ArrayView2<'_, f32>, cluster: &[Pixel]) -> bool {
-    let (background, roughness) = background(around);
-    let mean = cluster.iter().map(|&pixel| around[pixel]).sum::<f32>() / cluster.len() as f32;
-    mean - background > 3.0 * roughness + 4.0
-}
-
-/// The level just outside the middle of `around`, and how far all of it strays from that, spots apart.
-fn background(around: ArrayView2<'_, f32>) -> (f32, f32) {
-    let ring = |pixel: Pixel| pixel.0.abs_diff(REACH).max(pixel.1.abs_diff(REACH));
-    let samples = |rings: std::ops::RangeInclusive<usize>| {
-        around.indexed_iter().filter(move |(pixel, _)| rings.contains(&ring(*pixel))).map(|(_, &value)| value)
-    };
-    let mut near: Vec<f32> = samples(2..=PROBE).collect();
-    let middle = near.len() / 2;
-    let level = *near.select_nth_unstable_by(middle, f32::total_cmp).1;
-    let mut strays: Vec<f32> = samples(2..=REACH).map(|value| (value - level).powi(2)).collect();
-    let kept = strays.len() - 10;
-    let quiet = strays.select_nth_unstable_by(kept, f32::total_cmp).0;
-    (level, (quiet.iter().sum::<f32>() / kept as f32).sqrt())
 }
 
 /// The local maxima (+1) and minima (−1) that stand far out from four probes around them.
@@ -180,11 +147,11 @@ fn peaks<S: Simd>(simd: S, plane: &[f32], stride: usize, contrast: f32) -> Vec<(
     for first in (REACH * stride..end).step_by(lanes) {
         let load = |at: usize| S::f32s::from_slice(simd, &plane[at..at + lanes]);
         let [a, b, c, d] =
-            [load(first - PROBE), load(first + PROBE), load(first - PROBE * stride), load(first + PROBE * stride)];
+            [load(first - RIM), load(first + RIM), load(first - RIM * stride), load(first + RIM * stride)];
         // The middle two of the four, so that another spot at one probe hides nothing.
         let (inner_low, inner_high) = (a.min(b).max(c.min(d)), a.max(b).min(c.max(d)));
         let excess = load(first) - (inner_low + inner_high) * 0.5;
-        let mut outstanding = excess.abs().simd_gt((inner_high - inner_low).abs() * 2.0 + contrast).to_bitmask();
+        let mut outstanding = excess.abs().simd_gt((inner_high - inner_low).abs() * 1.5 + contrast).to_bitmask();
         if outstanding == 0 {
             continue;
         }

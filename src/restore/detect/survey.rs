@@ -17,6 +17,8 @@ use crate::simd::{self, load};
 /// How far, on the 0–255 scale, neighbours must be from a level to rule it out. The first that has enough cases is used.
 const CLEARANCES: [f32; 3] = [96.0, 32.0, 4.0];
 const ENOUGH_CASES: u32 = 400;
+/// Fewer lone samples at a level than this may be the picture's own.
+const FEWEST_IMPULSES: u32 = 4;
 
 /// Impulses at exactly one level.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +57,10 @@ impl Survey {
             .reduce(Tally::default, Tally::merge);
         let two_level = tally.ordinary <= tally.samples / 2000;
         let [pepper, salt] = [0, 1].map(|side| tally.cases(side, two_level));
+        let beside_midtones = |class: usize| {
+            tally.beside_midtones[class] as f32 / tally.beside_midtones.iter().sum::<u32>().max(1) as f32
+        };
+        let scattered = beside_midtones(2) < 1.5 * tally.ordinary as f32 / tally.samples as f32;
         let spike = |side: usize, level: f32, own: Cases, other: Cases| {
             // Where the picture is too near a level to tell, its impulses are taken to be as common as the others.
             let cases = if own.all < ENOUGH_CASES && other.all > 4 * own.all { other } else { own };
@@ -62,13 +68,17 @@ impl Survey {
             // Where the neighbours are near the level, the picture itself comes near it.
             let telling = cases.all == tally.cleared[side][0].all;
             // The looser count has far more cases in dense noise, but takes the edges of true black and white for noise.
-            let loose = tally.beside_midtones[side] as f32 / tally.beside_midtones.iter().sum::<u32>().max(1) as f32;
+            let loose = beside_midtones(side);
+            // Noise so dense that it leaves no cases also scatters the ordinary samples evenly, as no picture does.
+            if own.all < ENOUGH_CASES && loose > 0.5 && scattered && !two_level {
+                return Spike { level, rate: loose, exact: true, smeared: false };
+            }
             Spike {
                 level,
                 rate: if rate > 0.1 && !two_level { loose.clamp(rate - 2.0 * doubt, rate + 2.0 * doubt) } else { rate },
-                exact: cases.at >= 2 && 6 * cases.near < cases.at,
-                smeared: cases.near >= 8.max(cases.all / 2000)
-                    && telling
+                exact: cases.at >= FEWEST_IMPULSES && 6 * cases.near < cases.at,
+                smeared: telling
+                    && cases.near >= cases.all / 2000
                     && 6 * cases.near >= cases.at
                     && cases.crowd_towards_level(),
             }
