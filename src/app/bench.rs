@@ -1,17 +1,17 @@
 //! What the research views share: a study that runs in the background, its export, and its place on screen.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use egui::{Button, CentralPanel, Frame, Margin, Panel, Ui, vec2};
 
-use super::chooser::{Chooser, Request};
+use super::exporter::Exporter;
 use super::job::{Job, Link};
 use super::ledger::Ledger;
 use super::theme::palette;
 use super::view::{Command, Shared};
-use super::{file_name, widgets};
-use crate::{Error, Overwrite, Result};
+use super::widgets;
+use crate::{Overwrite, Result};
 
 /// The result of a study.
 pub trait Findings: Send + Sync + 'static {
@@ -27,26 +27,12 @@ pub trait Findings: Send + Sync + 'static {
 pub struct Bench<T> {
     run: Job<T>,
     findings: Option<Arc<T>>,
-    destination: Chooser,
-    export: Job<Export>,
-    /// A folder that waits for leave to replace its files.
-    occupied: Option<PathBuf>,
-}
-
-enum Export {
-    Written(PathBuf),
-    Occupied(PathBuf),
+    exporter: Exporter,
 }
 
 impl<T> Default for Bench<T> {
     fn default() -> Self {
-        Self {
-            run: Job::default(),
-            findings: None,
-            destination: Chooser::default(),
-            export: Job::default(),
-            occupied: None,
-        }
+        Self { run: Job::default(), findings: None, exporter: Exporter::default() }
     }
 }
 
@@ -61,16 +47,16 @@ impl<T: Findings> Bench<T> {
 
     /// Call this in every frame. Gives new findings once.
     pub fn poll(&mut self, shared: &mut Shared) -> Option<&T> {
-        self.poll_export(shared);
+        self.exporter.poll(shared);
         let findings = shared.notices.accept(T::TASK, self.run.finished())?;
         Some(self.findings.insert(Arc::new(findings)))
     }
 
     pub fn accepts(&self, command: &Command) -> bool {
         match command {
-            Command::Run => !self.export.is_running(),
+            Command::Run => !self.exporter.is_busy(),
             Command::Cancel => self.run.is_running(),
-            Command::Save => self.findings.is_some() && !self.run.is_running() && !self.export.is_running(),
+            Command::Save => self.findings.is_some() && !self.run.is_running() && !self.exporter.is_busy(),
             _ => false,
         }
     }
@@ -79,14 +65,18 @@ impl<T: Findings> Bench<T> {
     pub fn obey(&mut self, command: &Command, shared: &Shared) {
         match command {
             Command::Cancel => self.run.cancel(),
-            Command::Save => self.destination.ask(shared, (), Request::folder("Export to a folder")),
+            Command::Save => {
+                if let Some(findings) = self.findings.clone() {
+                    self.exporter.ask(shared, move |folder, overwrite| findings.save(folder, overwrite));
+                }
+            }
             _ => {}
         }
         shared.ctx.request_repaint();
     }
 
     pub fn close(&mut self) {
-        self.export.wait();
+        self.exporter.wait();
     }
 
     /// The buttons that export and that start `action`, or the progress of the run.
@@ -101,33 +91,6 @@ impl<T: Findings> Bench<T> {
             [(export.on_hover_text(T::EXPORTS), Command::Save), (run, Command::Run)]
         });
         row.inner.into_iter().find_map(|(button, command)| button.clicked().then_some(command))
-    }
-
-    fn poll_export(&mut self, shared: &mut Shared) {
-        if let Some(chosen) = self.destination.show(shared) {
-            self.write(shared, chosen.path, Overwrite::Refuse);
-        }
-        match shared.notices.accept("export", self.export.finished()) {
-            Some(Export::Written(folder)) => shared.notices.success(format!("Exported to {}", folder.display())),
-            Some(Export::Occupied(folder)) => self.occupied = Some(folder),
-            None => {}
-        }
-        if let Some(folder) = self.occupied.take() {
-            let question = format!("“{}” already holds an export, which would be lost.", file_name(&folder));
-            match widgets::confirm(&shared.ctx, "Replace the files?", &question, "Replace") {
-                Some(true) => self.write(shared, folder, Overwrite::Replace),
-                Some(false) => {}
-                None => self.occupied = Some(folder),
-            }
-        }
-    }
-
-    fn write(&mut self, shared: &Shared, folder: PathBuf, overwrite: Overwrite) {
-        let Some(findings) = self.findings.clone() else { return };
-        self.export.start(&shared.ctx, move |_| match findings.save(&folder, overwrite) {
-            Err(Error::Exists { .. }) => Ok(Export::Occupied(folder)),
-            outcome => outcome.map(|()| Export::Written(folder)),
-        });
     }
 }
 

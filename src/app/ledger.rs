@@ -2,7 +2,7 @@
 
 use egui::{Align, FontId, Label, Layout, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2};
 
-use super::compare::chart::swatch;
+use super::chart::swatch;
 use super::theme::{bold, palette};
 use crate::study::export::{Cell, Pen, Table};
 

@@ -1,6 +1,7 @@
 //! The window.
 
 mod bench;
+mod chart;
 mod chooser;
 mod controls;
 mod help;
@@ -23,6 +24,7 @@ mod widgets;
 
 // The views.
 mod compare;
+mod exporter;
 mod folder;
 mod profile;
 mod restore;

@@ -9,7 +9,7 @@ use super::notices::Notices;
 use super::picture::Zoom;
 use super::recipe::MaskFile;
 use super::settings::Settings;
-use crate::Image;
+use crate::{Image, Noise};
 
 /// One page of the window.
 pub trait View {
@@ -87,4 +87,6 @@ pub struct Subject {
     pub noisy: Arc<Image>,
     /// The image without noise, if that is known.
     pub clean: Option<Arc<Image>>,
+    /// The noise that makes `noisy` of `clean`, if that is how it came about.
+    pub noise: Option<Noise>,
 }

@@ -71,8 +71,8 @@ pub fn placeholder(ui: &mut Ui, title: &str, text: &str) {
     ui.vertical_centered(|ui| {
         ui.add_space((ui.available_height() / 2.0 - 60.0).max(0.0));
         ui.heading(title);
-        ui.set_max_width(ui.available_width().min(440.0));
-        ui.weak(text);
+        let size = vec2(ui.available_width().min(440.0), ui.available_height());
+        ui.allocate_ui(size, |ui| ui.weak(text));
     });
 }
 

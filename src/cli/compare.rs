@@ -10,17 +10,15 @@ use super::console;
 use super::limit::LimitArgs;
 use super::meter::Meter;
 use super::methods::{MethodParser, TuningArgs};
+use super::options::{DETECTION, DetectionArgs};
 use crate::metrics::check_page_counts;
 use crate::noise::parse_density;
 use crate::optimize::Method;
 use crate::study::compare::{Budget, Case, Experiment, Run, Subject, table};
-use crate::{
-    Batch, Detector, Document, Image, Mask, NoiseKind, Options, Overwrite, Polarity, Preset, Report, Result, Scores,
-};
+use crate::{Batch, Document, Image, Mask, NoiseKind, Options, Overwrite, Preset, Report, Result, Scores};
 
 const NOISE: &str = "Noise";
 const BUDGET: &str = "When to stop";
-const DETECTION: &str = "Detection";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -34,7 +32,7 @@ pub(super) struct Args {
     #[arg(long, conflicts_with_all = ["inputs", "noisy", "reference"])]
     published: bool,
     /// Repeat an exported comparison, from its experiment.json or its folder
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "published", "Design", "TuningArgs"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "published", "Design", "DetectionArgs", "TuningArgs"])]
     from: Option<PathBuf>,
     /// Replace files that exist
     #[arg(short, long)]
@@ -49,6 +47,8 @@ pub(super) struct Args {
     limit: LimitArgs,
     #[command(flatten)]
     design: Design,
+    #[command(flatten)]
+    detection: DetectionArgs,
     #[command(flatten)]
     tuning: TuningArgs,
 }
@@ -112,18 +112,6 @@ struct Design {
     #[arg(help_heading = BUDGET)]
     seconds: Option<f64>,
 
-    /// How G is found, for every preset
-    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
-    detector: Detector,
-    /// Which impulses go into G
-    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
-    polarity: Polarity,
-    /// How doubtful a sample may be and still go into G, from 0 to 1
-    #[arg(long, value_name = "S", default_value_t = Options::default().sensitivity, help_heading = DETECTION)]
-    sensitivity: f64,
-    /// The adaptive median's largest window, as a detector and as a baseline
-    #[arg(long, value_name = "N", default_value_t = Options::default().largest_window, help_heading = DETECTION)]
-    largest_window: usize,
     /// Take for G the samples that are not zero in this image
     #[arg(long, value_name = "FILE", help_heading = DETECTION)]
     mask: Option<PathBuf>,
@@ -154,19 +142,9 @@ impl Args {
         let design = &self.design;
         let mut methods = if design.all_methods { Method::all().collect() } else { design.methods.clone() };
         self.tuning.apply(&mut methods)?;
-        let Design { alpha, tolerance, max_iterations, detector, polarity, sensitivity, largest_window, .. } = *design;
+        let Design { alpha, tolerance, max_iterations, .. } = *design;
         let mask = design.mask.as_ref().map(Image::open).transpose()?.as_ref().map(Mask::from_image);
-        let options = Options {
-            alpha,
-            tolerance,
-            max_iterations,
-            detector,
-            polarity,
-            sensitivity,
-            largest_window,
-            mask,
-            ..Options::default()
-        };
+        let options = Options { alpha, tolerance, max_iterations, mask, ..self.detection.options() };
         Ok(Experiment {
             subjects: if self.published { Experiment::published().subjects } else { self.subjects()? },
             densities: design.density.clone(),

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::methods::MethodArgs;
 use crate::{Detector, Options, Polarity, Preset, Result};
 
-const DETECTION: &str = "Detection";
+pub(super) const DETECTION: &str = "Detection";
 const MINIMISING: &str = "Method";
 
 #[derive(clap::Args)]
@@ -18,18 +18,8 @@ pub(super) struct OptionsArgs {
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<NonZeroUsize>,
 
-    /// How the noisy samples are found
-    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
-    detector: Detector,
-    /// Which impulses are removed
-    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
-    polarity: Polarity,
-    /// From 0 (only the plainest impulses) to 1 (anything doubtful)
-    #[arg(long, value_name = "S", default_value_t = Options::default().sensitivity, help_heading = DETECTION)]
-    sensitivity: f64,
-    /// The side of the adaptive median's largest window: odd, from 3 to 255
-    #[arg(long, value_name = "N", default_value_t = Options::default().largest_window, help_heading = DETECTION)]
-    largest_window: usize,
+    #[command(flatten)]
+    detection: DetectionArgs,
 
     #[command(flatten)]
     method: MethodArgs,
@@ -47,24 +37,36 @@ pub(super) struct OptionsArgs {
     max_time: Option<Duration>,
 }
 
+#[derive(clap::Args)]
+pub(super) struct DetectionArgs {
+    /// How the noisy samples are found
+    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
+    detector: Detector,
+    /// Which impulses are removed
+    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
+    polarity: Polarity,
+    /// From 0 (only the plainest impulses) to 1 (anything doubtful)
+    #[arg(long, value_name = "S", default_value_t = Options::default().sensitivity, help_heading = DETECTION)]
+    sensitivity: f64,
+    /// The side of the adaptive median's largest window: odd, from 3 to 255
+    #[arg(long, value_name = "N", default_value_t = Options::default().largest_window, help_heading = DETECTION)]
+    largest_window: usize,
+}
+
+impl DetectionArgs {
+    /// The default options, with this detection.
+    pub fn options(&self) -> Options {
+        let Self { detector, polarity, sensitivity, largest_window } = *self;
+        Options { detector, polarity, sensitivity, largest_window, ..Options::default() }
+    }
+}
+
 impl OptionsArgs {
     pub fn options(&self) -> Result<Options> {
-        let Self { preset, threads, detector, polarity, sensitivity, largest_window, .. } = *self;
-        let Self { alpha, tolerance, max_iterations, max_time, .. } = *self;
-        let options = Options {
-            preset,
-            method: self.method.method()?,
-            alpha,
-            tolerance,
-            max_iterations,
-            max_time,
-            detector,
-            polarity,
-            sensitivity,
-            largest_window,
-            threads,
-            ..Options::default()
-        };
+        let Self { preset, threads, alpha, tolerance, max_iterations, max_time, .. } = *self;
+        let method = self.method.method()?;
+        let options =
+            Options { preset, method, alpha, tolerance, max_iterations, max_time, threads, ..self.detection.options() };
         options.validate().map(|()| options)
     }
 }

@@ -33,15 +33,6 @@ use crate::timing::{Times, timed};
 use crate::{Error, Image, Result};
 use watch::Watch;
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<Option<f32>> =
-            std::sync::LazyLock::new(|| std::env::var(concat!("T_", $name)).ok()?.parse().ok());
-        VALUE.unwrap_or($default)
-    }};
-}
-use tune;
-
 /// Restores `image`.
 ///
 /// # Errors

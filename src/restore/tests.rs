@@ -83,5 +83,5 @@ fn a_trace_falls_to_the_reported_objective_and_ends_at_the_result() {
 #[test]
 fn the_plain_median_takes_the_middle_of_each_window() {
     let image = Image::from_interleaved::<u8>(3, 3, 1, &[9, 1, 8, 2, 255, 3, 7, 4, 6]).unwrap();
-    assert_eq!(median_filter(&image, 3).to_interleaved::<u8>().unwrap(), [9, 3, 8, 4, 6, 4, 7, 4, 6]);
+    assert_eq!(median_filter(&image, 3, &()).unwrap().to_interleaved::<u8>().unwrap(), [9, 3, 8, 4, 6, 4, 7, 4, 6]);
 }

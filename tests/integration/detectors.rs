@@ -100,6 +100,33 @@ fn hot_and_dead_pixels_and_clusters_go_from_deep_frames_with_shot_noise() {
 }
 
 #[test]
+fn stuck_pixels_go_together_with_their_clusters() {
+    let clean = with_shot_noise(&Frame::photograph("brick", 200));
+    let mut rng = rng(12);
+    let mut noisy = clean.map(|value| if rng.random_bool(0.003) { 65535.0 } else { value });
+    for corner in (1..20).map(|step| step * 2010) {
+        [0, 1, 200, 201].into_iter().for_each(|offset| noisy.samples[corner + offset] = 65535.0);
+    }
+    let restored = automatically(&noisy.words(), Detector::Extremes, Impulses::SaltPepper);
+    assert_eq!(Frame::of::<u16>(&restored.image).differences(&clean, 5000.0), 0);
+}
+
+#[test]
+fn dense_one_sided_noise_and_a_mixture_of_kinds_are_recognised() {
+    let clean = Frame::photograph("brick", 128).bytes();
+    let spoil = |image: &Image, kind, density| {
+        let mut noise = Noise::new(density, kind as u64);
+        noise.kind = kind;
+        noise.apply(image).unwrap()
+    };
+    let pepper = automatically(&spoil(&clean, NoiseKind::Pepper, 0.8), Detector::Extremes, Impulses::SaltPepper);
+    let mixture = spoil(&spoil(&clean, NoiseKind::Random, 0.05), NoiseKind::SaltPepper, 0.2);
+    for restored in [pepper, automatically(&mixture, Detector::Outlier, Impulses::Random)] {
+        assert!(psnr(&clean, &restored.image) > 30.0);
+    }
+}
+
+#[test]
 fn stars_stay_when_hot_pixels_go() {
     let clean = with_shot_noise(&star_field());
     let mut rng = rng(5);

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use egui::{Button, Frame, Panel, Ui};
 
-use super::chart::colour;
 use crate::Scores;
+use crate::app::chart::colour;
 use crate::app::picture::{Camera, Pane, Panes, Picture};
 use crate::app::widgets;
 use crate::study::compare::{Case, Experiment};

@@ -1,12 +1,15 @@
 //! What the controls of the Compare view say, and the experiment that this makes.
 
+use serde::{Deserialize, Serialize};
+
 use crate::app::view::{self, Shared};
 use crate::noise::parse_density;
 use crate::optimize::{Method, Wolfe};
 use crate::study::compare::{Budget, Experiment, Subject};
-use crate::{Options, Preset};
+use crate::{Noise, Options, Preset};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Lineup {
     /// Whether to spoil the clean image afresh, or else take the noisy one that Restore shows.
     pub adds_noise: bool,
@@ -50,7 +53,7 @@ impl Lineup {
             return Err("Tick at least one method and one preset.");
         }
         if !self.adds_noise {
-            return Ok((open, Vec::new()));
+            return Ok((open, open.noise.iter().map(|noise| noise.density).collect()));
         }
         let typed = self.densities.split([',', ';']).filter(|word| !word.trim().is_empty());
         let densities = typed.map(parse_density).collect::<Result<Vec<_>, _>>().ok().filter(|list| !list.is_empty());
@@ -59,8 +62,10 @@ impl Lineup {
 
     /// This lineup on the image, and with the detection, of the Restore view.
     pub fn experiment(&self, shared: &Shared) -> Result<Experiment, &'static str> {
-        let (view::Subject { name, noisy, clean, .. }, densities) = self.ready(shared)?;
-        let subject = if self.adds_noise {
+        let (view::Subject { name, noisy, clean, noise }, densities) = self.ready(shared)?;
+        // Noise that Restore added is added again, so that the export records its seed.
+        let noise = if self.adds_noise { Some(Noise::new(0.0, self.seed)) } else { *noise };
+        let subject = if noise.is_some() {
             Subject::clean(name, clean.as_ref().unwrap_or(noisy).clone())
         } else {
             Subject::spoilt(name, noisy.clone(), clean.clone())
@@ -73,7 +78,9 @@ impl Lineup {
         Ok(Experiment {
             subjects: vec![subject],
             densities,
-            seed: self.seed,
+            seed: noise.map_or(self.seed, |noise| noise.seed),
+            noise_kind: noise.map(|noise| noise.kind).unwrap_or_default(),
+            whole_pixel: noise.is_some_and(|noise| noise.whole_pixel),
             methods,
             presets: self.presets.clone(),
             budget: self.budget,

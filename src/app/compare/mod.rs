@@ -1,7 +1,5 @@
 //! The Compare view: methods and presets on the same noisy image, as pictures, a table and plots.
 
-pub(super) mod chart;
-mod exporter;
 mod grid;
 mod lineup;
 mod results;
@@ -17,20 +15,19 @@ use std::path::PathBuf;
 use egui::{Button, Ui};
 
 use super::chooser::{Chooser, Request};
+use super::exporter::Exporter;
 use super::job::Job;
 use super::view::{Command, Shared, View};
 use super::widgets;
 use crate::Result;
 use crate::study::compare::Experiment;
-use exporter::Exporter;
-use lineup::Lineup;
+pub use lineup::Lineup;
 use results::Results;
 use sidebar::Wish;
 use stage::Stage;
 
 #[derive(Default)]
 pub struct CompareView {
-    lineup: Lineup,
     job: Job<Results, (Results, String)>,
     /// What the job is at, in words.
     doing: String,
@@ -58,7 +55,12 @@ impl View for CompareView {
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let (command, wish) = widgets::sidebar(ui, |ui| {
             let command = widgets::sidebar_footer(ui, |ui| self.footer(ui, shared));
-            (command, widgets::sidebar_body(ui, |ui| sidebar::show(ui, &mut self.lineup, shared.subject.as_ref())))
+            (
+                command,
+                widgets::sidebar_body(ui, |ui| {
+                    sidebar::show(ui, &mut shared.settings.compare, shared.subject.as_ref())
+                }),
+            )
         });
         match &self.results {
             Some(results) => self.stage.show(ui, results),
@@ -92,14 +94,14 @@ impl View for CompareView {
 
     fn obey(&mut self, command: Command, shared: &mut Shared) {
         match command {
-            Command::Run => match self.lineup.experiment(shared) {
+            Command::Run => match shared.settings.compare.experiment(shared) {
                 Ok(experiment) => self.start(shared, || Ok(experiment)),
                 Err(lack) => shared.notices.warn(lack),
             },
             Command::Cancel => self.job.cancel(),
             Command::Save => {
                 if let Some(comparison) = self.finished().map(|results| results.comparison.clone()) {
-                    self.exporter.ask(shared, comparison);
+                    self.exporter.ask(shared, move |folder, overwrite| comparison.save(folder, overwrite));
                 }
             }
             Command::Zoom(zoom) => self.stage.grid.camera.apply(zoom),
@@ -133,7 +135,7 @@ impl CompareView {
         if let Some(fraction) = self.job.progress() {
             return widgets::progress(ui, &self.doing, fraction).then_some(Command::Cancel);
         }
-        let ready = self.lineup.ready(shared);
+        let ready = shared.settings.compare.ready(shared);
         if let Err(lack) = ready {
             widgets::hint(ui, lack);
         } else if self.results.as_ref().is_some_and(|results| !results.is_complete) {

@@ -6,7 +6,8 @@ use egui::{CentralPanel, Frame, Label, Margin, Panel, Ui, vec2};
 
 use super::grid::Grid;
 use super::results::Results;
-use super::{chart, table};
+use super::table;
+use crate::app::chart;
 use crate::app::theme::palette;
 use crate::app::widgets::{self, Choice};
 use crate::study::compare::plots::{Against, Plot, Quantity};

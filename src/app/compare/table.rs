@@ -7,7 +7,7 @@ use egui::{
     vec2,
 };
 
-use super::chart;
+use crate::app::chart;
 use crate::app::theme::{bold, palette};
 use crate::study::compare::Case;
 use crate::study::compare::table::{self, Kind, MEASURES, Measure};

@@ -5,8 +5,8 @@ use egui::text::LayoutJob;
 use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, RichText, Ui, vec2};
 
 use super::Lineup;
-use super::chart::colour;
 use crate::Preset;
+use crate::app::chart::colour;
 use crate::app::theme::{CONTROL_HEIGHT, bold};
 use crate::app::{method_menu, widgets};
 use crate::optimize::Method;

@@ -5,7 +5,7 @@ use std::path::Path;
 use egui::{Label, Ui};
 
 use crate::app::bench::{self, Findings};
-use crate::app::compare::chart;
+use crate::app::chart;
 use crate::app::ledger::Ledger;
 use crate::app::widgets::{self, Choice};
 use crate::study::export::Chart;

@@ -18,12 +18,17 @@ pub fn show(ui: &mut Ui, outputs: &Outputs, has_clean: bool, hovered: Option<Pos
             let tip = "Structural similarity to the original: 1 is the same.";
             figure(ui, 58.0, "SSIM", tip, scores.map(|scores| format!("{:.4}", scores.ssim)));
             let tip = "The size of the error over the size of the original: the lower the better.";
-            figure(ui, 58.0, "RelErr", tip, scores.map(|scores| format!("{:.4}", scores.rel_err)));
+            figure(ui, 58.0, "RelErr", tip, scores.map(|scores| format!("{:.2}%", 100.0 * scores.rel_err)));
         }
         let report = outputs.report.as_ref();
-        let tip = report
-            .map_or(String::new(), |report| format!("Over all threads; {} passed.", seconds(report.wall_seconds)));
-        figure(ui, 62.0, "CPU time", &tip, report.map(|report| seconds(report.cpu_seconds)));
+        figure(
+            ui,
+            62.0,
+            "CPU time",
+            "Processor time over all threads.",
+            report.map(|report| seconds(report.cpu_seconds)),
+        );
+        figure(ui, 62.0, "Wall time", "The time that passed.", report.map(|report| seconds(report.wall_seconds)));
         let tip = report.map(course).unwrap_or_default();
         figure(ui, 58.0, "Iterations", &tip, report.map(|report| report.iterations.to_string()));
         if let Some(pixel) = hovered {

@@ -40,6 +40,8 @@ impl Work {
             name: self.opened.name.clone(),
             noisy: noisy.0.clone(),
             clean: self.opened.clean().map(|clean| clean.0),
+            // Later pages get noise of their own, which the settings alone do not give.
+            noise: (self.opened.adds_noise && self.opened.current == 0).then_some(self.opened.noise),
         });
     }
 

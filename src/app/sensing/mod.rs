@@ -9,7 +9,7 @@ use std::path::Path;
 use egui::{RichText, Ui};
 
 use super::bench::{self, Bench, Findings};
-use super::compare::chart;
+use super::chart;
 use super::ledger::Ledger;
 use super::theme::bold;
 use super::view::{Command, Shared, View};

@@ -16,6 +16,7 @@ mod sampling;
 mod spots;
 mod strays;
 mod survey;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod two_level;

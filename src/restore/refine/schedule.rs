@@ -4,47 +4,110 @@
 //! and the more passes it takes for what is known to spread. Several passes on sparse grids beat one on a dense grid.
 
 use super::Pass;
-use crate::restore::{Preset, tune};
+use crate::restore::Preset;
+
+/// Each setting has a value for up to each of these densities, and one for more.
+const DENSITIES: [f32; 3] = [0.2, 0.6, 0.8];
+
+/// A preset's settings by density. [`Pass`] explains most of them.
+struct Plan {
+    passes: [usize; 4],
+    patch: [usize; 4],
+    /// Every other pass has patches this much larger, so that it does not merely confirm the one before.
+    growth: [usize; 4],
+    stride: [usize; 4],
+    /// The last pass makes the picture, and so blends more patches.
+    last_stride: [usize; 4],
+    window: [usize; 4],
+    neighbours: [usize; 4],
+    falloff: [f32; 4],
+    prior: [f32; 4],
+    range: [f32; 4],
+    overshoot: [f32; 4],
+}
+
+const BALANCED_GREY: Plan = Plan {
+    passes: [2, 2, 3, 4],
+    patch: [7, 7, 8, 9],
+    growth: [0; 4],
+    stride: [5, 6, 6, 7],
+    last_stride: [5, 5, 5, 6],
+    window: [16; 4],
+    neighbours: [36, 36, 40, 48],
+    falloff: [1.55, 1.1, 0.7, 0.45],
+    prior: [0.4; 4],
+    range: [0.5; 4],
+    overshoot: [0.05, 0.3, 0.5, 0.6],
+};
+
+const BALANCED_COLOUR: Plan = Plan {
+    passes: [2, 2, 2, 3],
+    patch: [5, 5, 6, 7],
+    stride: [4, 4, 5, 6],
+    last_stride: [3, 3, 4, 5],
+    neighbours: [40, 40, 40, 48],
+    range: [0.7, 0.5, 0.5, 0.5],
+    ..BALANCED_GREY
+};
+
+const BEST_GREY: Plan = Plan {
+    passes: [5, 7, 10, 16],
+    patch: [6, 7, 8, 11],
+    growth: [0, 0, 1, 3],
+    stride: [3, 4, 5, 7],
+    last_stride: [2, 2, 3, 3],
+    window: [32, 32, 32, 48],
+    neighbours: [96, 64, 72, 96],
+    falloff: [1.55, 1.2, 0.8, 0.2],
+    prior: [0.12, 0.3, 0.3, 0.2],
+    range: [0.5, 0.48, 0.46, 0.44],
+    overshoot: [0.05, 0.1, 0.3, 0.55],
+};
+
+const BEST_COLOUR: Plan = Plan {
+    passes: [4, 6, 7, 10],
+    patch: [5, 5, 6, 8],
+    growth: [0, 0, 0, 1],
+    stride: [3, 3, 4, 6],
+    last_stride: [2, 2, 3, 4],
+    window: [32; 4],
+    neighbours: [96, 80, 80, 96],
+    prior: [0.12, 0.15, 0.2, 0.25],
+    range: BALANCED_COLOUR.range,
+    ..BEST_GREY
+};
 
 /// The passes of `preset` over an image of `channels` in which `density` of the samples are unknown.
 pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32) -> Vec<Pass> {
-    // A setting's value for noise of up to 20%, 60% and 80%, and above.
-    let class = [0.2, 0.6, 0.8].iter().filter(|&&limit| density > limit).count();
-    let by_density = |values: [usize; 4]| values[class];
-    let (count, patch, stride, last_stride, neighbours) = match (preset, channels) {
+    let plan = match (preset, channels) {
         (Preset::Paper | Preset::Fast, _) => return Vec::new(),
-        (Preset::Balanced, 1) => ([2, 2, 3, 4], [7, 7, 8, 9], [5, 6, 6, 7], [5, 5, 5, 6], [36, 36, 40, 48]),
-        (Preset::Balanced, _) => ([2, 2, 2, 3], [5, 5, 6, 7], [4, 4, 5, 6], [3, 3, 4, 5], [40, 40, 40, 48]),
-        (Preset::Best, 1) => ([5, 8, 10, 16], [7, 8, 9, 11], [3, 4, 5, 7], [2, 3, 3, 3], [64, 64, 72, 96]),
-        (Preset::Best, _) => ([4, 6, 7, 10], [5, 5, 6, 8], [3, 3, 4, 6], [2, 2, 3, 4], [80, 80, 80, 96]),
+        (Preset::Balanced, 1) => BALANCED_GREY,
+        (Preset::Balanced, _) => BALANCED_COLOUR,
+        (Preset::Best, 1) => BEST_GREY,
+        (Preset::Best, _) => BEST_COLOUR,
     };
-    let count = tune!("passes", by_density(count) as f32) as usize;
-    let best = preset == Preset::Best;
+    let class = DENSITIES.iter().filter(|&&limit| density > limit).count();
     let pass = |index: usize| {
-        let last = index + 1 == count;
-        let stride =
-            if last { tune!("slast", by_density(last_stride) as f32) } else { tune!("s", by_density(stride) as f32) }
-                as usize;
+        let still_to_come = plan.passes[class] - 1 - index;
+        let stride = if still_to_come == 0 { plan.last_stride } else { plan.stride }[class];
         Pass {
-            // Changing the size keeps a pass from merely confirming the one before.
-            patch: tune!("p", by_density(patch) as f32) as usize
-                + usize::from(best && (count - index).is_multiple_of(2)) * tune!("alt", 1.0) as usize,
+            patch: plan.patch[class] + plan.growth[class] * (still_to_come % 2),
             stride,
             shift: shift(index, stride),
-            window: if best { tune!("win", 32.0) as usize } else { 16 },
-            neighbours: tune!("n", by_density(neighbours) as f32) as usize,
-            falloff: tune!("h", 1.7 - if best { 1.7 } else { 1.4 } * density),
-            prior: tune!("prior", if best { 0.2 } else { 0.4 }),
-            range: tune!("range", if channels > 1 && class == 0 { 0.7 } else { 0.5 }),
-            overshoot: if last { 0.0 } else { tune!("over", 0.7) * density },
+            window: plan.window[class],
+            neighbours: plan.neighbours[class],
+            falloff: plan.falloff[class],
+            prior: plan.prior[class],
+            range: plan.range[class],
+            overshoot: if still_to_come == 0 { 0.0 } else { plan.overshoot[class] },
         }
     };
-    (0..count).map(pass).collect()
+    (0..plan.passes[class]).map(pass).collect()
 }
 
 /// The passes that check samples for the outlier detector.
 pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
-    let (patch, stride) = if channels == 1 { (5, 3) } else { (4, 3) };
+    let (patch, stride) = (if channels == 1 { 5 } else { 4 }, 3);
     let pass = |index: usize| Pass {
         patch,
         stride,

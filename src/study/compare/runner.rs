@@ -102,11 +102,11 @@ impl<'a> Arena<'a> {
                 let side = self.median_window();
                 let name = format!("{} {side}×{side}", entrant.name);
                 let entrant = Entrant { label: name.clone(), name, ..entrant.clone() };
-                self.filter(entrant, restore::median_filter, side)
+                self.filter(entrant, |noisy| restore::median_filter(noisy, side, observer))
             }
-            Contender::AdaptiveMedian => {
-                self.filter(entrant.clone(), restore::adaptive_median, self.experiment.options.largest_window)
-            }
+            Contender::AdaptiveMedian => self.filter(entrant.clone(), |noisy| {
+                Ok(restore::adaptive_median(noisy, self.experiment.options.largest_window))
+            }),
             Contender::Restoration { preset, method } => self.mend(entrant.clone(), *preset, method, observer),
         }?;
         run.scores = self.case.reference.as_ref().map(|reference| score(reference, &run.image)).transpose()?;
@@ -120,11 +120,11 @@ impl<'a> Arena<'a> {
         self.experiment.median_window.unwrap_or(suited)
     }
 
-    fn filter(&self, entrant: Entrant, filter: fn(&Image, usize) -> Image, side: usize) -> Result<Run> {
-        let (image, times) = timed(self.experiment.options.threads, || filter(&self.case.noisy, side))?;
+    fn filter(&self, entrant: Entrant, filter: impl FnOnce(&Image) -> Result<Image> + Send) -> Result<Run> {
+        let (image, times) = timed(self.experiment.options.threads, || filter(&self.case.noisy))?;
         Ok(Run {
             entrant,
-            image: Arc::new(image),
+            image: Arc::new(image?),
             scores: None,
             mask: None,
             report: None,

@@ -1,24 +1,26 @@
-//! Writes a comparison to a folder that the user picks, and asks before replacing anything.
+//! Writes the result of a study to a folder that the user picks, and asks before replacing anything.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::app::chooser::{Chooser, Request};
-use crate::app::job::Job;
-use crate::app::view::Shared;
-use crate::app::{file_name, widgets};
-use crate::study::compare::Comparison;
-use crate::{Error, Overwrite};
+use super::chooser::{Chooser, Request};
+use super::job::Job;
+use super::view::Shared;
+use super::{file_name, widgets};
+use crate::{Error, Overwrite, Result};
+
+/// Writes something to a folder.
+type Save = Box<dyn Fn(&Path, Overwrite) -> Result<()> + Send>;
 
 #[derive(Default)]
 pub struct Exporter {
-    chooser: Chooser<Comparison>,
+    chooser: Chooser<Save>,
     job: Job<Outcome>,
     /// An export that waits for leave to replace files.
     blocked: Option<Export>,
 }
 
 struct Export {
-    comparison: Comparison,
+    save: Save,
     folder: PathBuf,
 }
 
@@ -28,8 +30,8 @@ enum Outcome {
 }
 
 impl Exporter {
-    pub fn ask(&mut self, shared: &Shared, comparison: Comparison) {
-        self.chooser.ask(shared, comparison, Request::folder("Export the comparison to a folder"));
+    pub fn ask(&mut self, shared: &Shared, save: impl Fn(&Path, Overwrite) -> Result<()> + Send + 'static) {
+        self.chooser.ask(shared, Box::new(save), Request::folder("Export to a folder"));
     }
 
     pub fn is_busy(&self) -> bool {
@@ -42,9 +44,9 @@ impl Exporter {
 
     pub fn poll(&mut self, shared: &mut Shared) {
         if let Some(chosen) = self.chooser.show(shared) {
-            self.start(shared, Export { comparison: chosen.purpose, folder: chosen.path }, Overwrite::Refuse);
+            self.start(shared, Export { save: chosen.purpose, folder: chosen.path }, Overwrite::Refuse);
         }
-        match shared.notices.accept("export the comparison", self.job.finished()) {
+        match shared.notices.accept("export", self.job.finished()) {
             Some(Outcome::Written(folder)) => shared.notices.success(format!("Exported to {}", folder.display())),
             Some(Outcome::Blocked(export)) => self.blocked = Some(export),
             None => {}
@@ -58,7 +60,7 @@ impl Exporter {
     }
 
     fn start(&mut self, shared: &Shared, export: Export, overwrite: Overwrite) {
-        self.job.start(&shared.ctx, move |_| match export.comparison.save(&export.folder, overwrite) {
+        self.job.start(&shared.ctx, move |_| match (export.save)(&export.folder, overwrite) {
             Err(Error::Exists { .. }) => Ok(Outcome::Blocked(export)),
             written => written.map(|()| Outcome::Written(export.folder)),
         });
