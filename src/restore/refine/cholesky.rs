@@ -4,13 +4,13 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 /// Rows of the factor worked out at once, each with a register of its own.
-const ROWS: usize = 8;
+pub(super) const ROWS: usize = 8;
 /// Rows are padded to a multiple of this, the widest vector.
 pub(super) const PADDING: usize = 16;
 
 /// A system of `size` equations whose rows lie `stride` apart.
 pub(super) struct System<'a> {
-    /// The upper triangle of A, with b as one more column, and zeros beyond. It has as many rows as `stride`.
+    /// The upper triangle of A, with b as one more column, and zeros beyond. Its rows fill whole blocks.
     pub matrix: &'a mut [f32],
     /// The rows of X, with zeros beyond column `size`.
     pub samples: &'a [f32],

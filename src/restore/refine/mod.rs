@@ -39,7 +39,7 @@ pub(super) fn refine(job: &Job<'_>, passes: &[Pass], span: &Range<f32>) -> Resul
         let before = job.canvas.lock().clone();
         let estimate = job.source.of(&before);
         let worker = || Worker::new(pass, unknown.dim().0, simd::level());
-        tiles.par_iter().with_max_len(8).try_for_each_init(worker, |worker, tile| {
+        tiles.par_iter().with_max_len(tiles.len().div_ceil(256)).try_for_each_init(worker, |worker, tile| {
             let margin = pass.margin();
             let mut values = estimate.read(tile, margin);
             worker.refine(&mut values, &tile.read(unknown, margin, |mark| mark), tile);

@@ -7,7 +7,7 @@ use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::Pass;
-use super::cholesky::{PADDING, System, inverse_diagonal};
+use super::cholesky::{PADDING, ROWS, System, inverse_diagonal};
 use super::patches::{OVERRUN, Patch, Site, Surroundings};
 use super::search::{Neighbour, Search};
 use crate::simd::load;
@@ -172,7 +172,7 @@ impl<'a> Regression<'a> {
     /// Writes the kernel's and the grain's part of C_kk, and ξ_k − μ_k beside it.
     #[inline(always)]
     fn set_up(&mut self, around: &Surroundings, patch: &Patch<'_>, spread: f32, stride: usize) {
-        self.matrix[..stride * stride].fill(0.0);
+        self.matrix[..patch.known.len().next_multiple_of(ROWS) * stride].fill(0.0);
         for (index, (row, site)) in self.matrix.chunks_exact_mut(stride).zip(patch.known).enumerate() {
             let kernel = &self.kernel[site.index as usize * self.kernel_stride..];
             for (entry, other) in row[index..].iter_mut().zip(&patch.known[index..]) {
