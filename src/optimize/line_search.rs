@@ -11,6 +11,7 @@ const MOST_TRIALS: usize = 100;
 /// The constants of the strong Wolfe conditions φ(α) ≤ φ(0) + δ·α·φ′(0) and |φ′(α)| ≤ σ·|φ′(0)|.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "UncheckedWolfe")]
+#[non_exhaustive]
 pub struct Wolfe {
     pub(super) delta: f64,
     pub(super) sigma: f64,

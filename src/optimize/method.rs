@@ -79,6 +79,7 @@ impl fmt::Display for Fidelity {
 /// settings. A custom method cannot be deserialised, since its rule is code.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
+#[non_exhaustive]
 pub struct Method {
     source: Source,
     parameters: Parameters,

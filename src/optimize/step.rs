@@ -7,6 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// It holds three weights and the inner products of g, y and d, so its arithmetic takes the same few operations
 /// whatever the number of variables. Combine only vectors of the same [`Step`].
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Vector {
     pub(super) weights: [f64; 3],
     products: [[f64; 3]; 3],

@@ -23,6 +23,7 @@ pub const DEFAULT_MAX_PIXELS: u64 = 400_000_000;
 /// # Ok::<(), unsalt::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Document {
     pages: Vec<Image>,
 }

@@ -13,6 +13,7 @@ use crate::{Error, Result};
 /// An image that was opened carries its file's ICC profile, resolution and EXIF through to [`save`](Self::save).
 /// Two images are equal if their samples are.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Image {
     /// The colour planes, then alpha if there is one: 1 to 4 planes, none of them empty.
     planes: Planes,

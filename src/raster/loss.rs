@@ -4,6 +4,7 @@ use std::fmt;
 
 /// Something that an image had and its saved file has not. It displays as a sentence for people.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
 pub struct Loss(String);
 
 impl Loss {

@@ -6,6 +6,7 @@ use super::{Image, Stored, with_planes};
 
 /// A set of samples, such as the suspects G. A mask of one channel stands for whole pixels.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Mask {
     /// Indexed by (channel, row, column), in standard layout.
     pub(crate) marked: Array3<bool>,

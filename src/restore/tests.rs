@@ -12,9 +12,11 @@ use crate::{Noise, score, simd};
 #[test]
 fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
     let mut rng = ChaCha8Rng::seed_from_u64(6);
-    for (density, most_area) in [(1e-4, 0.03), (3e-3, 1.0), (0.3, 1.0)] {
+    for (density, with_hole, most_area) in
+        [(1e-4, false, 0.02), (1e-4, true, 1.0), (3e-3, false, 1.0), (0.3, true, 1.0)]
+    {
         let mut suspects = Array3::from_shape_simple_fn((3, 300, 421), || rng.random_bool(density));
-        suspects.slice_mut(s![.., 92..108, 200..220]).fill(true);
+        suspects.slice_mut(s![.., 92..108, 200..220]).fill(with_hole);
         let mut covered = Array3::<u8>::zeros(suspects.dim());
         for tile in holes::keep_whole(tiles::cover(suspects.view(), 128, 5), suspects.view(), 5) {
             covered.slice_mut(s![.., tile.rows, tile.columns]).mapv_inplace(|times| times + 1);

@@ -18,8 +18,10 @@ use crate::restore::{Options, Stage};
 use crate::{Result, simd};
 
 /// The odds on a sample being true that it takes to keep it, and how they rise as its neighbours get less like it.
-const LEAST_ODDS: f32 = 1.5;
-const ODDS_PER_STEP: f32 = 0.4;
+const LEAST_ODDS: f32 = 2.7;
+const ODDS_PER_STEP: f32 = 0.7;
+/// A factor on those odds in colour, where the other channels predict a sample so well that keeping it gains less.
+const WITH_SIBLINGS: f32 = 3.0;
 /// To be sure of a context: the ordinary samples that it might hold by chance, and the standard errors to allow.
 const UNSEEN_CASES: f32 = 4.0;
 const STANDARD_ERRORS: f32 = 2.0;
@@ -62,7 +64,10 @@ fn find_in(subject: &Subject<'_>, survey: &Survey, options: &Options) -> Array2<
     bands(flat_mut(&mut shades), width).zip(bands(&mut contexts, width)).for_each(|((band, shades), (_, contexts))| {
         dispatch!(simd::level(), simd => subject.describe(simd, survey, &band, shades, contexts));
     });
-    let (rates, eagerness) = ([survey.pepper.rate, survey.salt.rate], super::odds_factor(options.sensitivity));
+    let (rates, eagerness) = (
+        [survey.pepper.rate, survey.salt.rate],
+        super::odds_factor(options.sensitivity) * if subject.siblings.is_some() { WITH_SIBLINGS } else { 1.0 },
+    );
     let parts = || flat(&shades).par_chunks(SHARE).zip(contexts.par_chunks(SHARE));
     // Seen along one row, the edge of an area is a blur. Areas are left to the contexts, which see all round.
     let mut outside_areas = Array2::default((height, width));

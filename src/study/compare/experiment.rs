@@ -57,6 +57,7 @@ pub enum Budget {
 
 /// An image to compare on.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Subject {
     pub(super) name: String,
     pub(super) source: Source,

@@ -11,6 +11,7 @@ use crate::{Image, Mask, Report, Scores};
 
 /// The results of an [`Experiment`]. It holds every picture; clones share them.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Comparison {
     pub(super) experiment: Arc<Experiment>,
     pub(super) cases: Vec<Case>,

@@ -54,6 +54,7 @@ type Function = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
 ///
 /// It is an [`Objective`], and displays as its id.
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Problem {
     id: String,
     function: Arc<Function>,

@@ -101,6 +101,7 @@ fn share_within(ratios: &[f64], tau: f64) -> f64 {
 
 /// The runs of some methods on a suite.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Profile {
     suite: Suite,
     methods: Vec<Method>,

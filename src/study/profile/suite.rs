@@ -53,6 +53,7 @@ const LARGE_SIZES: [usize; 3] = [1000, 5000, 10_000];
 
 /// Problems, and the limits within which a method must solve each.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Suite {
     pub(super) name: String,
     pub(super) cases: Vec<Case>,
