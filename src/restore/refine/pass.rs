@@ -19,6 +19,8 @@ pub(in crate::restore) struct Pass {
     pub prior: f32,
     /// How many pixels the kernel's correlation reaches.
     pub range: f32,
+    /// The kernel's correlation between channels. The nearer to 1, the less a prediction strays in colour.
+    pub across_channels: f32,
     /// How far past its prediction each sample is moved, as a share of the change. Saves passes in dense noise.
     pub overshoot: f32,
 }

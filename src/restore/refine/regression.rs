@@ -14,8 +14,6 @@ use crate::simd::load;
 
 /// The part of K that all samples of a patch share, which frees its mean brightness.
 const COMMON_LEVEL: f32 = 2.0;
-/// K between two channels, against K within one.
-const ACROSS_CHANNELS: f32 = 0.965;
 /// The variance of what no neighbour can predict, rounding included.
 pub(super) const GRAIN: f32 = 0.5;
 /// Neighbours or rows handled together, which hides the latency of each.
@@ -62,7 +60,7 @@ impl<'a> Regression<'a> {
         let mut kernel = vec![0.0; size * kernel_stride];
         for (row, a) in kernel.chunks_mut(kernel_stride).zip(&places) {
             for (entry, b) in row.iter_mut().zip(&places) {
-                let across_channels = if a[0] == b[0] { 1.0 } else { ACROSS_CHANNELS };
+                let across_channels = if a[0] == b[0] { 1.0 } else { pass.across_channels };
                 *entry = across_channels * by_distance[a[1].abs_diff(b[1]) * side + a[2].abs_diff(b[2])];
             }
         }

@@ -23,6 +23,7 @@ struct Plan {
     falloff: [f32; 4],
     prior: [f32; 4],
     range: [f32; 4],
+    across_channels: [f32; 4],
     overshoot: [f32; 4],
 }
 
@@ -37,16 +38,18 @@ const BALANCED_GREY: Plan = Plan {
     falloff: [1.55, 1.1, 0.7, 0.45],
     prior: [0.4; 4],
     range: [0.5; 4],
+    across_channels: [0.965, 0.965, 0.98, 0.995],
     overshoot: [0.05, 0.3, 0.5, 0.6],
 };
 
 const BALANCED_COLOUR: Plan = Plan {
-    passes: [2, 2, 2, 3],
+    passes: [2, 2, 3, 4],
     patch: [5, 5, 6, 7],
     stride: [4, 4, 5, 6],
     last_stride: [3, 3, 4, 5],
     neighbours: [40, 40, 40, 48],
     range: [0.7, 0.5, 0.5, 0.5],
+    overshoot: [0.05, 0.3, 0.4, 0.4],
     ..BALANCED_GREY
 };
 
@@ -61,6 +64,7 @@ const BEST_GREY: Plan = Plan {
     falloff: [1.55, 1.2, 0.8, 0.2],
     prior: [0.12, 0.3, 0.3, 0.2],
     range: [0.5, 0.48, 0.46, 0.44],
+    across_channels: BALANCED_GREY.across_channels,
     overshoot: [0.05, 0.1, 0.3, 0.55],
 };
 
@@ -99,6 +103,7 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
             falloff: plan.falloff[class],
             prior: plan.prior[class],
             range: plan.range[class],
+            across_channels: plan.across_channels[class],
             overshoot: if still_to_come == 0 { 0.0 } else { plan.overshoot[class] },
         }
     };
@@ -117,6 +122,7 @@ pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
         falloff: 1.25,
         prior: 0.3,
         range: 0.9,
+        across_channels: 0.965,
         overshoot: 0.0,
     };
     (0..stride).map(pass).collect()
