@@ -65,7 +65,7 @@ impl Scorer {
 /// The PSNR of the whole image, given the squared error over the unknown samples.
 pub(super) fn psnr_given_error(source: &Image, clean: &Image, unknown: &Mask) -> impl Fn(f64) -> f64 + use<> {
     let levels = clean.levels();
-    let all = |image| Channels { image, range: 0..clean.colour_channels(), levels };
+    let all = |image| Channels::all(image, levels);
     let known_error = |cell: &Rect| {
         let planes = [all(source), all(clean)].map(|channels| channels.read(cell, 0));
         Zip::from(&planes[0]).and(&planes[1]).and(cell.of(unknown.marked.view())).fold(0.0, |sum, a, b, &unknown| {

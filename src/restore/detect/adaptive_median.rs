@@ -13,9 +13,9 @@ use crate::{Image, Mask};
 
 /// The image with the filter's value at its black and white samples, and the set of samples that this changed.
 pub(super) fn filter(image: &Image, extremes: Levels, largest_window: usize) -> (Image, Mask) {
-    let (channels, height, width) = image.shape();
+    let (_, height, width) = image.shape();
     let (mut filtered, mut changed) = (image.clone(), Mask::empty(image.shape()));
-    let source = Channels { image, range: 0..channels, levels: extremes };
+    let source = Channels::all(image, extremes);
     with_planes!(filtered.planes_mut(), planes => {
         let outputs = flat_mut(planes).chunks_mut(height * width).zip(flat_mut(&mut changed.marked).chunks_mut(height * width));
         for (channel, (plane, marks)) in source.each().zip(outputs) {

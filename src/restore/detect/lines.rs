@@ -3,11 +3,11 @@
 //! A long run with no ordinary sample is unlikely to be noise. A hidden Markov model with the states black, white and
 //! ordinary says how likely each sample of such a run is to be true, with due doubt towards the run's ends.
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, Zip};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use super::context::Shade;
-use crate::restore::rect::{flat, flat_mut};
+use crate::restore::rect::flat;
 
 /// The chance that a line starts at a given sample: inside the picture, and along its borders, where they are common.
 const START: f32 = 1e-7;
@@ -63,7 +63,7 @@ impl Model {
         let strips: Vec<_> =
             shades.axis_chunks_iter(Axis(0), STRIP).zip(in_line.axis_chunks_iter_mut(Axis(0), STRIP)).collect();
         strips.into_par_iter().enumerate().for_each(|(strip, (shades, mut in_line))| {
-            let (shades, mut forward) = (in_rows(shades), Vec::new());
+            let (shades, mut forward) = (shades.as_standard_layout(), Vec::new());
             for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
                 let start = if row.min(rows - 1 - row) < 2 { START_AT_BORDER } else { START };
@@ -133,15 +133,4 @@ impl Model {
             ];
         }
     }
-}
-
-/// A copy in which the rows are contiguous.
-fn in_rows(shades: ArrayView2<'_, Shade>) -> Array2<Shade> {
-    let mut copy = Array2::default(shades.dim());
-    if shades.is_standard_layout() {
-        flat_mut(&mut copy).copy_from_slice(flat(&shades));
-    } else {
-        Zip::from(copy.columns_mut()).and(shades.columns()).for_each(|mut to, from| to.assign(&from));
-    }
-    copy
 }
