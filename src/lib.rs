@@ -60,8 +60,8 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detector, Finding, Impulses, Observer, Options, Polarity, Preset, Progress, Report, Restored, Stage, restore,
-    restore_observed,
+    Detector, FaultCount, FaultKind, Faults, Finding, Impulses, Mosaic, Observer, Options, Polarity, Preset, Progress,
+    Report, Restored, Stage, restore, restore_observed,
 };
 
 pub use batch::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Summary};

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::optimize::Stop;
-use crate::{Error, Loss, Report, Scores};
+use crate::{Error, FaultCount, Loss, Report, Scores};
 
 /// How one job ended.
 #[derive(Debug)]
@@ -25,7 +25,7 @@ pub enum Outcome {
 pub struct FileReport {
     /// How many pages it has.
     pub pages: usize,
-    /// The pages' reports as one. Candidates, objective and times are sums, and the density is a mean; the detector
+    /// The pages' reports as one. Faults, candidates, objective and times are sums, and the density is a mean; the detector
     /// and the kind of noise are those of the page with the most candidates.
     #[serde(flatten)]
     pub report: Report,
@@ -76,6 +76,7 @@ pub(super) fn merge(pages: &[(Report, usize)]) -> Option<Report> {
     let samples: usize = pages.iter().map(|&(_, samples)| samples).sum();
     let mut merged = Report {
         candidates: reports().map(|report| report.candidates).sum(),
+        faults: FaultCount::totals(reports().flat_map(|report| report.faults.clone())),
         iterations: most(|report| report.iterations),
         evaluations: most(|report| report.evaluations),
         restarts: most(|report| report.restarts),

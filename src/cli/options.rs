@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::methods::MethodArgs;
-use crate::{Detector, Options, Polarity, Preset, Result};
+use crate::{Detector, Faults, Mosaic, Options, Polarity, Preset, Result};
 
 pub(super) const DETECTION: &str = "Detection";
 const MINIMISING: &str = "Method";
@@ -39,6 +39,15 @@ pub(super) struct OptionsArgs {
 
 #[derive(clap::Args)]
 pub(super) struct DetectionArgs {
+    /// The kinds of fault to remove: auto (those proven), impulses, spots, lines, specks, dust or none; `auto,dust` adds one
+    #[arg(long, value_name = "KIND,...", default_value_t, help_heading = DETECTION)]
+    faults: Faults,
+    /// The widest spot, speck or grain of dust, in pixels [default: told from the picture]
+    #[arg(long, value_name = "N", help_heading = DETECTION)]
+    size: Option<usize>,
+    /// Whether a grey image is a colour sensor's raw mosaic
+    #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
+    mosaic: Mosaic,
     /// How the noisy samples are found
     #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
     detector: Detector,
@@ -56,8 +65,8 @@ pub(super) struct DetectionArgs {
 impl DetectionArgs {
     /// The default options, with this detection.
     pub fn options(&self) -> Options {
-        let Self { detector, polarity, sensitivity, largest_window } = *self;
-        Options { detector, polarity, sensitivity, largest_window, ..Options::default() }
+        let Self { faults, size, mosaic, detector, polarity, sensitivity, largest_window } = *self;
+        Options { faults, size, mosaic, detector, polarity, sensitivity, largest_window, ..Options::default() }
     }
 }
 

@@ -15,7 +15,7 @@ use super::limit::LimitArgs;
 use super::options::OptionsArgs;
 use crate::optimize::Stop;
 use crate::raster::EXTENSIONS;
-use crate::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Result};
+use crate::{Batch, BatchObserver, Existing, Faults, FileReport, Job, Outcome, Result};
 
 const FOLDERS: &str = "Folders";
 const STEPS_PER_FILE: u64 = 100;
@@ -87,7 +87,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let jobs: Vec<Job> = planned.into_iter().skip(shard - 1).step_by(shards).collect();
 
     let bar = console::progress_bar(jobs.len() as u64 * STEPS_PER_FILE);
-    let summary = batch.run(&jobs, &Narrator { bar, json: args.json, finished: AtomicU64::new(0) })?;
+    let summary = batch
+        .run(&jobs, &Narrator { bar, json: args.json, faults: batch.options.faults, finished: AtomicU64::new(0) })?;
     match (several, args.json) {
         (true, true) => console::remark(summary),
         (true, false) => console::say(summary),
@@ -115,6 +116,7 @@ fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
 struct Narrator {
     bar: ProgressBar,
     json: bool,
+    faults: Faults,
     finished: AtomicU64,
 }
 
@@ -146,7 +148,7 @@ impl BatchObserver for Narrator {
                 if self.json {
                     console::say_json(&Line { input, output, file });
                 } else {
-                    console::say(format_args!("{input} → {output}: {}", describe(file)));
+                    console::say(format_args!("{input} → {output}: {}", describe(file, self.faults)));
                 }
                 console::warn_of_losses(&job.output, &file.losses);
             }
@@ -157,8 +159,8 @@ impl BatchObserver for Narrator {
     }
 }
 
-fn describe(FileReport { pages, report, scores, .. }: &FileReport) -> String {
-    let mut parts = vec![format!("found {} (detector {})", report.noise, report.detector)];
+fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults) -> String {
+    let mut parts = vec![format!("found {} (detector {})", report.found(), report.detector)];
     let pages = if *pages > 1 { format!(" on {pages} pages") } else { String::new() };
     parts.push(if report.candidates == 0 {
         format!("nothing changed{pages}")
@@ -170,5 +172,6 @@ fn describe(FileReport { pages, report, scores, .. }: &FileReport) -> String {
         )
     });
     parts.extend(scores.as_ref().map(console::describe_scores));
+    parts.extend(report.left(asked));
     parts.join("; ")
 }

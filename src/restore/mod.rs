@@ -3,6 +3,7 @@
 mod canvas;
 mod channels;
 mod detect;
+mod faults;
 mod fill;
 mod functional;
 mod holes;
@@ -23,9 +24,10 @@ mod trace;
 mod watch;
 
 pub(crate) use detect::{Detection, adaptive_median};
+pub use faults::{FaultCount, FaultKind, Faults};
 pub(crate) use median::median_filter;
 pub use observer::{Observer, Progress, Stage};
-pub use options::{Detector, Options, Polarity, Preset};
+pub use options::{Detector, Mosaic, Options, Polarity, Preset};
 pub(crate) use report::TracePoint;
 pub use report::{Finding, Impulses, Report, Restored};
 
@@ -74,6 +76,7 @@ pub(crate) fn mend(
         preset: options.preset,
         detector: detection.detector,
         noise: detection.finding,
+        faults: detection.faults,
         method: options.method.id().to_owned(),
         candidates: detection.mask.count(),
         iterations: outcome.iterations,

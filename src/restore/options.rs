@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::Faults;
 use crate::optimize::Method;
 use crate::{Error, Mask, Result};
 
@@ -58,7 +59,7 @@ impl Preset {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Detector {
-    /// Choose by the noise in the image; the paper preset always chooses amf.
+    /// Look for every kind of fault; the paper preset always chooses amf.
     #[default]
     Auto,
     /// The published adaptive median filter.
@@ -95,6 +96,20 @@ impl Polarity {
     }
 }
 
+/// Whether a grey image is a colour sensor's raw mosaic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Mosaic {
+    /// Tell from the file or the picture.
+    #[default]
+    Auto,
+    /// It is not.
+    None,
+    /// Its colours repeat every two rows and columns, in any order.
+    Bayer,
+}
+
 /// Shows a value by the id that the command line and JSON know it by.
 macro_rules! display_as_id {
     ($($type:ty),*) => {$(
@@ -105,7 +120,7 @@ macro_rules! display_as_id {
         }
     )*};
 }
-display_as_id!(Preset, Detector, Polarity);
+display_as_id!(Preset, Detector, Polarity, Mosaic);
 
 /// The settings of a restoration. Start from the default and change what you need.
 #[derive(Clone, Debug, PartialEq)]
@@ -125,6 +140,12 @@ pub struct Options {
     pub max_time: Option<Duration>,
     /// How G is found.
     pub detector: Detector,
+    /// Which kinds of fault the automatic detector removes.
+    pub faults: Faults,
+    /// The widest spot, speck or grain of dust, in pixels. `None` leaves it to each finder.
+    pub size: Option<usize>,
+    /// Whether the image is a raw mosaic, whose colours must not mix. The `paper` preset ignores it.
+    pub mosaic: Mosaic,
     /// Which impulses are removed.
     pub polarity: Polarity,
     /// From 0 (only the plainest impulses) to 1 (anything doubtful). The adaptive median ignores it.
@@ -151,6 +172,9 @@ impl Default for Options {
             max_iterations: None,
             max_time: None,
             detector: Detector::default(),
+            faults: Faults::default(),
+            size: None,
+            mosaic: Mosaic::default(),
             polarity: Polarity::default(),
             sensitivity: 0.5,
             largest_window: 39,
@@ -163,6 +187,8 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) const SIZES: std::ops::RangeInclusive<usize> = 1..=200;
+
     /// Refuses settings that no image could be restored with.
     pub(crate) fn validate(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::InvalidSetting(message));
@@ -178,6 +204,9 @@ impl Options {
         }
         if self.largest_window.is_multiple_of(2) || !(3..=255).contains(&self.largest_window) {
             return refuse(format!("the largest window must be odd and from 3 to 255, not {}", self.largest_window));
+        }
+        if let Some(size) = self.size.filter(|size| !Self::SIZES.contains(size)) {
+            return refuse(format!("the size must be from 1 to {} pixels, not {size}", Self::SIZES.end()));
         }
         if self.detector == Detector::Mask && self.mask.is_none() {
             return refuse("the mask detector needs a mask".into());

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Detector, Preset};
+use super::{Detector, FaultCount, FaultKind, Faults, Preset};
 use crate::optimize::Stop;
 use crate::{Image, Mask};
 
@@ -32,6 +32,8 @@ pub struct Report {
     pub detector: Detector,
     /// The noise that it found.
     pub noise: Finding,
+    /// Each kind of fault that was found: first those that were removed, then those that were left.
+    pub faults: Vec<FaultCount>,
     /// The id of the method.
     pub method: String,
     /// How many samples are in G.
@@ -50,6 +52,34 @@ pub struct Report {
     pub wall_seconds: f64,
     /// Processor time over all threads, without previews and scoring.
     pub cpu_seconds: f64,
+}
+
+impl Report {
+    /// What was removed, as in "25 hot pixels or spots and 2 bad lines".
+    pub(crate) fn found(&self) -> String {
+        let dense = self.noise.density >= COUNTABLE;
+        let phrase = |count: &FaultCount| match count.kind {
+            FaultKind::Impulses if dense => self.noise.to_string(),
+            _ => count.to_string(),
+        };
+        let phrases: Vec<_> = self.faults.iter().filter(|count| count.removed).map(phrase).collect();
+        match self.noise.kind {
+            _ if !phrases.is_empty() => phrases.join(" and "),
+            Impulses::None if self.faults.is_empty() => "nothing".into(),
+            Impulses::None => "nothing to remove".into(),
+            _ => self.noise.to_string(),
+        }
+    }
+
+    /// What was left, and the flag that would remove it as well as what `asked` did.
+    pub(crate) fn left(&self, asked: Faults) -> Option<String> {
+        let left: Vec<_> = self.faults.iter().filter(|count| !count.removed).collect();
+        let so_far = if left.len() == self.faults.len() { Faults::NONE } else { asked };
+        let flag = left.iter().fold(so_far, |faults, count| faults.with(count.kind));
+        let them = if left.iter().map(|count| count.count).sum::<usize>() == 1 { "it" } else { "them" };
+        let phrases: Vec<_> = left.iter().map(ToString::to_string).collect();
+        (!left.is_empty()).then(|| format!("left {}; --faults {flag} removes {them}", phrases.join(" and ")))
+    }
 }
 
 /// The noise that a detector found. It displays as a phrase for people.
@@ -81,8 +111,12 @@ pub enum Impulses {
     Random,
     /// Sparse hot or dead pixels, alone or in small clusters.
     Spots,
-    /// Flipped pixels on a two-level page.
+    /// Flipped pixels or loose marks on a page.
     Specks,
+    /// Bad rows or columns.
+    Lines,
+    /// Dust and hairs.
+    Dust,
     /// NaN or infinite samples.
     NotFinite,
     /// Whatever the user's mask marks.
@@ -91,6 +125,8 @@ pub enum Impulses {
 
 /// A density below which the image is as good as clean.
 const LITTLE: f64 = 2e-4;
+/// From this density on, a share of the samples is easier to picture than a count.
+const COUNTABLE: f64 = 0.01;
 
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -100,7 +136,9 @@ impl fmt::Display for Finding {
             Impulses::Compressed => "compressed salt and pepper",
             Impulses::Random => "random-valued impulses",
             Impulses::Spots => "hot or dead pixels",
-            Impulses::Specks => "specks on a two-level page",
+            Impulses::Specks => "specks",
+            Impulses::Lines => "bad lines",
+            Impulses::Dust => "dust",
             Impulses::NotFinite => "NaN or infinite values",
             Impulses::Marked => "marked spots",
         };

@@ -51,7 +51,7 @@ fn the_line_for_people_names_the_noise_and_the_detector() {
     assert_eq!((run.stdout.lines().count(), &*run.stderr), (1, ""), "no bar away from a terminal");
 
     let run = scratch.run("restore clean.png -o same.png").succeeds();
-    assert!(run.stdout.contains("little or no") && scratch.open("same.png") == scratch.open("clean.png"), "{run:?}");
+    assert!(run.stdout.contains("found nothing") && scratch.open("same.png") == scratch.open("clean.png"), "{run:?}");
 }
 
 #[test]

@@ -29,7 +29,7 @@ use super::canvas::Canvas;
 use super::channels::Channels;
 use super::fill::fill;
 use super::watch::Watch;
-use super::{Detector, Finding, Impulses, Options, Preset, Stage};
+use super::{Detector, FaultCount, Finding, Impulses, Options, Preset, Stage};
 use crate::raster::{Levels, Planes};
 use crate::timing::Times;
 use crate::{Error, Image, Mask, Result};
@@ -41,6 +41,7 @@ pub(crate) struct Detection {
     pub mask: Mask,
     pub detector: Detector,
     pub finding: Finding,
+    pub faults: Vec<FaultCount>,
     /// Where the published model starts from.
     pub(super) start: Option<Image>,
     pub(super) settled: Option<Settled>,
@@ -110,7 +111,16 @@ impl Detection {
         let density = mask.share();
         let kind = if density > 0.0 { kind } else { Impulses::None };
         let finding = Finding { kind, density, black: levels.black, white: levels.white };
-        Self { mask, detector, finding, start: None, settled: None, share_of_work: 0.0, times: Times::default() }
+        Self {
+            mask,
+            detector,
+            finding,
+            faults: Vec::new(),
+            start: None,
+            settled: None,
+            share_of_work: 0.0,
+            times: Times::default(),
+        }
     }
 
     /// With a better estimate of the density than the size of G.
