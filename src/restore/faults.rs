@@ -60,11 +60,13 @@ impl Faults {
         Self { named: self.named | 1 << kind as u8, ..self }
     }
 
-    pub(crate) fn is_auto(self) -> bool {
+    /// Whether kinds that are not named are removed on evidence.
+    pub fn is_auto(self) -> bool {
         self.auto
     }
 
-    pub(crate) fn names(self, kind: FaultKind) -> bool {
+    /// Whether `kind` is named.
+    pub fn names(self, kind: FaultKind) -> bool {
         self.with(kind) == self
     }
 }
