@@ -30,6 +30,7 @@
 
 mod error;
 mod lookup;
+mod memory;
 mod output;
 mod simd;
 mod timing;

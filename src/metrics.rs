@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::raster::{Levels, Reader, Stored, with_planes};
+use crate::raster::Reader;
 use crate::{Error, Image, Result};
 
 /// The side of SSIM's Gaussian window, and its σ.
@@ -28,8 +28,8 @@ pub struct Scores {
 
 /// Scores the colour samples of `image` against those of `clean`.
 ///
-/// The peak is the range in use in `clean`, such as 255, 4095 or 65535. Samples that are NaN or infinite in `clean`
-/// are left out; those that are so only in `image` count as black or white, whichever is worse. SSIM's window
+/// The peak is the range in use in `clean`, such as 255, 4095 or 65535. Samples that are no data, NaN or infinite in
+/// `clean` are left out; those that are so only in `image` count as black or white, whichever is worse. SSIM's window
 /// shrinks to fit an image of less than 11 pixels.
 ///
 /// # Errors
@@ -40,9 +40,9 @@ pub fn score(clean: &Image, image: &Image) -> Result<Scores> {
     Ok(tally.scores())
 }
 
-/// Scores all the pages of a file together.
+/// Scores all the pictures in a file together.
 pub(crate) fn score_files(clean: &Path, image: &Path, max_pixels: u64) -> Result<Scores> {
-    let (clean_pages, pages) = (Reader::open(clean, max_pixels)?, Reader::open(image, max_pixels)?);
+    let (clean_pages, pages) = (Reader::pictures_in(clean, max_pixels)?, Reader::pictures_in(image, max_pixels)?);
     let named = |error: Error| error.in_file(clean).in_file(image);
     check_page_counts(clean_pages.len(), pages.len()).map_err(named)?;
     let mut tally = Tally::default();
@@ -85,14 +85,16 @@ impl Tally {
     pub fn add(&mut self, clean: &Image, image: &Image) -> Result<()> {
         check_comparable(clean, image)?;
         let (channels, height, _) = clean.shape();
-        let pair = Pair { clean, image, levels: clean.levels(), gain: image.gain_to_match(clean) };
+        let levels = clean.levels();
+        let (black, white) = (clean.value_of(levels.black), clean.value_of(levels.white));
+        let pair = Pair { clean, image, black, white, gain: image.gain_to_match(clean) };
         let bands = height.div_ceil(BAND);
         let tallies: Vec<Self> =
             (0..channels * bands).into_par_iter().map(|index| pair.band(index / bands, index % bands * BAND)).collect();
         for band in tallies {
             self.samples += band.samples;
             self.squared_error += band.squared_error;
-            self.squared_error_over_peak += band.squared_error / f64::from(pair.levels.span()).powi(2);
+            self.squared_error_over_peak += band.squared_error / (white - black).powi(2);
             self.squared_clean += band.squared_clean;
             self.windows += band.windows;
             self.similarity += band.similarity;
@@ -115,7 +117,8 @@ impl Tally {
 struct Pair<'a> {
     clean: &'a Image,
     image: &'a Image,
-    levels: Levels,
+    black: f64,
+    white: f64,
     /// Brings `image` to the depth of `clean`.
     gain: f64,
 }
@@ -134,11 +137,11 @@ impl Pair<'_> {
         let mut recent_rows = vec![vec![Moments::default(); width + 1 - across.len()]; down.len()];
 
         for row in top..height.min(top + BAND + down.len() - 1) {
-            read_row(self.clean, channel, row, 1.0, &mut clean);
-            read_row(self.image, channel, row, self.gain, &mut image);
+            self.clean.read_values(channel, row, &mut clean);
+            self.image.read_values(channel, row, &mut image);
             for ((&x, &y), moments) in clean.iter().zip(&image).zip(&mut moments) {
                 let counts = row < top + BAND && x.is_finite();
-                let (x, y) = self.made_finite(x, y);
+                let (x, y) = self.made_finite(x, self.gain * y);
                 if counts {
                     tally.samples += 1.0;
                     tally.squared_error += (x - y) * (x - y);
@@ -153,7 +156,7 @@ impl Pair<'_> {
             if row + 1 >= top + down.len() {
                 for column in 0..recent_rows[0].len() {
                     let means = weighted_sum(&down, recent_rows.iter().map(|means| &means[column]));
-                    tally.similarity += similarity(means, f64::from(self.levels.span()));
+                    tally.similarity += similarity(means, self.white - self.black);
                     tally.windows += 1.0;
                 }
             }
@@ -162,7 +165,7 @@ impl Pair<'_> {
     }
 
     fn made_finite(&self, clean: f64, image: f64) -> (f64, f64) {
-        let (black, white) = (f64::from(self.levels.black), f64::from(self.levels.white));
+        let Self { black, white, .. } = *self;
         match (clean.is_finite(), image.is_finite()) {
             (true, true) => (clean, image),
             (true, false) => (clean, if clean - black > white - clean { black } else { white }),
@@ -170,15 +173,6 @@ impl Pair<'_> {
             (false, false) => (black, black),
         }
     }
-}
-
-fn read_row(image: &Image, channel: usize, row: usize, gain: f64, values: &mut [f64]) {
-    let start = (channel * image.height() + row) * image.width();
-    with_planes!(image.planes(), array => {
-        for (value, sample) in values.iter_mut().zip(&array.as_slice().unwrap_or_default()[start..]) {
-            *value = gain * f64::from(sample.to_f32());
-        }
-    });
 }
 
 /// The window's weights along a side of `length` pixels.

@@ -46,7 +46,7 @@ impl Noise {
         Self { density, seed, kind: NoiseKind::default(), whole_pixel: false }
     }
 
-    /// A spoilt copy of `image`. Alpha is left alone.
+    /// A spoilt copy of `image`. Alpha, no data, thumbnails and validity masks are left alone.
     ///
     /// # Errors
     /// If the density is not from 0 to 1.
@@ -60,12 +60,22 @@ impl Noise {
     /// If the density is not from 0 to 1.
     pub fn apply_to_page(&self, image: &Image, page: usize) -> Result<Image> {
         check_density(self.density)?;
-        let (channels, height, width) = image.shape();
-        let levels = image.levels();
         let mut noisy = image.clone();
+        if !image.is_picture() {
+            return Ok(noisy);
+        }
+        noisy.treatment.noise_added |= self.density > 0.0;
+        let ((channels, height, width), levels) = (image.shape(), image.levels());
+        let voids = image.voids().and_then(|marked| marked.as_slice());
         with_planes!(noisy.planes_mut(), array => {
             let rows = array.as_slice_mut().unwrap_or_default().par_chunks_mut(width).take(channels * height);
-            rows.enumerate().for_each(|(index, row)| self.spoil_row(row, self.draws(page, index, height), levels));
+            rows.enumerate().for_each(|(index, row)| {
+                let spared = voids.map(|voids| (&voids[index * width..], row.to_vec()));
+                self.spoil_row(row, self.draws(page, index, height), levels);
+                if let Some((voids, before)) = spared {
+                    (0..width).filter(|&x| voids[x]).for_each(|x| row[x] = before[x]);
+                }
+            });
         });
         Ok(noisy)
     }

@@ -3,10 +3,17 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
 use crate::{Error, Result};
+
+/// The most symbolic links in a row, as Linux has it.
+const MOST_LINKS: usize = 40;
+
+/// The hidden files that are being written.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// What to do when an output exists already.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,7 +22,7 @@ pub enum Overwrite {
     /// Leave it, and fail with [`Error::Exists`]. Of several processes that race for one name, exactly one wins.
     #[default]
     Refuse,
-    /// Replace it, once the new file is complete.
+    /// Replace it, once the new file is complete. A symbolic link stays, and the file that it names is replaced.
     Replace,
 }
 
@@ -55,7 +62,10 @@ pub(crate) fn check(path: &Path, overwrite: Overwrite) -> Result<()> {
 pub(crate) struct Draft {
     pub file: BufWriter<File>,
     temporary: TempPath,
+    /// The name as it was given, which may be that of a link to `target`.
     destination: PathBuf,
+    target: PathBuf,
+    _listed: Listed,
     overwrite: Overwrite,
 }
 
@@ -67,18 +77,38 @@ impl Draft {
             return Err(failed(io::Error::other("a folder or a device has that name")));
         }
         refuse_existing(destination, overwrite)?;
+        let target = link_target(destination);
+        if target.is_symlink() {
+            return Err(failed(io::Error::other("its symbolic links form a loop")));
+        }
+        if target != destination && overwrite == Overwrite::Refuse {
+            let why = format!("it is a symbolic link to {}, which does not exist", target.display());
+            return Err(failed(io::Error::other(why)));
+        }
+        // Locked until the file is listed, so that an interruption cannot miss it.
+        let mut unfinished = unfinished();
         // Opened by hand, since tempfile's own files are private to their owner and its errors name them.
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".unsalt-")
             .suffix(".part")
-            .make_in(folder_of(destination), |path| File::create_new(path))
+            .make_in(folder_of(&target), |path| File::create_new(path))
             .map_err(&failed)?
             .into_parts();
+        unfinished.push(temporary.to_path_buf());
+        drop(unfinished);
+        let _listed = Listed(temporary.to_path_buf());
         if let Some(earlier) = earlier {
             // Some file systems have no permissions, and the picture matters more.
             file.set_permissions(earlier.permissions()).ok();
         }
-        Ok(Self { file: BufWriter::new(file), temporary, destination: destination.to_owned(), overwrite })
+        Ok(Self {
+            file: BufWriter::new(file),
+            temporary,
+            destination: destination.to_owned(),
+            target,
+            _listed,
+            overwrite,
+        })
     }
 
     /// Gives the finished file its name.
@@ -89,14 +119,41 @@ impl Draft {
         file.sync_data().or_else(tolerate_unsupported).map_err(&failed)?;
         drop(file);
         let renamed = match self.overwrite {
-            Overwrite::Refuse => self.temporary.persist_noclobber(&self.destination),
-            Overwrite::Replace => self.temporary.persist(&self.destination),
+            Overwrite::Refuse => self.temporary.persist_noclobber(&self.target),
+            Overwrite::Replace => self.temporary.persist(&self.target),
         };
         renamed.map_err(|refusal| match refusal.error.kind() {
             io::ErrorKind::AlreadyExists => Error::Exists { path: self.destination.clone() },
             _ => failed(refusal.error),
         })
     }
+}
+
+/// Takes a hidden file off the list when its draft ends.
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every hidden file, and lets no other be begun until `end` has ended the process.
+#[cfg(unix)]
+pub(crate) fn abandon_drafts(end: impl FnOnce()) {
+    let unfinished = unfinished();
+    unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+    end();
+}
+
+/// Where `path` leads if it is a symbolic link, whether or not anything is there.
+pub(crate) fn link_target(path: &Path) -> PathBuf {
+    let followed = |path: &PathBuf| Some(folder_of(path).join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), followed).take(MOST_LINKS + 1).last().unwrap_or_default()
 }
 
 /// The folder that holds `path`.

@@ -1,33 +1,30 @@
-//! Restores one file, a page at a time.
+//! Restores or examines one file, a page at a time.
 
-use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use ndarray::Axis;
-
+use super::masks::Masks;
 use super::outcome::{FileReport, merge};
 use super::{Batch, BatchObserver, Existing, Job};
 use crate::metrics::{Tally, check_comparable, check_page_counts, score_files};
 use crate::output::{self, folder_of};
-use crate::raster::{Reader, Writer};
-use crate::{Document, Error, Image, Mask, Observer, Options, Overwrite, Progress, Result, restore_observed};
+use crate::raster::{JpegQuality, Reader, Writer};
+use crate::restore::{channels_without_numbers, examine};
+use crate::{Error, Image, Loss, Observer, Overwrite, Progress, Report, Result, Scores, restore_observed};
 
 pub(super) fn restore_file(
     batch: &Batch,
     job: &Job,
-    mask: Option<&Document>,
+    masks: &Masks<'_>,
     observer: &dyn BatchObserver,
 ) -> Result<FileReport> {
-    if observer.progress(job, 0.0).is_break() {
-        return Err(Error::Cancelled);
-    }
     let overwrite = Overwrite::when(batch.existing == Existing::Replace);
     // Before the input is decoded, so that resuming a long run is quick.
     output::refuse_existing(&job.output, overwrite)?;
     let mut pages = Reader::open(&job.input, batch.max_pixels)?;
-    let mut writer = Writer::for_pages_of(&mut pages, &job.output, overwrite)?;
-    let count = pages.len();
+    let quality = JpegQuality::new(batch.jpeg_quality)?;
+    let mut writer = Writer::for_pages_of(&mut pages, &job.output, overwrite)?.with_jpeg_quality(quality);
+    let (all_pages, count) = (pages.len(), pages.pictures());
 
     // The mask is written first, so an interrupted run may have left it without its result.
     let mask_output = job.mask_output.as_deref().filter(|path| batch.existing != Existing::Skip || !path.exists());
@@ -41,31 +38,30 @@ pub(super) fn restore_file(
         output::check(path, overwrite)?;
     }
 
-    let (mut reports, mut tally) = (Vec::new(), Tally::default());
-    for (index, page) in pages.enumerate() {
-        let page = page?;
+    let (mut findings, mut tally) = (Findings::default(), Tally::default());
+    for page in pages {
+        let (page, index) = (page?, findings.reports.len());
+        if !page.is_picture() {
+            findings.has_stale_previews |= page.is_preview();
+            writer.add(&page)?;
+            continue;
+        }
         let clean = reference.as_mut().and_then(Iterator::next).transpose()?;
         if let (Some(clean), Some(path)) = (&clean, &job.reference) {
             check_comparable(clean, &page).map_err(|error| error.in_file(path))?;
         }
-        let options = match (mask, &batch.mask) {
-            (Some(mask), Some(path)) => {
-                let mask = mask_for(&page, index, count, mask).map_err(|error| error.in_file(path))?;
-                Cow::Owned(Options { mask: Some(mask), ..batch.options.clone() })
-            }
-            _ => Cow::Borrowed(&batch.options),
-        };
+        let options = masks.apply(&batch.options, &page, index, count)?;
         let restored = restore_observed(&page, &options, &PageObserver { observer, job, index, count })?;
+        findings.add(&page, restored.report);
         let image = restored.image.with_metadata_of(&page);
         drop((page, options));
         writer.add(&image)?;
         if let Some(mask_writer) = &mut mask_writer {
-            mask_writer.add(&restored.mask.to_image())?;
+            mask_writer.add(&restored.mask.to_image_for(mask_writer.format()))?;
         }
         if let Some(clean) = &clean {
             tally.add(clean, &image)?;
         }
-        reports.push((restored.report, restored.mask.marked.len()));
     }
 
     match mask_writer.map(Writer::finish) {
@@ -78,32 +74,71 @@ pub(super) fn restore_file(
         let as_saved = (!losses.is_empty()).then(|| score_files(clean, &job.output, batch.max_pixels).ok());
         as_saved.flatten().unwrap_or_else(|| tally.scores())
     });
-    let report = merge(&reports).ok_or_else(|| Error::Damaged("it has no pages".into()))?;
-    Ok(FileReport { pages: count, report, scores, losses })
+    findings.into_report(all_pages, scores, losses)
+}
+
+/// Finds G in each page, and writes nothing.
+pub(super) fn examine_file(
+    batch: &Batch,
+    job: &Job,
+    masks: &Masks<'_>,
+    observer: &dyn BatchObserver,
+) -> Result<FileReport> {
+    if batch.existing == Existing::Skip {
+        output::refuse_existing(&job.output, Overwrite::Refuse)?;
+    }
+    let pages = Reader::pictures_in(&job.input, batch.max_pixels)?;
+    let (count, mut findings) = (pages.len(), Findings::default());
+    for (index, page) in pages.enumerate() {
+        let page = page?;
+        let options = masks.apply(&batch.options, &page, index, count)?;
+        findings.add(&page, examine(&page, &options, &PageObserver { observer, job, index, count })?);
+    }
+    findings.into_report(count, None, Vec::new())
 }
 
 fn open_reference(path: &Path, pages: usize, max_pixels: u64) -> Result<Reader<'static>> {
-    let reference = Reader::open(path, max_pixels)?;
+    let reference = Reader::pictures_in(path, max_pixels)?;
     check_page_counts(reference.len(), pages).map_err(|error| error.in_file(path))?;
     Ok(reference)
 }
 
-/// G for page `index` of `count`.
-fn mask_for(page: &Image, index: usize, count: usize, masks: &Document) -> Result<Mask> {
-    let drawn = match masks.pages() {
-        [only] => only,
-        all if all.len() == count => &all[index],
-        all => return Err(Error::Mismatch(format!("the mask has {} pages and the image has {count}", all.len()))),
-    };
-    let size = |image: &Image| format!("{}×{}", image.width(), image.height());
-    if size(drawn) != size(page) {
-        return Err(Error::Mismatch(format!("the mask is {} but the image is {}", size(drawn), size(page))));
+/// What the pages of a file have shown so far.
+#[derive(Default)]
+struct Findings {
+    /// Each with its page's number of samples.
+    reports: Vec<(Report, usize)>,
+    channels: usize,
+    channels_without_numbers: usize,
+    has_stale_previews: bool,
+}
+
+impl Findings {
+    fn add(&mut self, page: &Image, report: Report) {
+        let (channels, height, width) = page.shape();
+        self.reports.push((report, channels * height * width));
+        self.channels += channels;
+        self.channels_without_numbers += channels_without_numbers(page).len();
     }
-    let mut mask = Mask::from_image(drawn);
-    if drawn.colour_channels() > page.colour_channels() {
-        mask.marked = mask.marked.fold_axis(Axis(0), false, |&any, &marked| any || marked).insert_axis(Axis(0));
+
+    fn into_report(self, pages: usize, scores: Option<Scores>, losses: Vec<Loss>) -> Result<FileReport> {
+        let report = merge(&self.reports).ok_or_else(|| Error::Damaged("it has no pages".into()))?;
+        let mut warnings = Vec::new();
+        match (self.channels_without_numbers, self.channels) {
+            (0, _) => {}
+            (empty, all) if empty == all => {
+                warnings.push("every sample is NaN or no data, so it stays as it is".into())
+            }
+            (empty, all) => {
+                warnings
+                    .push(format!("in {empty} of its {all} planes every sample is NaN or no data, and stays as it is"));
+            }
+        }
+        if self.has_stale_previews && report.candidates > 0 {
+            warnings.push("its thumbnails and overviews are copied as they were, with any noise in them".into());
+        }
+        Ok(FileReport { pages, report, scores, losses, warnings })
     }
-    Ok(mask)
 }
 
 /// Passes on the progress of one page as that of its file.

@@ -2,6 +2,7 @@
 
 mod claim;
 mod file;
+mod masks;
 mod outcome;
 mod plan;
 
@@ -12,8 +13,10 @@ use std::path::PathBuf;
 pub use outcome::{FileReport, Outcome, Summary};
 pub use plan::Job;
 
-use crate::{DEFAULT_MAX_PIXELS, Detector, Document, Error, Options, Result};
+use crate::raster::JpegQuality;
+use crate::{DEFAULT_MAX_PIXELS, Detector, Error, Options, Result};
 use claim::Claim;
+use masks::Masks;
 
 /// The settings for restoring many files. Start from the default and change what you need.
 ///
@@ -39,12 +42,20 @@ pub struct Batch {
     pub extension: Option<String>,
     /// A file whose samples that are not zero are G: one page for all pages, or a page for each.
     pub mask: Option<PathBuf>,
+    /// A file like [`mask`](Self::mask), whose samples are added to G.
+    pub include: Option<PathBuf>,
+    /// A file like [`mask`](Self::mask), whose samples are kept out of G.
+    pub protect: Option<PathBuf>,
     /// Where G is saved: a file, or a folder when the output is one.
     pub save_mask: Option<PathBuf>,
     /// The clean image to score against, or a folder of them under the inputs' names.
     pub reference: Option<PathBuf>,
     /// The most pixels in a page.
     pub max_pixels: u64,
+    /// The quality of JPEG outputs, from 1 to 100.
+    pub jpeg_quality: u8,
+    /// Only find G, and write nothing. The output that is given to [`plan`](Self::plan) may then be empty.
+    pub dry_run: bool,
 }
 
 /// What a [`Batch`] does about an output that exists.
@@ -82,9 +93,13 @@ impl Default for Batch {
             recursive: false,
             extension: None,
             mask: None,
+            include: None,
+            protect: None,
             save_mask: None,
             reference: None,
             max_pixels: DEFAULT_MAX_PIXELS,
+            jpeg_quality: JpegQuality::DEFAULT,
+            dry_run: false,
         }
     }
 }
@@ -93,22 +108,27 @@ impl Batch {
     /// Does `jobs`, which may be any part of a [`plan`](Self::plan), one after another.
     ///
     /// # Errors
-    /// Only if nothing can be done: a setting is out of range, or the mask cannot be read. A job that fails is
+    /// Only if nothing can be done: a setting is out of range, or a mask cannot be read. A job that fails is
     /// counted in the summary, and the observer hears why.
     pub fn run(&self, jobs: &[Job], observer: &dyn BatchObserver) -> Result<Summary> {
         self.check_options()?;
-        let mask = self.mask.as_ref().map(|path| Document::open_with_limit(path, self.max_pixels)).transpose()?;
+        let masks = Masks::open(self)?;
         let mut summary = Summary::default();
         let mut queue: VecDeque<_> = jobs.iter().map(|job| (job, false)).collect();
         while let Some((job, put_off)) = queue.pop_front() {
-            let claim = (self.existing == Existing::Skip).then(|| Claim::on(&job.input));
+            let claim = (self.existing == Existing::Skip && !self.dry_run).then(|| Claim::on(&job.input));
             if matches!(claim, Some(Claim::Taken)) && !put_off {
                 // By the time it comes round again, the other process has most likely finished it.
                 queue.push_back((job, true));
                 continue;
             }
-            let outcome = match file::restore_file(self, job, mask.as_ref(), observer) {
-                Ok(report) => Outcome::Restored(report),
+            let done = match observer.progress(job, 0.0) {
+                ControlFlow::Break(()) => Err(Error::Cancelled),
+                _ if self.dry_run => file::examine_file(self, job, &masks, observer).map(Outcome::Examined),
+                _ => file::restore_file(self, job, &masks, observer).map(Outcome::Restored),
+            };
+            let outcome = match done {
+                Ok(outcome) => outcome,
                 Err(Error::Cancelled) => return Ok(Summary { cancelled: true, ..summary }),
                 Err(Error::Exists { .. }) if self.existing == Existing::Skip => Outcome::Skipped,
                 Err(error) => Outcome::Failed(error.in_file(&job.input)),
@@ -120,6 +140,7 @@ impl Batch {
     }
 
     fn check_options(&self) -> Result<()> {
+        JpegQuality::new(self.jpeg_quality)?;
         // The mask detector may be named before the mask has been read.
         let detector = if self.mask.is_some() { Detector::Auto } else { self.options.detector };
         Options { detector, ..self.options.clone() }.validate()

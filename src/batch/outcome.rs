@@ -13,6 +13,8 @@ use crate::{Error, FaultCount, Loss, Report, Scores};
 pub enum Outcome {
     /// Its output was written.
     Restored(FileReport),
+    /// It was examined in a dry run, and nothing was written.
+    Examined(FileReport),
     /// Its output was there already.
     Skipped,
     /// Nothing was written. The error names the input.
@@ -25,8 +27,8 @@ pub enum Outcome {
 pub struct FileReport {
     /// How many pages it has.
     pub pages: usize,
-    /// The pages' reports as one. Faults, candidates, objective and times are sums, and the density is a mean; the detector
-    /// and the kind of noise are those of the page with the most candidates.
+    /// The pages' reports as one. Faults, candidates, objective and times are sums, and the density is a mean;
+    /// the detector and the kind of noise are those of the page with the most candidates.
     #[serde(flatten)]
     pub report: Report,
     /// The output against the reference, if there was one.
@@ -34,6 +36,8 @@ pub struct FileReport {
     pub scores: Option<Scores>,
     /// What the output lacks of the input.
     pub losses: Vec<Loss>,
+    /// What was left as it was although that might surprise, as sentences for people.
+    pub warnings: Vec<String>,
 }
 
 /// How many jobs ended in each way. It displays as a phrase for people.
@@ -42,6 +46,8 @@ pub struct FileReport {
 pub struct Summary {
     /// Outputs written.
     pub restored: usize,
+    /// Inputs that a dry run went through.
+    pub examined: usize,
     /// Outputs that were there already.
     pub skipped: usize,
     /// Inputs that gave no output.
@@ -54,6 +60,7 @@ impl Summary {
     pub(super) fn count(&mut self, outcome: &Outcome) {
         match outcome {
             Outcome::Restored(_) => self.restored += 1,
+            Outcome::Examined(_) => self.examined += 1,
             Outcome::Skipped => self.skipped += 1,
             Outcome::Failed(_) => self.failed += 1,
         }
@@ -62,8 +69,9 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { restored, skipped, failed, cancelled } = self;
-        write!(formatter, "{restored} restored, {skipped} skipped, {failed} failed")?;
+        let Self { restored, examined, skipped, failed, cancelled } = self;
+        let (done, how) = if *examined > 0 { (examined, "examined") } else { (restored, "restored") };
+        write!(formatter, "{done} {how}, {skipped} skipped, {failed} failed")?;
         formatter.write_str(if *cancelled { ", the rest cancelled" } else { "" })
     }
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf, is_separator};
 
 use super::Batch;
-use crate::output::folder_of;
+use crate::output::{folder_of, link_target};
 use crate::raster::{EXTENSIONS, Format, looks_like_image};
 use crate::{Error, Result};
 
@@ -15,7 +15,7 @@ use crate::{Error, Result};
 pub struct Job {
     /// The file to restore.
     pub input: PathBuf,
-    /// The file to write.
+    /// The file to write. It is empty in a dry run that was given no output.
     pub output: PathBuf,
     /// Where its G is saved.
     pub mask_output: Option<PathBuf>,
@@ -36,6 +36,7 @@ impl Batch {
     pub fn plan(&self, inputs: &[impl AsRef<Path>], output: impl AsRef<Path>) -> Result<Vec<Job>> {
         let output = output.as_ref();
         let into_folder = !matches!(inputs, [only] if !only.as_ref().is_dir()) || names_folder(output);
+        let is_nowhere = self.dry_run && output.as_os_str().is_empty();
         let extension = self.checked_extension()?;
         if extension.is_some() && !into_folder {
             return Err(Error::InvalidSetting(
@@ -60,13 +61,15 @@ impl Batch {
         }
 
         let job = |(input, name): (PathBuf, PathBuf)| {
+            // GIF is only read.
+            let extension = extension.or((Format::of_name(&name) == Some(Format::Gif)).then_some("png"));
             let renamed = extension.map_or_else(|| name.clone(), |extension| name.with_extension(extension));
-            let output = if into_folder { output.join(&renamed) } else { output.to_owned() };
+            let output = if into_folder && !is_nowhere { output.join(&renamed) } else { output.to_owned() };
             let mask_output = self.save_mask.as_ref().map(|place| {
                 let several = inputs.len() > 1 || input != inputs[0].as_ref();
                 let is_folder = several || names_folder(place) || into_folder && Format::of_name(place).is_none();
-                // A TIFF may have pages, which only a TIFF can mask.
-                let paged = Format::of_name(&output) == Some(Format::Tiff);
+                // Only a TIFF can mask pages and bands.
+                let paged = Format::of_name(&output).is_some_and(Format::holds_any_samples);
                 let name = name.with_extension(if paged { "mask.tif" } else { "mask.png" });
                 if is_folder { place.join(name) } else { place.clone() }
             });
@@ -76,7 +79,9 @@ impl Batch {
             Job { input, output, mask_output, reference, makes_folders }
         };
         let jobs: Vec<Job> = found.into_iter().map(job).collect();
-        self.check_names(&jobs)?;
+        if !is_nowhere {
+            self.check_names(&jobs)?;
+        }
         Ok(jobs)
     }
 
@@ -126,8 +131,9 @@ impl Batch {
                 }
             }
         }
+        let masks = || [&self.mask, &self.include, &self.protect].into_iter().flatten();
         for job in jobs {
-            for needed in std::iter::once(&job.input).chain(&job.reference).chain(&self.mask) {
+            for needed in std::iter::once(&job.input).chain(&job.reference).chain(masks()) {
                 let key = name_key(&identity(needed));
                 let in_place = *needed == job.input && key == name_key(&job.output);
                 if !in_place && let Some(writer) = written.get(&key) {
@@ -149,8 +155,9 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-/// Equal for two paths that name the same entry of a folder, whether or not it exists yet.
+/// Equal for two paths that lead to the same entry of a folder, whether or not it exists yet.
 fn name_key(path: &Path) -> PathBuf {
+    let path = &link_target(path);
     let key = identity(folder_of(path)).join(path.file_name().unwrap_or_default());
     if cfg!(any(windows, target_os = "macos")) { key.to_string_lossy().to_lowercase().into() } else { key }
 }

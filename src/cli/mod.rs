@@ -2,6 +2,8 @@
 
 mod compare;
 mod console;
+#[cfg(unix)]
+mod interrupt;
 mod limit;
 mod meter;
 mod methods;
@@ -78,6 +80,8 @@ impl Command {
 
 /// Runs the `unsalt` program on this process's arguments. Not part of the library's interface.
 pub fn run() -> ExitCode {
+    #[cfg(unix)]
+    interrupt::watch();
     dispatch().and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
         console::report(&error);
         // A setting is the caller's mistake, which clap also answers with 2.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::console;
 use super::limit::LimitArgs;
 use crate::noise::parse_density;
-use crate::raster::{Reader, Writer};
+use crate::raster::{JpegQuality, Reader, Writer};
 use crate::{Error, Noise, NoiseKind, Overwrite, Result};
 
 #[derive(clap::Args)]
@@ -30,15 +30,20 @@ pub(super) struct Args {
     /// Replace the output if it exists
     #[arg(short, long)]
     force: bool,
+    /// The quality of a JPEG output, from 1 to 100
+    #[arg(long, value_name = "Q", default_value_t = JpegQuality::DEFAULT)]
+    jpeg_quality: u8,
     #[command(flatten)]
     limit: LimitArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let noise = Noise { density: args.density, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
+    let quality = JpegQuality::new(args.jpeg_quality)?;
     let mut pages = Reader::open(&args.input, args.limit.max_pixels())?;
     let in_input = |error: Error| error.in_file(&args.input);
-    let mut writer = Writer::for_pages_of(&mut pages, &args.output, Overwrite::when(args.force)).map_err(in_input)?;
+    let writer = Writer::for_pages_of(&mut pages, &args.output, Overwrite::when(args.force)).map_err(in_input)?;
+    let mut writer = writer.with_jpeg_quality(quality);
     for (index, page) in pages.enumerate() {
         writer.add(&noise.apply_to_page(&page?, index)?).map_err(in_input)?;
     }

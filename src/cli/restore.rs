@@ -14,7 +14,7 @@ use super::console;
 use super::limit::LimitArgs;
 use super::options::OptionsArgs;
 use crate::optimize::Stop;
-use crate::raster::EXTENSIONS;
+use crate::raster::{EXTENSIONS, JpegQuality};
 use crate::{Batch, BatchObserver, Existing, Faults, FileReport, Job, Outcome, Result};
 
 const FOLDERS: &str = "Folders";
@@ -26,15 +26,21 @@ pub(super) struct Args {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The file to write, whose extension names the format; a folder for several inputs, or if it ends in /
-    #[arg(short, long)]
-    output: PathBuf,
+    #[arg(short, long, required_unless_present = "dry_run")]
+    output: Option<PathBuf>,
+    /// Say what is found, and write nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
     /// Replace outputs that exist
     #[arg(short, long)]
     force: bool,
     /// Score the result against this clean image, or against its namesake in this folder
     #[arg(long, value_name = "CLEAN")]
     reference: Option<PathBuf>,
-    /// Print one line of JSON for each input that is restored
+    /// The quality of JPEG outputs, from 1 to 100
+    #[arg(long, value_name = "Q", default_value_t = JpegQuality::DEFAULT)]
+    jpeg_quality: u8,
+    /// Print one line of JSON for each input that is restored or examined
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -45,6 +51,12 @@ pub(super) struct Args {
     /// Detect nothing, and restore the samples that are not zero in this image, such as a bad-pixel map
     #[arg(long, value_name = "FILE", help_heading = "Detection")]
     mask: Option<PathBuf>,
+    /// Also restore the samples that are not zero in this image, whatever is detected
+    #[arg(long, value_name = "FILE", help_heading = "Detection")]
+    include: Option<PathBuf>,
+    /// Leave the samples that are not zero in this image, whatever is detected
+    #[arg(long, value_name = "FILE", help_heading = "Detection")]
+    protect: Option<PathBuf>,
     /// Save the samples that were restored, white on black; a folder for several inputs
     #[arg(long, value_name = "FILE", help_heading = "Detection")]
     save_mask: Option<PathBuf>,
@@ -74,14 +86,18 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         recursive: args.recursive,
         extension: args.format,
         mask: args.mask,
+        include: args.include,
+        protect: args.protect,
         save_mask: args.save_mask,
         reference: args.reference,
         max_pixels: args.limit.max_pixels(),
+        jpeg_quality: args.jpeg_quality,
+        dry_run: args.dry_run,
     };
     if let Some(threads) = batch.options.threads {
         limit_shared_threads(threads);
     }
-    let planned = batch.plan(&args.inputs, &args.output)?;
+    let planned = batch.plan(&args.inputs, args.output.unwrap_or_default())?;
     let several = planned.len() > 1 || args.inputs[0].is_dir();
     let (shard, shards) = args.shard.unwrap_or((1, 1));
     let jobs: Vec<Job> = planned.into_iter().skip(shard - 1).step_by(shards).collect();
@@ -123,7 +139,8 @@ struct Narrator {
 #[derive(Serialize)]
 struct Line<'a> {
     input: Cow<'a, str>,
-    output: Cow<'a, str>,
+    /// `None` in a dry run.
+    output: Option<Cow<'a, str>>,
     #[serde(flatten)]
     file: &'a FileReport,
 }
@@ -144,12 +161,15 @@ impl BatchObserver for Narrator {
         self.finished.fetch_add(1, Ordering::Relaxed);
         let (input, output) = (job.input.to_string_lossy(), job.output.to_string_lossy());
         self.bar.suspend(|| match &outcome {
-            Outcome::Restored(file) => {
-                if self.json {
-                    console::say_json(&Line { input, output, file });
-                } else {
-                    console::say(format_args!("{input} → {output}: {}", describe(file, self.faults)));
+            Outcome::Restored(file) | Outcome::Examined(file) => {
+                let output = matches!(outcome, Outcome::Restored(_)).then_some(output);
+                let what = describe(file, self.faults, output.is_some());
+                match output {
+                    _ if self.json => console::say_json(&Line { input: input.clone(), output, file }),
+                    Some(output) => console::say(format_args!("{input} → {output}: {what}")),
+                    None => console::say(format_args!("{input}: {what}")),
                 }
+                file.warnings.iter().for_each(|warning| console::warn(format_args!("{input}: {warning}")));
                 console::warn_of_losses(&job.output, &file.losses);
             }
             Outcome::Skipped if self.json => console::remark(format_args!("{input}: skipped, since {output} exists")),
@@ -159,11 +179,13 @@ impl BatchObserver for Narrator {
     }
 }
 
-fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults) -> String {
+fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults, is_written: bool) -> String {
     let mut parts = vec![format!("found {} (detector {})", report.found(), report.detector)];
     let pages = if *pages > 1 { format!(" on {pages} pages") } else { String::new() };
     parts.push(if report.candidates == 0 {
-        format!("nothing changed{pages}")
+        format!("nothing {}{pages}", if is_written { "changed" } else { "would change" })
+    } else if !is_written {
+        format!("would restore {} samples{pages}", report.candidates)
     } else {
         let stop = if report.stop == Stop::Converged { String::new() } else { format!(", {}", report.stop) };
         format!(

@@ -40,7 +40,7 @@ impl Document {
         Ok(Self { pages })
     }
 
-    /// Reads a PNG, TIFF, JPEG, BMP, WebP or PNM file, whatever its name, and turns each page upright.
+    /// Reads a PNG, TIFF, FITS, JPEG, BMP, WebP, GIF or PNM file, whatever its name, and turns each page upright.
     ///
     /// # Errors
     /// If the file is missing, damaged or cut short, uses a feature that cannot be read, or announces more than
@@ -114,7 +114,7 @@ impl Image {
 }
 
 fn save_pages(pages: &[Image], path: &Path, overwrite: Overwrite) -> Result<Vec<Loss>> {
-    let mut writer = Writer::new(path, overwrite, pages.len())?;
+    let mut writer = Writer::for_pages(pages, path, overwrite)?;
     pages.iter().try_for_each(|page| writer.add(page))?;
     writer.finish()
 }

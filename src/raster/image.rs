@@ -4,25 +4,31 @@ use std::sync::Arc;
 
 use ndarray::{Array3, Axis, s};
 
+use super::exact::Exact;
 use super::metadata::Metadata;
-use super::{Planes, Sample, interleave, with_planes};
+use super::{Planes, Sample, Treatment, interleave, with_planes};
 use crate::{Error, Result};
 
-/// One picture: a grey plane or three colour planes, and perhaps alpha.
+/// One picture: a grey plane, three colour planes or any number of bands, and perhaps alpha.
 ///
 /// An image that was opened carries its file's ICC profile, resolution and EXIF through to [`save`](Self::save).
 /// Two images are equal if their samples are.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Image {
-    /// The colour planes, then alpha if there is one: 1 to 4 planes, none of them empty.
+    /// The colour planes, then alpha if there is any. None is empty.
     planes: Planes,
+    /// How many planes are not alpha.
+    colours: usize,
+    /// Whether the first three are red, green and blue.
+    rgb: bool,
     metadata: Arc<Metadata>,
+    pub(crate) treatment: Treatment,
 }
 
 impl PartialEq for Image {
     fn eq(&self, other: &Self) -> bool {
-        self.planes == other.planes
+        self.planes == other.planes && self.colours == other.colours
     }
 }
 
@@ -44,6 +50,8 @@ impl Image {
     }
 
     /// The samples as rows of pixels, alpha included, if `T` is the image's sample type.
+    ///
+    /// A file's 64-bit floats and integers of more than 16 bits are given as the `f32` copy that is worked on.
     pub fn to_interleaved<T: Sample>(&self) -> Option<Vec<T>> {
         let planes = T::array(&self.planes)?;
         let mut pixels = Vec::with_capacity(planes.len());
@@ -61,20 +69,26 @@ impl Image {
         self.stored_shape().1
     }
 
-    /// 1 for grey, 3 for colour. Alpha is not counted.
+    /// 1 for grey, 3 for colour, or the number of bands in a file that has others. Alpha is not counted.
     pub fn colour_channels(&self) -> usize {
-        self.stored_shape().0 - usize::from(self.has_alpha())
+        self.colours
     }
 
     /// Whether an alpha channel follows the colour channels.
     pub fn has_alpha(&self) -> bool {
-        self.stored_shape().0.is_multiple_of(2)
+        self.channels() > self.colours
     }
 
     /// Takes one to four planes in standard layout.
     pub(crate) fn from_planes<T: Sample>(planes: Array3<T>) -> Self {
         debug_assert!(planes.is_standard_layout() && (1..=4).contains(&planes.dim().0));
-        Self { planes: T::wrap(planes), metadata: Arc::default() }
+        let rgb = planes.dim().0 >= 3;
+        Self::from_bands(T::wrap(planes), if rgb { 3 } else { 1 }, rgb)
+    }
+
+    /// Takes any number of planes. Those after the first `colours` are alpha.
+    pub(super) fn from_bands(planes: Planes, colours: usize, rgb: bool) -> Self {
+        Self { planes, colours, rgb, metadata: Arc::default(), treatment: Treatment::default() }
     }
 
     /// (colour channels, height, width).
@@ -90,7 +104,18 @@ impl Image {
             Planes::I16(_) => "signed 16-bit",
             Planes::F32(_) => "32-bit float",
         };
-        let channels = ["grey", "grey with alpha", "RGB", "RGBA"][self.channels() - 1];
+        let depth = match self.exact() {
+            Some(exact) => &exact.coding.storage.to_string(),
+            None => depth,
+        };
+        let channels = match (self.colours, self.rgb, self.has_alpha()) {
+            (1, _, false) => "grey",
+            (1, _, true) => "grey with alpha",
+            (3, true, false) => "RGB",
+            (3, true, true) => "RGBA",
+            (bands, _, false) => &format!("in {bands} bands"),
+            (bands, _, true) => &format!("in {bands} bands with alpha"),
+        };
         format!("{}×{}, {depth} {channels}", self.width(), self.height())
     }
 
@@ -115,6 +140,20 @@ impl Image {
     /// Gives these samples the metadata of the image that they were made from.
     pub(crate) fn with_metadata_of(self, original: &Self) -> Self {
         Self { metadata: Arc::clone(&original.metadata), ..self }
+    }
+
+    pub(super) fn is_rgb(&self) -> bool {
+        self.rgb
+    }
+
+    /// The file's own codes, if the planes are a working copy of them.
+    pub(super) fn exact(&self) -> Option<&Exact> {
+        let covers =
+            |(channels, height, width)| channels >= self.channels() && (height, width) == (self.height(), self.width());
+        self.metadata
+            .exact
+            .as_deref()
+            .filter(|exact| matches!(self.planes, Planes::F32(_)) && covers(exact.codes.dim()))
     }
 
     pub(super) fn metadata(&self) -> &Metadata {
@@ -147,6 +186,7 @@ impl Image {
                 let plane = |channel| planes.index_axis(Axis(0), channel);
                 if plane(0) == plane(1) && plane(1) == plane(2) {
                     *planes = planes.slice(s![2.., .., ..]).to_owned();
+                    (self.colours, self.rgb) = (1, false);
                 }
             });
         }

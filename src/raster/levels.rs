@@ -1,6 +1,6 @@
 //! Which sample values stand for black and white.
 
-use ndarray::{Zip, s};
+use ndarray::{Array3, Zip, s};
 
 use super::{Image, Mask, Planes, Stored, with_planes};
 
@@ -35,19 +35,21 @@ impl Image {
         self.levels_outside(None)
     }
 
-    /// [`Self::levels`], going by the samples outside `ignored`.
+    /// [`Self::levels`], going by the samples outside `ignored`. No data never counts.
     pub(crate) fn levels_outside(&self, ignored: Option<&Mask>) -> Levels {
         if let Some(white) = self.declared_white() {
             return Levels { black: 0.0, white: white.into() };
         }
+        let either = ignored.zip(self.voids()).map(|(mask, voids)| &mask.marked | voids);
+        let ignored = either.as_ref().or(ignored.map(|mask| &mask.marked)).or(self.voids());
         match self.planes() {
             Planes::U8(_) => Levels { black: 0.0, white: 255.0 },
             Planes::U16(array) => {
                 let colour = array.slice(s![..self.colour_channels(), .., ..]);
                 depth_in_use(match ignored {
                     None => colour.fold(0, |most, &sample| most.max(sample)),
-                    Some(mask) => Zip::from(colour)
-                        .and(&mask.marked)
+                    Some(marked) => Zip::from(colour)
+                        .and(marked)
                         .fold(0, |most, &sample, &skip| most.max(sample * u16::from(!skip))),
                 })
             }
@@ -60,7 +62,7 @@ impl Image {
         match self.planes() {
             Planes::U8(_) => self.levels(),
             _ => {
-                let range = robust_range(self.some_finite_samples(None));
+                let range = robust_range(self.some_finite_samples(self.voids()));
                 let whole_numbers = !matches!(self.planes(), Planes::F32(_));
                 // A step of one count is never a contrast.
                 if whole_numbers && range.span() < 255.0 {
@@ -72,9 +74,9 @@ impl Image {
         }
     }
 
-    fn some_finite_samples(&self, ignored: Option<&Mask>) -> Vec<f32> {
+    fn some_finite_samples(&self, ignored: Option<&Array3<bool>>) -> Vec<f32> {
         let count = self.colour_channels() * self.height() * self.width();
-        let ignored = ignored.and_then(|mask| mask.marked.as_slice());
+        let ignored = ignored.and_then(|marked| marked.as_slice());
         // An odd stride, so that it does not follow one column of an image of even width.
         let places = (0..count).step_by((count >> 17) | 1).filter(|&at| ignored.is_none_or(|ignored| !ignored[at]));
         with_planes!(self.planes(), array => {

@@ -12,6 +12,10 @@ impl Loss {
         Self(sentence.into())
     }
 
+    pub(super) fn moved_maker_note() -> Self {
+        Self::new("the camera's maker note has moved, so programs may no longer be able to read it")
+    }
+
     pub(super) fn animation() -> Self {
         Self::new("the frames of the animation become pages, without their timing")
     }

@@ -1,8 +1,8 @@
 //! A set of samples.
 
-use ndarray::{Array3, s};
+use ndarray::{Array3, Axis, s};
 
-use super::{Image, Stored, with_planes};
+use super::{Format, Image, Planes, Stored, with_planes};
 
 /// A set of samples, such as the suspects G. A mask of one channel stands for whole pixels.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +22,20 @@ impl Mask {
 
     /// An 8-bit image with 255 on the set and 0 elsewhere.
     pub fn to_image(&self) -> Image {
-        Image::from_planes(self.marked.mapv(|marked| u8::from(marked) * 255))
+        let channels = self.marked.dim().0;
+        Image::from_bands(Planes::U8(self.marked.mapv(|marked| u8::from(marked) * 255)), channels, channels == 3)
+    }
+
+    /// [`Self::to_image`], but of whole pixels if a file of this format would not give its channels back.
+    pub(crate) fn to_image_for(&self, format: Format) -> Image {
+        let channels = self.marked.dim().0;
+        let fits = channels == 1 || format == Format::Tiff || channels == 3 && format != Format::Fits;
+        if fits { self.to_image() } else { self.whole_pixels().to_image() }
+    }
+
+    /// The pixels that have any sample in the set, in one channel.
+    pub(crate) fn whole_pixels(&self) -> Self {
+        Self { marked: self.marked.fold_axis(Axis(0), false, |&any, &marked| any | marked).insert_axis(Axis(0)) }
     }
 
     /// How many samples are in the set.

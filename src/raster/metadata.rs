@@ -1,7 +1,14 @@
 //! What a file says of an image besides its samples.
 
+use std::sync::Arc;
+
+use ndarray::Array3;
+
 use super::Loss;
-use super::file::{Field, Storage};
+use super::coding::Coding;
+use super::exact::Exact;
+use super::file::{FitsUnit, PngDetails, TiffDetails};
+use super::palette::{Held, Palette};
 
 /// Everything that must reach the output for it to stand in for the input. Orientation is not here: it is applied.
 #[derive(Clone, Debug, Default)]
@@ -14,12 +21,30 @@ pub(super) struct Metadata {
     /// The file's value for white, if it was neither 255 nor 65535. Samples of a white below 255 are held scaled up
     /// to 0–255, and deeper ones keep their own values.
     pub white: Option<u16>,
-    pub alpha: Alpha,
-    /// Text and colour chunks, which only PNG can take back.
-    pub png_chunks: Vec<([u8; 4], Vec<u8>)>,
-    /// Comments and IPTC records by marker, which only JPEG can take back.
+    /// How a TIFF or FITS file coded the samples.
+    pub coding: Option<Coding>,
+    pub exact: Option<Arc<Exact>>,
+    /// The code that means no data.
+    pub blank: Option<u64>,
+    /// The colour samples that have that code, or that a validity mask leaves out.
+    pub voids: Option<Arc<Array3<bool>>>,
+    pub palette: Option<(Palette, Held)>,
+    /// The colour samples have been multiplied by alpha.
+    pub premultiplied: bool,
+    /// The samples were taken through a 2×2 colour filter.
+    pub bayer: bool,
+    pub role: Role,
+    pub png: PngDetails,
+    /// Comments and application segments by marker, which only JPEG can take back.
     pub jpeg_segments: Vec<(u8, Vec<u8>)>,
+    /// What follows a JPEG's end marker, such as a motion photo's video.
+    pub jpeg_trailer: Vec<u8>,
+    /// Each with its `#`.
+    pub pnm_comments: Vec<Vec<u8>>,
+    /// PAM's name for the channels, if it is none of the usual ones.
+    pub pam_tuple_type: Option<String>,
     pub tiff: TiffDetails,
+    pub fits: Option<Arc<FitsUnit>>,
     /// What reading could not keep.
     pub lost: Vec<Loss>,
 }
@@ -37,33 +62,15 @@ impl Metadata {
     }
 }
 
-/// What the channel after the colour channels means.
+/// What a page is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Alpha {
+pub(super) enum Role {
     #[default]
-    Straight,
-    /// The colour samples have been multiplied by it.
-    Premultiplied,
-    /// A TIFF's extra channel that is not opacity.
-    Unspecified,
-}
-
-/// How a TIFF stored the image, so that a TIFF can store it alike.
-#[derive(Clone, Debug, Default)]
-pub(super) struct TiffDetails {
-    pub storage: Option<Storage>,
-    pub big_endian: bool,
-    /// The samples are held inverted, so that salt is always white.
-    pub white_is_zero: bool,
-    pub fax_coded: bool,
-    /// Each channel had strips of its own, which gives the page another shape in array libraries.
-    pub planar: bool,
-    /// Each colour as the image holds it, with the table that gave it.
-    pub palette: Option<(Vec<[u16; 3]>, Field)>,
-    /// The page's number, and whether it is a preview.
-    pub page_fields: Vec<(u16, Field)>,
-    /// Tags that are neither layout nor EXIF, such as GeoTIFF's and ImageJ's.
-    pub other_fields: Vec<(u16, Field)>,
+    Picture,
+    /// A small copy of another page.
+    Preview,
+    /// It says which pixels of another page hold data.
+    Validity,
 }
 
 /// Pixels per unit, across and down.

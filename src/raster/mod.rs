@@ -1,20 +1,26 @@
 //! Images in memory and in files.
 
+mod coding;
 mod document;
+mod exact;
 mod file;
 mod image;
 mod interleave;
 mod levels;
 mod loss;
 mod mask;
+mod meaning;
 mod metadata;
+mod palette;
 mod sample;
+mod treatment;
 
 pub use self::image::Image;
 pub use document::{DEFAULT_MAX_PIXELS, Document};
-pub(crate) use file::{EXTENSIONS, Format, Reader, Writer, looks_like_image};
+pub(crate) use file::{EXTENSIONS, Format, JpegQuality, Reader, Writer, looks_like_image};
 pub(crate) use levels::Levels;
 pub use loss::Loss;
 pub use mask::Mask;
 pub use sample::Sample;
 pub(crate) use sample::{Planes, Stored, with_planes};
+pub(crate) use treatment::Treatment;

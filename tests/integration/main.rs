@@ -13,3 +13,4 @@ mod metrics;
 mod noise;
 mod presets;
 mod research;
+mod what_is_written;

@@ -128,11 +128,12 @@ proptest! {
         let restored = restore(&noisy, &options).unwrap();
         prop_assert!(restored.report.objective.is_finite());
         let (before, after, mask) = (read(&noisy), read(&restored.image), Frame::of::<u8>(&restored.mask.to_image()));
+        let has_numbers = Vec::from_iter((0..channels).map(|first| before.samples[first..].iter().step_by(channels).any(|sample| sample.is_finite())));
         for (at, (before, after)) in before.samples.iter().zip(&after.samples).enumerate() {
             let colour = at % channels < mask.channels;
             let suspect = colour && mask.samples[at / channels * mask.channels + at % channels] > 0.0;
             prop_assert!(suspect || before.to_bits() == after.to_bits());
-            prop_assert!(!colour || after.is_finite());
+            prop_assert!(!colour || after.is_finite() || !has_numbers[at % channels]);
         }
     }
 }

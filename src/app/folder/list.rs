@@ -85,7 +85,7 @@ impl List {
             Some(Outcome::Restored(file)) if file.losses.is_empty() => {
                 ("✓", palette.good, file.report.noise.to_string())
             }
-            Some(Outcome::Restored(file)) => {
+            Some(Outcome::Restored(file) | Outcome::Examined(file)) => {
                 ("⚠", palette.warning, format!("saved, but {}", list_losses(&file.losses)))
             }
         };
@@ -109,7 +109,7 @@ impl List {
 
 fn is_problem(outcome: &Outcome) -> bool {
     match outcome {
-        Outcome::Restored(file) => !file.losses.is_empty(),
+        Outcome::Restored(file) | Outcome::Examined(file) => !file.losses.is_empty(),
         Outcome::Skipped => false,
         Outcome::Failed(_) => true,
     }

@@ -71,7 +71,7 @@ impl Source for Marks {
         let rows = self.mask.marked.slice(s![.., y, x..x + colours.len()]);
         let mut counts = vec![0u8; colours.len()];
         for row in rows.rows() {
-            counts.iter_mut().zip(row).for_each(|(count, &marked)| *count += u8::from(marked));
+            counts.iter_mut().zip(row).for_each(|(count, &marked)| *count = (*count + u8::from(marked)).min(3));
         }
         let strengths = if rows.nrows() == 1 { [0.0, 1.0, 1.0, 1.0] } else { [0.0, 0.5, 0.75, 1.0] };
         let shades = strengths.map(|strength| self.colour.gamma_multiply(strength));

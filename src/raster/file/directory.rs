@@ -1,6 +1,8 @@
 //! The tagged directories that TIFF files and EXIF blocks are both made of.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use super::field::{Field, sizes};
 use super::packing::Endian;
@@ -56,6 +58,10 @@ impl Dialect {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Directory {
     pub fields: BTreeMap<u16, Field>,
+    /// Further values of tags that are listed more than once, as tifffile lists its own description.
+    pub repeats: Vec<(u16, Field)>,
+    /// A tag whose value is not to be written, since it already lies at the offset that it was read from.
+    pub anchored: Option<u16>,
     /// The EXIF, GPS and interoperability directories, by the tags that point to them.
     pub children: BTreeMap<u16, Directory>,
     /// Tags whose values lie outside the file.
@@ -96,7 +102,11 @@ impl Directory {
             match bytes {
                 Some(bytes) => {
                     allowance = allowance.saturating_sub(length);
-                    directory.fields.entry(tag).or_insert(Field { kind, bytes, offset }.in_order(endian));
+                    let field = Field { kind, bytes, offset }.in_order(endian);
+                    match directory.fields.entry(tag) {
+                        Entry::Vacant(first) => drop(first.insert(field)),
+                        Entry::Occupied(_) => directory.repeats.push((tag, field)),
+                    }
                 }
                 None => directory.unreadable.push(tag),
             }
@@ -124,6 +134,15 @@ impl Directory {
 
     pub fn bytes(&self, tag: u16) -> Option<&[u8]> {
         Some(&self.fields.get(&tag)?.bytes)
+    }
+
+    /// A value's text, up to its first NUL.
+    pub fn text(&self, tag: u16) -> Option<Cow<'_, str>> {
+        self.bytes(tag)?.split(|&byte| byte == 0).next().map(String::from_utf8_lossy)
+    }
+
+    pub fn has(&self, tag: u16) -> bool {
+        self.fields.contains_key(&tag)
     }
 
     pub fn set_short(&mut self, tag: u16, value: u64) {
@@ -163,16 +182,20 @@ impl Directory {
         for (&tag, child) in &self.children {
             fields.insert(tag, Field::longs(&[child.write(dialect, base, out)]));
         }
+        let mut fields: Vec<_> = fields.into_iter().chain(self.repeats.iter().cloned()).collect();
+        fields.sort_by_key(|&(tag, _)| tag);
         let mut entries = Vec::new();
         endian.write(fields.len() as u64, dialect.count_size(), &mut entries);
         for (tag, field) in fields {
-            let Field { kind, mut bytes, .. } = field.in_order(endian);
+            let Field { kind, mut bytes, offset } = field.in_order(endian);
             endian.write(tag.into(), 2, &mut entries);
             endian.write(kind.into(), 2, &mut entries);
             endian.write((bytes.len() / sizes(kind).map_or(1, |(size, _)| size)) as u64, wide, &mut entries);
             if bytes.len() <= wide {
                 bytes.resize(wide, 0);
                 entries.append(&mut bytes);
+            } else if self.anchored == Some(tag) {
+                endian.write(offset, wide, &mut entries);
             } else {
                 endian.write(base + out.len() as u64, wide, &mut entries);
                 bytes.resize(bytes.len().next_multiple_of(2), 0);

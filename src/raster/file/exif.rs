@@ -1,6 +1,7 @@
 //! EXIF blocks. One that is read is changed only in place, because maker notes hold offsets into it.
 
 use super::directory::{Dialect, Directory};
+use super::field::Field;
 use super::packing::Endian;
 use super::source::Source;
 use super::tag;
@@ -8,6 +9,9 @@ use crate::raster::metadata::Resolution;
 
 /// What JPEG puts before the block, and some writers of other formats do too.
 pub(super) const PREFIX: &[u8] = b"Exif\0\0";
+
+/// After any TIFF header, and within what a JPEG segment can hold.
+const NEAR_THE_START: std::ops::Range<u64> = 16..1 << 15;
 
 pub(super) fn without_prefix(block: &[u8]) -> Vec<u8> {
     block.strip_prefix(PREFIX).unwrap_or(block).to_vec()
@@ -22,10 +26,30 @@ pub(super) fn parse(block: &[u8]) -> Option<(Directory, Endian)> {
 
 pub(super) fn assemble(directory: &Directory, endian: Endian) -> Vec<u8> {
     let dialect = Dialect { endian, big: false };
-    let mut block = dialect.header(0);
+    let (mut block, mut directory) = (dialect.header(0), directory.clone());
+    if let Some(note) = anchor_maker_note(&mut directory) {
+        block.resize(note.offset as usize, 0);
+        block.extend(note.in_order(endian).bytes);
+        block.resize(block.len().next_multiple_of(2), 0);
+    }
     let header = dialect.header(directory.write(dialect, 0, &mut block));
     block[..header.len()].copy_from_slice(&header);
     block
+}
+
+/// The maker note, unless it is of a kind whose offsets count from its own start.
+pub(super) fn immovable_maker_note(directory: &Directory) -> Option<&Field> {
+    const SELF_CONTAINED: [&[u8]; 6] =
+        [b"Nikon\0\x02", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0"];
+    let note = directory.children.get(&tag::EXIF)?.fields.get(&tag::MAKER_NOTE)?;
+    (note.bytes.len() > 8 && !SELF_CONTAINED.iter().any(|start| note.bytes.starts_with(start))).then_some(note)
+}
+
+/// Has such a note keep its offset, if that lies near the start of the file. The caller puts its bytes there.
+pub(super) fn anchor_maker_note(directory: &mut Directory) -> Option<Field> {
+    let note = immovable_maker_note(directory).filter(|note| NEAR_THE_START.contains(&note.offset))?.clone();
+    directory.children.get_mut(&tag::EXIF)?.anchored = Some(tag::MAKER_NOTE);
+    Some(note)
 }
 
 /// Makes the block true of an image that has been turned upright, with its axes `swapped` or not.

@@ -3,6 +3,7 @@
 use super::packing::Endian;
 
 const BYTE: u16 = 1;
+const TEXT: u16 = 2;
 const SHORT: u16 = 3;
 const LONG: u16 = 4;
 const RATIONAL: u16 = 5;
@@ -13,7 +14,7 @@ const POINTER_8: u16 = 18;
 
 /// The value of one tag.
 #[derive(Clone, Debug)]
-pub(in crate::raster) struct Field {
+pub(super) struct Field {
     pub(super) kind: u16,
     /// Little-endian, whatever the file was.
     pub(super) bytes: Vec<u8>,
@@ -52,6 +53,10 @@ impl Field {
 
     pub(super) fn octets(bytes: &[u8]) -> Self {
         Self { kind: BYTE, bytes: bytes.to_vec(), offset: 0 }
+    }
+
+    pub(super) fn text(text: &str) -> Self {
+        Self { kind: TEXT, ..Self::octets(&[text.as_bytes(), &[0]].concat()) }
     }
 
     pub(super) fn opaque(bytes: &[u8]) -> Self {

@@ -6,7 +6,7 @@ use crate::{Error, Result};
 
 /// The extensions of the formats that are read and written, in lower case.
 pub(crate) const EXTENSIONS: &[&str] =
-    &["png", "tif", "tiff", "jpg", "jpeg", "bmp", "webp", "pbm", "pgm", "ppm", "pnm", "pam"];
+    &["png", "tif", "tiff", "fits", "fit", "fts", "jpg", "jpeg", "bmp", "webp", "pbm", "pgm", "ppm", "pnm", "pam"];
 
 /// How many bytes [`Format::of_content`] needs.
 pub(super) const SIGNATURE_LENGTH: usize = 18;
@@ -15,9 +15,12 @@ pub(super) const SIGNATURE_LENGTH: usize = 18;
 pub(crate) enum Format {
     Png,
     Tiff,
+    Fits,
     Jpeg,
     Bmp,
     WebP,
+    /// Only read.
+    Gif,
     /// PNM that is written with one bit a pixel where it can be.
     Pbm,
     /// PGM or PPM, as the image's channels call for.
@@ -31,10 +34,12 @@ impl Format {
     pub fn of_name(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "png" => Self::Png,
-            "tif" | "tiff" => Self::Tiff,
+            "tif" | "tiff" | "stk" => Self::Tiff,
+            "fits" | "fit" | "fts" => Self::Fits,
             "jpg" | "jpeg" | "jpe" | "jfif" => Self::Jpeg,
             "bmp" => Self::Bmp,
             "webp" => Self::WebP,
+            "gif" => Self::Gif,
             "pbm" => Self::Pbm,
             "pgm" | "ppm" | "pnm" => Self::Pnm,
             "pam" => Self::Pam,
@@ -57,16 +62,16 @@ impl Format {
             [b'P', kind @ b'1'..=b'6', rest @ ..] if begins_pnm_header(rest) => {
                 Ok(if matches!(kind, b'1' | b'4') { Self::Pbm } else { Self::Pnm })
             }
-            [b'G', b'I', b'F', b'8', ..] => foreign("GIF"),
+            [b'G', b'I', b'F', b'8', ..] => Ok(Self::Gif),
             [b'8', b'B', b'P', b'S', ..] => foreign("Photoshop"),
             [0x76, 0x2F, 0x31, 0x01, ..] => foreign("OpenEXR"),
             [0xFF, 0x0A, ..] | [0, 0, 0, 12, b'J', b'X', b'L', ..] => foreign("JPEG XL"),
             [0xFF, 0x4F, 0xFF, 0x51, ..] | [0, 0, 0, 12, b'j', b'P', ..] => foreign("JPEG 2000"),
             [_, _, _, _, b'f', b't', b'y', b'p', b'a', b'v', b'i', ..] => foreign("AVIF"),
             [_, _, _, _, b'f', b't', b'y', b'p', b'h' | b'm', b'e' | b'i', b'i' | b'f', ..] => foreign("HEIF"),
-            _ if start.starts_with(b"SIMPLE  =") => foreign("FITS"),
+            _ if start.starts_with(b"SIMPLE  =") => Ok(Self::Fits),
             [] => Err(Error::Damaged("the file is empty".into())),
-            _ => Err(Error::Damaged("not a PNG, TIFF, JPEG, BMP, WebP or PNM image".into())),
+            _ => Err(Error::Damaged("not a PNG, TIFF, FITS, JPEG, BMP, WebP, GIF or PNM image".into())),
         }
     }
 
@@ -74,6 +79,8 @@ impl Format {
         match self {
             Self::Png => "PNG",
             Self::Tiff => "TIFF",
+            Self::Fits => "FITS",
+            Self::Gif => "GIF",
             Self::Jpeg => "JPEG",
             Self::Bmp => "BMP",
             Self::WebP => "WebP",
@@ -86,8 +93,13 @@ impl Format {
         matches!(self, Self::Pbm | Self::Pnm | Self::Pam)
     }
 
+    /// Whether it holds any number of pages and bands, of any sample type.
+    pub fn holds_any_samples(self) -> bool {
+        matches!(self, Self::Tiff | Self::Fits)
+    }
+
     pub(super) fn holds_alpha(self) -> bool {
-        !matches!(self, Self::Jpeg | Self::Pbm | Self::Pnm)
+        !matches!(self, Self::Fits | Self::Jpeg | Self::Pbm | Self::Pnm)
     }
 
     pub(super) fn holds_sixteen_bits(self) -> bool {
@@ -96,7 +108,7 @@ impl Format {
 
     /// Whether it holds EXIF and XMP.
     pub(super) fn holds_exif(self) -> bool {
-        self != Self::Bmp && !self.is_netpbm()
+        matches!(self, Self::Png | Self::Tiff | Self::Jpeg | Self::WebP)
     }
 
     /// The most pixels in a row or a column.

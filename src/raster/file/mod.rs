@@ -4,11 +4,14 @@
 //! format from the name, has `fit` cut the image down to what that format holds, and hands it to the same module.
 
 mod bmp;
+mod codes;
 mod directory;
 mod exif;
 mod field;
 mod fit;
+mod fits;
 mod format;
+mod gif;
 mod jpeg;
 mod orientation;
 mod packing;
@@ -24,8 +27,11 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
-pub(super) use field::Field;
+pub(super) use fits::Unit as FitsUnit;
 pub(crate) use format::{EXTENSIONS, Format};
-pub(super) use packing::Storage;
+pub(crate) use jpeg::JpegQuality;
+pub(super) use packing::{Number, Storage};
+pub(super) use png::Details as PngDetails;
 pub(crate) use reader::{Reader, looks_like_image};
+pub(super) use tiff::Details as TiffDetails;
 pub(crate) use writer::Writer;

@@ -1,9 +1,12 @@
 //! Turns an image upright, and its metadata with it, so that no viewer turns it a second time.
 
+use std::sync::Arc;
+
 use ndarray::{Array3, Axis};
 
 use super::{exif, tag};
-use crate::raster::{Image, Sample, with_planes};
+use crate::raster::palette::Held;
+use crate::raster::{Image, with_planes};
 
 /// Applies the orientation that the image's EXIF gives.
 pub(super) fn apply_exif(image: Image) -> Image {
@@ -18,6 +21,15 @@ pub(super) fn apply(mut image: Image, orientation: Option<u64>) -> Image {
 
     let swapped = orientation >= 5;
     let metadata = image.metadata_mut();
+    if let Some(exact) = metadata.exact.as_mut().map(Arc::make_mut) {
+        exact.codes = turned(&exact.codes, orientation);
+    }
+    if let Some(voids) = &mut metadata.voids {
+        *voids = Arc::new(turned(voids, orientation));
+    }
+    if let Some((_, Held::Colours(indices))) = &mut metadata.palette {
+        *indices = Arc::new(turned(indices, orientation));
+    }
     if swapped && let Some(resolution) = &mut metadata.resolution {
         resolution.per_unit.reverse();
     }
@@ -30,7 +42,7 @@ pub(super) fn apply(mut image: Image, orientation: Option<u64>) -> Image {
     image
 }
 
-fn turned<T: Sample>(planes: &Array3<T>, orientation: u64) -> Array3<T> {
+fn turned<T: Copy + Default>(planes: &Array3<T>, orientation: u64) -> Array3<T> {
     let mut view = planes.view();
     if orientation >= 5 {
         view.swap_axes(1, 2);

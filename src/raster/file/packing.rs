@@ -1,6 +1,6 @@
 //! Samples as files store them: numbers of any width, packed into rows of bytes.
 
-use ndarray::s;
+use std::fmt;
 
 use crate::raster::interleave::gather;
 use crate::raster::{Image, Planes, Stored, with_planes};
@@ -63,7 +63,7 @@ impl Storage {
     }
 
     /// The number that the bits of `code` stand for.
-    pub(super) fn value(self, code: u64) -> f64 {
+    pub(in crate::raster) fn value(self, code: u64) -> f64 {
         match (self.number, self.bits) {
             (Number::Unsigned, _) => code as f64,
             (Number::Signed, bits) => ((code << (64 - bits)) as i64 >> (64 - bits)) as f64,
@@ -74,15 +74,27 @@ impl Storage {
     }
 
     /// The bits of the nearest number to `value`.
-    fn code(self, value: f32) -> u64 {
+    pub(in crate::raster) fn code(self, value: f64) -> u64 {
         let most = (self.ones() >> 1) as i64;
         match (self.number, self.bits) {
-            (Number::Unsigned, _) => ((f64::from(value) + 0.5) as u64).min(self.ones()),
+            (Number::Unsigned, _) => (value.round() as u64).min(self.ones()),
             (Number::Signed, _) => (value.round() as i64).clamp(-most - 1, most) as u64 & self.ones(),
-            (Number::Float, 16) => u64::from(half::f16::from_f32(value).to_bits()),
-            (Number::Float, 32) => u64::from(value.to_bits()),
-            (Number::Float, _) => f64::from(value).to_bits(),
+            (Number::Float, 16) => u64::from(half::f16::from_f64(value).to_bits()),
+            (Number::Float, 32) => u64::from((value as f32).to_bits()),
+            (Number::Float, _) => value.to_bits(),
         }
+    }
+
+    /// The bits of `integer`, if it can be stored.
+    pub(super) fn code_of_integer(self, integer: i128) -> Option<u64> {
+        let least = if self.number == Number::Signed { -1 << (self.bits - 1) } else { 0 };
+        (least..=least + i128::from(self.ones())).contains(&integer).then_some(integer as u64 & self.ones())
+    }
+
+    /// The integer that the bits of `code` stand for.
+    pub(super) fn integer(self, code: u64) -> i128 {
+        let is_negative = self.number == Number::Signed && code >> (self.bits - 1) == 1;
+        i128::from(code) - (i128::from(is_negative) << self.bits)
     }
 
     /// Fills `codes` from a row. Widths that are not whole bytes run from the highest bit, whatever the `endian`.
@@ -133,19 +145,7 @@ impl Storage {
         }
     }
 
-    /// The codes of row `y`: of one channel, or of all, pixel by pixel.
-    pub(super) fn codes_of_row(self, image: &Image, channel: Option<usize>, y: usize) -> Vec<u64> {
-        with_planes!(image.planes(), planes => {
-            let mut pixels = Vec::new();
-            match channel {
-                Some(channel) => pixels = planes.slice(s![channel, y, ..]).to_vec(),
-                None => gather(planes, y, &mut pixels),
-            }
-            pixels.into_iter().map(|sample| self.code(sample.to_f32())).collect()
-        })
-    }
-
-    /// Appends row `y` with the highest byte first, as PNG and PNM want it.
+    /// Appends row `y` of unsigned samples with the highest byte first, as PNG and PNM want it.
     pub(super) fn pack_row(self, image: &Image, y: usize, out: &mut Vec<u8>) {
         match image.planes() {
             Planes::U8(planes) if self.bits == 8 => gather(planes, y, out),
@@ -154,7 +154,12 @@ impl Storage {
                 gather(planes, y, &mut pixels);
                 out.extend(pixels.into_iter().flat_map(u16::to_be_bytes));
             }
-            _ => self.pack(&self.codes_of_row(image, None, y), Endian::Big, out),
+            planes => with_planes!(planes, planes => {
+                let mut pixels = Vec::new();
+                gather(planes, y, &mut pixels);
+                let codes: Vec<u64> = pixels.into_iter().map(|sample| sample.to_f32() as u64).collect();
+                self.pack(&codes, Endian::Big, out);
+            }),
         }
     }
 
@@ -163,6 +168,16 @@ impl Storage {
         let mut rows = Vec::with_capacity(self.row_bytes(image.width() * image.channels()) * image.height());
         (0..image.height()).for_each(|y| self.pack_row(image, y, &mut rows));
         rows
+    }
+}
+
+impl fmt::Display for Storage {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.number {
+            Number::Unsigned => write!(formatter, "{}-bit", self.bits),
+            Number::Signed => write!(formatter, "signed {}-bit", self.bits),
+            Number::Float => write!(formatter, "{}-bit float", self.bits),
+        }
     }
 }
 

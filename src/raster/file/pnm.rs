@@ -10,7 +10,7 @@ use super::packing::{Endian, Storage, rescale_table};
 use super::source::{Source, cut_short, damaged, unreadable, unsupported};
 use crate::Result;
 use crate::raster::interleave::scatter;
-use crate::raster::{Image, Sample};
+use crate::raster::{Image, Planes, Sample};
 
 const TUPLE_TYPES: [&str; 4] = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"];
 
@@ -22,18 +22,25 @@ pub(super) struct Header {
     channels: usize,
     white: u16,
     raster_offset: u64,
+    comments: Vec<Vec<u8>>,
+    tuple_type: String,
 }
 
 /// A binary file may hold several images, one after another.
 pub(super) fn list_pages(source: &mut Source<'_>) -> Result<Vec<Header>> {
     let mut pages = Vec::new();
     loop {
-        let header = Header::read(source)?;
+        let start = source.position()?;
+        let mut header = Header::read(source)?;
         if header.is_plain() {
-            // Its length is known only once it has been read.
+            // Its length is known only once it has been read, but each sample takes a digit.
+            source.require(header.raster_offset, header.pixels() * header.channels as u64)?;
             let mut row = vec![0u16; header.width * header.channels];
             (0..header.height).try_for_each(|_| header.read_plain_row(source, &mut row))?;
-        } else {
+        }
+        let text_end = source.position()?;
+        header.comments = comments(&source.bytes_at(start, text_end - start)?);
+        if !header.is_plain() {
             source.seek(header.raster_offset + (header.row_bytes() * header.height) as u64)?;
         }
         pages.push(header);
@@ -46,25 +53,35 @@ pub(super) fn list_pages(source: &mut Source<'_>) -> Result<Vec<Header>> {
 impl Header {
     fn read(source: &mut Source<'_>) -> Result<Self> {
         let [_, kind] = source.next()?;
+        let mut tuple_type = String::new();
         let [width, height, channels, white] = match kind {
             b'1' | b'4' => [number(source)?, number(source)?, 1, 1],
             b'2' | b'5' => [number(source)?, number(source)?, 1, number(source)?],
             b'3' | b'6' => [number(source)?, number(source)?, 3, number(source)?],
-            b'7' => pam_fields(source)?,
+            b'7' => pam_fields(source, &mut tuple_type)?,
             _ => return Err(damaged("no PNM header")),
         };
         // One blank ends the header, or a comment does with its line.
         if source.next()? == *b"#" {
             source.stream.skip_until(b'\n').map_err(unreadable)?;
         }
-        if !(1..=4).contains(&channels) {
+        if !(1..=u16::MAX.into()).contains(&channels) {
             return Err(unsupported(format_args!("PAM with {channels} channels")));
         }
         let white = u16::try_from(white).ok().filter(|&white| white > 0);
         let white = white.ok_or_else(|| damaged("its largest value is not from 1 to 65535"))?;
         source.admit(width, height, channels * if white > 255 { 2 } else { 1 })?;
         let [width, height, channels] = [width, height, channels].map(|size| size as usize);
-        Ok(Self { kind, width, height, channels, white, raster_offset: source.position()? })
+        Ok(Self {
+            kind,
+            width,
+            height,
+            channels,
+            white,
+            raster_offset: source.position()?,
+            comments: Vec::new(),
+            tuple_type,
+        })
     }
 
     pub fn pixels(&self) -> u64 {
@@ -73,8 +90,8 @@ impl Header {
 
     pub fn read_raster(&self, source: &mut Source<'_>) -> Result<Image> {
         source.seek(self.raster_offset)?;
-        let mut image = if self.white > 255 {
-            Image::from_planes(self.read_planes(source, |bytes, row: &mut [u16]| {
+        let planes = if self.white > 255 {
+            Planes::U16(self.read_planes(source, |bytes, row: &mut [u16]| {
                 row.iter_mut().zip(bytes.as_chunks().0).for_each(|(sample, &pair)| *sample = u16::from_be_bytes(pair));
             })?)
         } else {
@@ -92,9 +109,16 @@ impl Header {
                 let (scale, ink) = (rescale_table(self.white, 255), u8::from(matches!(self.kind, b'1' | b'4')));
                 planes.mapv_inplace(|value| scale[usize::from(value ^ ink)]);
             }
-            Image::from_planes(planes)
+            Planes::U8(planes)
         };
+        let is_usual = self.channels <= 4 && is_usual(&self.tuple_type);
+        let has_alpha = if is_usual { self.channels.is_multiple_of(2) } else { self.tuple_type.ends_with("_ALPHA") };
+        let colours = (self.channels - usize::from(has_alpha)).max(1);
+        let mut image = Image::from_bands(planes, colours, is_usual && colours == 3);
+        image.metadata_mut().pam_tuple_type =
+            (!is_usual && !self.tuple_type.is_empty()).then(|| self.tuple_type.clone());
         image.declare_white(self.white);
+        image.metadata_mut().pnm_comments.clone_from(&self.comments);
         Ok(image)
     }
 
@@ -138,6 +162,29 @@ impl Header {
     }
 }
 
+/// Whether a tuple type leaves the number of channels to say what they are.
+fn is_usual(tuple_type: &str) -> bool {
+    tuple_type.is_empty() || TUPLE_TYPES.contains(&tuple_type) || tuple_type.starts_with("BLACKANDWHITE")
+}
+
+/// PAM's name for the channels of an image, with its line.
+fn tuple_type_line(image: &Image) -> String {
+    let colours = image.colour_channels();
+    let name = match &image.metadata().pam_tuple_type {
+        Some(own) => own,
+        None if colours == 1 || colours == 3 => TUPLE_TYPES[image.channels() - 1],
+        None if image.has_alpha() => "BANDS_ALPHA",
+        None if colours <= 4 => "BANDS",
+        None => return String::new(),
+    };
+    format!("TUPLTYPE {name}\n")
+}
+
+fn comments(text: &[u8]) -> Vec<Vec<u8>> {
+    let lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
+    lines.filter_map(|line| Some(line[line.iter().position(|&byte| byte == b'#')?..].to_vec())).collect()
+}
+
 fn storage(kind: u8, white: u16) -> Storage {
     Storage::up_to(match (kind, white) {
         (b'4', _) => 1,
@@ -147,7 +194,7 @@ fn storage(kind: u8, white: u16) -> Storage {
 }
 
 /// Width, height, channels and white.
-fn pam_fields(source: &mut Source<'_>) -> Result<[u64; 4]> {
+fn pam_fields(source: &mut Source<'_>, tuple_type: &mut String) -> Result<[u64; 4]> {
     let mut fields = [0; 4];
     loop {
         skip_blanks(source)?.ok_or_else(cut_short)?;
@@ -167,6 +214,7 @@ fn pam_fields(source: &mut Source<'_>) -> Result<[u64; 4]> {
                 if name.trim_ascii().starts_with(b"CMYK") {
                     return Err(unsupported("PAM in CMYK"));
                 }
+                *tuple_type = format!("{tuple_type} {}", String::from_utf8_lossy(name.trim_ascii())).trim().to_owned();
             }
             b"ENDHDR" => return Ok(fields),
             _ => return Err(damaged("an unknown line in the PAM header")),
@@ -218,14 +266,16 @@ pub(super) fn write(fitted: &Fitted<'_>, format: Format, out: &mut impl Write) -
         _ => b'6',
     };
     let header = match kind {
-        b'4' => format!("P4\n{width} {height}\n"),
+        b'4' => format!("{width} {height}\n"),
         b'7' => {
-            let name = TUPLE_TYPES[channels - 1];
-            format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {white}\nTUPLTYPE {name}\nENDHDR\n")
+            let name = tuple_type_line(image);
+            format!("WIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {white}\n{name}ENDHDR\n")
         }
-        _ => format!("P{}\n{width} {height}\n{white}\n", char::from(kind)),
+        _ => format!("{width} {height}\n{white}\n"),
     };
-    let mut pending = header.into_bytes();
+    let mut pending = vec![b'P', kind, b'\n'];
+    image.metadata().pnm_comments.iter().for_each(|comment| pending.extend(comment.iter().chain(b"\n")));
+    pending.extend(header.into_bytes());
     for y in 0..height {
         let start = pending.len();
         storage(kind, white).pack_row(image, y, &mut pending);

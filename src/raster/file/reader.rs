@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::format::{Format, SIGNATURE_LENGTH};
 use super::source::Source;
-use super::{bmp, jpeg, orientation, png, pnm, tiff, webp};
+use super::{bmp, fits, gif, jpeg, orientation, png, pnm, tiff, webp};
+use crate::raster::metadata::Role;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
 
@@ -17,12 +18,14 @@ pub(crate) struct Reader<'a> {
     path: Option<PathBuf>,
     format: Format,
     pages: VecDeque<Page>,
-    skipped_previews: bool,
+    /// What the pages that were left out held.
+    skipped: Vec<Loss>,
 }
 
 enum Page {
     Decoded(Image),
     Tiff(tiff::Page),
+    Fits(fits::Page),
     Pnm(pnm::Header),
 }
 
@@ -45,6 +48,13 @@ impl<'a> Reader<'a> {
         Ok(Self { path: Some(path.to_owned()), ..reader })
     }
 
+    /// As [`open`](Self::open), without thumbnails and validity masks.
+    pub fn pictures_in(path: &Path, max_pixels: u64) -> Result<Self> {
+        let mut reader = Self::open(path, max_pixels)?;
+        reader.keep_only_pictures();
+        Ok(reader)
+    }
+
     pub fn of_bytes(bytes: &'a [u8], max_pixels: u64) -> Result<Self> {
         Self::new(Source::of_bytes(bytes, max_pixels), Format::of_content(bytes)?)
     }
@@ -57,21 +67,29 @@ impl<'a> Reader<'a> {
             Format::Jpeg => decoded(vec![jpeg::read(&mut source)?]),
             Format::Bmp => decoded(vec![bmp::read(&mut source)?]),
             Format::WebP => decoded(webp::read(&mut source)?),
+            Format::Gif => decoded(gif::read(&mut source)?),
+            Format::Fits => fits::list_pages(&mut source)?.into_iter().map(Page::Fits).collect(),
             Format::Tiff => tiff::list_pages(&mut source)?.into_iter().map(Page::Tiff).collect(),
             Format::Pbm | Format::Pnm | Format::Pam => {
                 pnm::list_pages(&mut source)?.into_iter().map(Page::Pnm).collect()
             }
         };
-        Ok(Self { source, path: None, format, pages, skipped_previews: false })
+        Ok(Self { source, path: None, format, pages, skipped: Vec::new() })
     }
 
-    /// Leaves out the thumbnails that a TIFF lists among its pages, if there is anything else.
-    pub(super) fn skip_previews(&mut self) {
-        let is_preview = |page: &Page| matches!(page, Page::Tiff(page) if page.is_preview);
-        if self.pages.iter().any(is_preview) && !self.pages.iter().all(is_preview) {
-            self.pages.retain(|page| !is_preview(page));
-            self.skipped_previews = true;
+    /// Leaves out the thumbnails and validity masks that a TIFF lists among its pages.
+    pub(super) fn keep_only_pictures(&mut self) {
+        for (role, what) in [(Role::Preview, "the embedded thumbnail"), (Role::Validity, "the validity mask")] {
+            if self.pages.iter().any(|page| page.role() == role) {
+                self.skipped.push(Loss::new(format!("{what} is not kept")));
+            }
         }
+        self.pages.retain(|page| page.role() == Role::Picture);
+    }
+
+    /// How many of the pages that are left are pictures.
+    pub fn pictures(&self) -> usize {
+        self.pages.iter().filter(|page| page.role() == Role::Picture).count()
     }
 
     /// The format to write a copy named `output` in: the one that it names, or this file's if the two end alike.
@@ -91,7 +109,7 @@ impl<'a> Reader<'a> {
 
     /// The one picture in the file.
     pub fn into_only_page(mut self) -> Result<Image> {
-        self.skip_previews();
+        self.keep_only_pictures();
         let count = self.len();
         let only = if count == 1 { self.next() } else { None };
         only.unwrap_or_else(|| Err(self.named(Error::Mismatch(format!("it has {count} pages, where one is needed")))))
@@ -112,12 +130,13 @@ impl Iterator for Reader<'_> {
         let mut page = match self.pages.pop_front()? {
             Page::Decoded(image) => Ok(image),
             Page::Tiff(page) => page.read(&mut self.source),
+            Page::Fits(page) => page.read(&mut self.source),
             Page::Pnm(header) => header.read_raster(&mut self.source),
         };
-        if self.skipped_previews
+        if !self.skipped.is_empty()
             && let Ok(image) = &mut page
         {
-            image.metadata_mut().lost.push(Loss::new("the embedded thumbnail is not kept"));
+            image.metadata_mut().lost.extend_from_slice(&self.skipped);
         }
         Some(page.map_err(|error| self.named(error)))
     }
@@ -130,10 +149,18 @@ impl Iterator for Reader<'_> {
 impl ExactSizeIterator for Reader<'_> {}
 
 impl Page {
+    fn role(&self) -> Role {
+        match self {
+            Self::Tiff(page) => page.role,
+            _ => Role::Picture,
+        }
+    }
+
     fn pixels(&self) -> u64 {
         match self {
             Self::Decoded(image) => (image.width() * image.height()) as u64,
             Self::Tiff(page) => page.pixels,
+            Self::Fits(page) => page.pixels(),
             Self::Pnm(header) => header.pixels(),
         }
     }

@@ -3,7 +3,11 @@
 use std::fmt::Display;
 use std::io::{self, BufRead, Seek, SeekFrom};
 
+use crate::memory::{can_allocate, require_memory};
 use crate::{Error, Result};
+
+/// A picture of up to this many pixels is quick to make, however little of it the file describes.
+const SMALL_CANVAS: u64 = 1 << 22;
 
 pub(super) trait Stream: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> Stream for T {}
@@ -50,6 +54,9 @@ impl<'a> Source<'a> {
     pub fn bytes_at(&mut self, offset: u64, count: u64) -> Result<Vec<u8>> {
         self.require(offset, count)?;
         self.seek(offset)?;
+        if !can_allocate(count) {
+            return Err(Error::Unsupported(format!("there is not enough memory for a block of {count} bytes")));
+        }
         let mut bytes = vec![0; count as usize];
         self.fill(&mut bytes).map(|()| bytes)
     }
@@ -68,15 +75,23 @@ impl<'a> Source<'a> {
         if pixels > self.max_pixels {
             return Err(Error::TooLarge { pixels, limit: self.max_pixels });
         }
-        // A failed allocation aborts the process, so try one that may fail. Decoding holds the samples twice.
-        let bytes = pixels.saturating_mul(2 * bytes_per_pixel);
-        let mut trial = Vec::<u8>::new();
-        if bytes > 1 << 26 && trial.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX)).is_err() {
-            return Err(Error::Unsupported(format!("there is not enough memory for {width}×{height} pixels")));
-        }
-        std::hint::black_box(trial);
-        Ok(())
+        // Decoding holds the samples twice.
+        require_memory(width, height, bytes_per_pixel.saturating_mul(2))
     }
+
+    /// [`Self::admit`] for all the frames, which are held in RGBA beside the decoder's canvases.
+    pub fn admit_animation(&self, width: u64, height: u64, frames: u64) -> Result<()> {
+        self.admit(width, height.saturating_mul(frames), 0)?;
+        require_memory(width, height, 4 * (frames + 4))
+    }
+}
+
+/// For formats that may leave pixels out: refuses a large picture of which the file describes next to nothing.
+pub(super) fn check_canvas(width: u64, height: u64, described: u64) -> Result<()> {
+    if width.saturating_mul(height) > SMALL_CANVAS.max(described.saturating_mul(16)) {
+        return Err(damaged(format_args!("it claims {width}×{height} pixels, but holds far fewer")));
+    }
+    Ok(())
 }
 
 pub(super) fn cut_short() -> Error {

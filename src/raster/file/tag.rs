@@ -35,21 +35,44 @@ pub const CHROMA_SUBSAMPLING: u16 = 530;
 pub const REFERENCE_BLACK_WHITE: u16 = 532;
 pub const XMP: u16 = 700;
 pub const IMAGE_DEPTH: u16 = 32997;
+pub const CFA_SIZE: u16 = 33421;
+pub const CFA_PATTERN: u16 = 33422;
+pub const METAMORPH_PLANES: u16 = 33629;
 pub const EXIF: u16 = 34665;
 pub const ICC_PROFILE: u16 = 34675;
 pub const GPS: u16 = 34853;
+pub const MAKER_NOTE: u16 = 37500;
 pub const PHOTOSHOP_LAYERS: u16 = 37724;
 pub const EXIF_WIDTH: u16 = 40962;
 pub const EXIF_HEIGHT: u16 = 40963;
 pub const INTEROPERABILITY: u16 = 40965;
+pub const GDAL_NODATA: u16 = 42113;
 pub const DNG_VERSION: u16 = 50706;
 
-/// Whether a tag describes how the samples are stored, or points into the file. A copy of it would mislead.
+/// Whether a tag describes how the samples are stored. A copy of it would mislead.
 pub fn is_layout(tag: u16) -> bool {
-    const ZEISS_AND_METAMORPH_POINTERS: [u16; 5] = [34412, 33628, 33629, 33630, 33631];
     matches!(tag, 255..=266 | 273 | 277..=281 | 284 | 288..=293 | 317 | 320..=347 | 400..=435 | 512..=532)
         || matches!(tag, 32995..=32998)
-        || ZEISS_AND_METAMORPH_POINTERS.contains(&tag)
+}
+
+/// Whether it gives the least or the greatest value of each channel.
+pub fn is_sample_range(tag: u16) -> bool {
+    matches!(tag, 280 | 281 | 340 | 341)
+}
+
+/// The maker of a microscope whose tag holds offsets into its file, which mean nothing in another.
+pub fn pointing_maker(tag: u16) -> Option<&'static str> {
+    match tag {
+        33560 => Some("Olympus"),
+        33628..=33631 => Some("MetaMorph"),
+        34412 => Some("Zeiss"),
+        _ => None,
+    }
+}
+
+/// Whether it is one of GeoTIFF's or GDAL's.
+pub fn is_geographic(tag: u16) -> bool {
+    matches!(tag, 33550 | 33922 | 34264 | 34735..=34737 | 42112 | GDAL_NODATA | 50844)
 }
 
 /// Whether EXIF's first directory may hold the tag: the title, camera, software, date, author and the like.

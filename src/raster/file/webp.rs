@@ -9,7 +9,7 @@ use super::exif;
 use super::fit::{Fitted, profile_for};
 use super::format::Format;
 use super::packing::Endian;
-use super::source::{Source, damaged, unreadable};
+use super::source::{Source, check_canvas, damaged, unreadable};
 use crate::raster::metadata::Metadata;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
@@ -20,7 +20,13 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
 
     // The header is read twice, because the decoder holds the source that judges the size.
     let ((width, height), frames) = open(source).map(|header| (header.dimensions(), header.num_frames().max(1)))?;
-    source.admit(width.into(), u64::from(height) * u64::from(frames), 4)?;
+    source.admit(width.into(), height.into(), 4)?;
+    let (largest_frame, mut lost) = walk(source, 8 + announced)?;
+    if let Some(described) = largest_frame {
+        check_canvas(width.into(), height.into(), described)?;
+        source.admit_animation(width.into(), height.into(), frames.into())?;
+        lost.push(Loss::animation());
+    }
 
     let mut decoder = open(source)?;
     let exif = decoder.exif_metadata().map_err(refusal)?.map(|block| exif::without_prefix(&block));
@@ -29,7 +35,7 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
         xmp: decoder.xmp_metadata().map_err(refusal)?,
         resolution: exif.as_deref().and_then(exif::resolution),
         exif,
-        lost: decoder.is_animated().then(Loss::animation).into_iter().collect(),
+        lost,
         ..Metadata::default()
     };
     let channels = if decoder.has_alpha() { 4 } else { 3 };
@@ -46,6 +52,27 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
         Ok(image)
     };
     (0..frames).map(read_frame).collect()
+}
+
+/// The pixels in the largest frame of an animation, and what the chunks that the decoder passes over held.
+fn walk(source: &mut Source<'_>, end: u64) -> Result<(Option<u64>, Vec<Loss>)> {
+    let (mut largest_frame, mut lost, mut offset) = (None, Vec::new(), 12);
+    while offset + 8 <= end {
+        source.seek(offset)?;
+        let (name, length) = (source.next::<4>()?, u64::from(u32::from_le_bytes(source.next()?)));
+        match &name {
+            b"ANMF" => {
+                let place = source.next::<12>()?;
+                let [width, height] = [6, 9].map(|at| Endian::Little.read(&place[at..at + 3]) + 1);
+                largest_frame = largest_frame.max(Some(width * height));
+            }
+            b"VP8 " | b"VP8L" | b"VP8X" | b"ALPH" | b"ANIM" | b"ICCP" | b"EXIF" | b"XMP " => {}
+            _ if lost.is_empty() => lost.push(Loss::new("the WebP's unknown chunks are not kept")),
+            _ => {}
+        }
+        offset += 8 + length.next_multiple_of(2);
+    }
+    Ok((largest_frame, lost))
 }
 
 fn open<'a>(source: &'a mut Source<'_>) -> Result<WebPDecoder<impl io::BufRead + io::Seek + 'a>> {

@@ -1,26 +1,28 @@
 //! JPEG. The segments are walked here, for the metadata and to find a cut; the decoder sees only those it needs.
 
+mod applications;
 mod read;
+mod scans;
 mod segments;
 mod write;
 
 pub(super) use read::{read, read_components};
+pub(crate) use write::JpegQuality;
 pub(super) use write::{density, fits_in_segment, write};
 
 use super::packing::Endian;
 
+const HUFFMAN_TABLES: u8 = 0xC4;
 const START_OF_IMAGE: u8 = 0xD8;
 const END_OF_IMAGE: u8 = 0xD9;
 const START_OF_SCAN: u8 = 0xDA;
 const JFIF: u8 = 0xE0;
 const APP_1: u8 = 0xE1;
 const APP_2: u8 = 0xE2;
-const IPTC: u8 = 0xED;
 const ADOBE: u8 = 0xEE;
 const COMMENT: u8 = 0xFE;
 
 const XMP_PREFIX: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
-const EXTENDED_XMP_PREFIX: &[u8] = b"http://ns.adobe.com/xmp/extension/\0";
 const ICC_PREFIX: &[u8] = b"ICC_PROFILE\0";
 const LONGEST_BODY: usize = 65_533;
 const PROFILE_PIECE: usize = LONGEST_BODY - ICC_PREFIX.len() - 2;

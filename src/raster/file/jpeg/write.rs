@@ -5,15 +5,53 @@ use std::io::{self, Write};
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 
-use super::{APP_1, APP_2, ICC_PREFIX, JFIF, LONGEST_BODY, PROFILE_PIECE, START_OF_IMAGE, XMP_PREFIX, write_segment};
+use super::{
+    APP_1, APP_2, HUFFMAN_TABLES, ICC_PREFIX, JFIF, LONGEST_BODY, PROFILE_PIECE, START_OF_IMAGE, START_OF_SCAN,
+    XMP_PREFIX, write_segment,
+};
 use crate::raster::Image;
 use crate::raster::file::fit::profile_for;
 use crate::raster::file::packing::{Endian, Storage};
 use crate::raster::file::{Format, exif};
 use crate::raster::metadata::{Resolution, Unit};
+use crate::{Error, Result};
 
-/// High, and without chroma subsampling, since the picture has usually been through JPEG once already.
-const QUALITY: u8 = 98;
+/// From 1 to 100, on libjpeg's scale.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct JpegQuality(u8);
+
+impl JpegQuality {
+    /// High, since the picture has usually been through JPEG once already.
+    pub const DEFAULT: u8 = 98;
+
+    pub fn new(quality: u8) -> Result<Self> {
+        match quality {
+            1..=100 => Ok(Self(quality)),
+            _ => Err(Error::InvalidSetting(format!("the JPEG quality must be from 1 to 100, not {quality}"))),
+        }
+    }
+}
+
+impl Default for JpegQuality {
+    fn default() -> Self {
+        Self(Self::DEFAULT)
+    }
+}
+
+/// The Huffman tables of annex K, as the body of a segment. The encoder uses no others.
+pub(super) fn standard_tables() -> Vec<u8> {
+    let (mut file, mut tables) = (Vec::new(), Vec::new());
+    JpegEncoder::new(&mut file).encode(&[0; 3], 1, 1, ExtendedColorType::Rgb8).ok();
+    let mut rest = file.get(2..).unwrap_or_default();
+    while let [0xFF, marker, high, low, ref after @ ..] = *rest
+        && marker != START_OF_SCAN
+    {
+        let (body, after) = after.split_at(usize::from(u16::from_be_bytes([high, low])) - 2);
+        tables.extend_from_slice(if marker == HUFFMAN_TABLES { body } else { &[] });
+        rest = after;
+    }
+    tables
+}
 
 pub(in crate::raster::file) fn fits_in_segment(block: &[u8]) -> bool {
     let prefix = if exif::parse(block).is_some() { exif::PREFIX } else { XMP_PREFIX };
@@ -32,7 +70,7 @@ pub(in crate::raster::file) fn density(resolution: Resolution) -> Option<(u8, [u
     if exact { in_centimetres } else { in_inches.or(in_centimetres) }
 }
 
-pub(in crate::raster::file) fn write(image: &Image, out: &mut impl Write) -> io::Result<()> {
+pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &mut impl Write) -> io::Result<()> {
     let metadata = image.metadata();
     let mut head = vec![0xFF, START_OF_IMAGE];
     let (unit, [across, down]) = metadata.resolution.and_then(density).unwrap_or((0, [1, 1]));
@@ -53,11 +91,12 @@ pub(in crate::raster::file) fn write(image: &Image, out: &mut impl Write) -> io:
 
     let mut coded = Vec::new();
     let colours = if image.channels() == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
-    JpegEncoder::new_with_quality(&mut coded, QUALITY)
+    JpegEncoder::new_with_quality(&mut coded, quality.0)
         .encode(&Storage::up_to(255).pack_rows(image), image.width() as u32, image.height() as u32, colours)
         .map_err(io::Error::other)?;
     // Ours takes the place of the encoder's start marker and JFIF segment.
     let their_head = 4 + Endian::Big.read(&coded[4..6]) as usize;
     out.write_all(&head)?;
-    out.write_all(&coded[their_head..])
+    out.write_all(&coded[their_head..])?;
+    out.write_all(&metadata.jpeg_trailer)
 }

@@ -94,7 +94,17 @@ fn pnm_keeps_its_own_white() {
 
     let shallow = decode(b"P3 # comment\n1 1 100\n100 50 0");
     assert_eq!(shallow, image::<u8>(1, 3, &[255, 128, 0]));
-    assert_eq!(save(&shallow, "ppm").0, b"P6\n1 1\n100\n\x64\x32\x00");
+    assert_eq!(save(&shallow, "ppm").0, b"P6\n# comment\n1 1\n100\n\x64\x32\x00");
+}
+
+#[test]
+fn pam_holds_any_number_of_bands() {
+    for (depth, name, bands) in [(2, "TUPLTYPE RADAR\n", 2), (5, "TUPLTYPE SPECTRUM_ALPHA\n", 4), (6, "", 6)] {
+        let header = format!("P7\nWIDTH 1\nHEIGHT 1\nDEPTH {depth}\nMAXVAL 255\n{name}ENDHDR\n");
+        let file = [header.as_bytes(), &[1, 2, 3, 4, 5, 6][..depth]].concat();
+        assert_eq!(decode(&file).colour_channels(), bands);
+        assert_eq!(save(&decode(&file), "pam"), (file, String::new()));
+    }
 }
 
 #[test]
@@ -168,9 +178,39 @@ fn pages_and_frames_are_kept_or_refused() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
+/// A GIF of frames that are one row of RGBA.
+pub(super) fn gif_of(frames: &[&[u8]]) -> Vec<u8> {
+    let width = frames[0].len() as u16 / 4;
+    let mut encoder = gif::Encoder::new(Vec::new(), width, 1, &[]).unwrap();
+    for pixels in frames.iter().map(|row| row.as_chunks::<4>().0) {
+        let palette: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+        let clear = pixels.iter().position(|pixel| pixel[3] == 0).map(|index| index as u8);
+        encoder
+            .write_frame(&gif::Frame::from_palette_pixels(width, 1, Vec::from_iter(0..width as u8), palette, clear))
+            .unwrap();
+    }
+    encoder.into_inner().unwrap()
+}
+
+#[test]
+fn gif_is_read_with_the_channels_that_it_needs() {
+    let (grey, clear) = ([7, 7, 7, 255, 9, 9, 9, 255], [1, 2, 3, 255, 0, 0, 0, 0]);
+    assert_eq!(decode(&gif_of(&[&grey])), image::<u8>(2, 1, &[7, 9]));
+    assert_eq!(decode(&gif_of(&[&clear])), image::<u8>(2, 4, &clear));
+    let animation = Document::decode(&gif_of(&[&grey, &clear])).unwrap();
+    assert_eq!(animation.pages(), [image::<u8>(2, 3, &[7, 7, 7, 9, 9, 9]), image::<u8>(2, 3, &[1, 2, 3, 9, 9, 9])]);
+    assert!(save_all(&animation, "tif").1.contains("timing"));
+
+    let mut commented = gif_of(&[&grey]);
+    commented.splice(commented.len() - 1.., *b"\x21\xFE\x02hi\0\x3B");
+    assert!(
+        save(&decode(&commented), "png").1.contains("comments") && save(&decode(&gif_of(&[&grey])), "png").1.is_empty()
+    );
+}
+
 #[test]
 fn other_formats_and_features_are_refused_by_name() {
-    assert!(refusal(b"GIF89a\x01\0\x01\0").contains("GIF"));
+    assert!(refusal(b"8BPS\0\x01").contains("Photoshop"));
     assert!(refusal(b"\0\0\0\x18ftypheic\0\0\0\0").contains("HEIF"));
     assert!(refusal(b"P1 is the first point").contains("not a PNG"));
     assert!(refusal(b"\xFF\xD8\xFF\xC9\0\x02").contains("arithmetic"));

@@ -8,7 +8,8 @@ use super::super::directory::Directory;
 use super::super::field::Field;
 use super::super::packing::Endian;
 use super::super::{exif, tag};
-use super::{decode, image, pattern, png_of, save, tiff_of};
+use super::{decode, holds, image, pattern, png_of, save, save_all, tags_of, tiff_of};
+use crate::Document;
 use crate::Image;
 use crate::raster::metadata::{Resolution, Unit};
 
@@ -112,6 +113,55 @@ fn a_format_s_own_extras_go_back_into_it() {
     let tiff = decode(&tiff_of(Endian::Big, (1, 1), &[(GEO_KEYS, &[1, 1, 0, 7])], &[&[0]]));
     assert_eq!(exif::parse(&save(&tiff, "tif").0).unwrap().0.numbers(GEO_KEYS), [1, 1, 0, 7]);
     assert!(save(&tiff, "png").1.contains("TIFF's other tags"));
+}
+
+#[test]
+fn png_chunks_are_kept_or_named() {
+    let with_chunk = |name: &[u8; 4], body: &[u8]| {
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, 2, 1);
+        encoder.set_depth(png::BitDepth::Four);
+        let mut writer = encoder.write_header().unwrap();
+        writer.write_chunk(png::chunk::ChunkType(*name), body).unwrap();
+        writer.write_image_data(&[0x1F]).unwrap();
+        writer.finish().unwrap();
+        decode(&file)
+    };
+    for (name, body) in [(b"sBIT", &[3][..]), (b"pCAL", b"T\0 calibration"), (b"bKGD", &[0, 1]), (b"prVt", b"mine")] {
+        let ((file, losses), text) = (save(&with_chunk(name, body), "png"), str::from_utf8(name).unwrap());
+        assert!(holds(&file, &[name, body].concat()) && losses.is_empty(), "{text}");
+        assert!(save(&with_chunk(name, body), "tif").1.contains(text));
+    }
+    assert!(save(&with_chunk(b"prVT", b"of the samples"), "png").1.contains("prVT"));
+
+    let deeper = image::<u8>(2, 1, &[100, 255]).with_metadata_of(&with_chunk(b"bKGD", &[0, 1]));
+    let (file, losses) = save(&deeper, "png");
+    assert!(!holds(&file, b"bKGD") && losses.contains("bKGD"));
+}
+
+#[test]
+fn pnm_comments_are_kept_or_named() {
+    let commented = decode(b"P5\n# exposure 30s\n2 1 #gain 4\n255\n#!");
+    assert_eq!(save(&commented, "pgm"), (b"P5\n# exposure 30s\n#gain 4\n2 1\n255\n#!".to_vec(), String::new()));
+    assert!(save(&commented, "png").1.contains("PNM's comments"));
+}
+
+#[test]
+fn a_maker_note_keeps_its_offset_or_its_move_is_named() {
+    let note_of = |tags: &Directory| tags.children[&tag::EXIF].fields[&tag::MAKER_NOTE].clone();
+    let (mut photograph, mut tags) = (tagged(1, 200), tags_of(tagged(1, 200).metadata().exif.as_deref().unwrap()));
+    let note = Field { offset: 300, ..Field::opaque(b"offsets from the TIFF header") };
+    tags.children.get_mut(&tag::EXIF).unwrap().fields.insert(tag::MAKER_NOTE, note.clone());
+    photograph.metadata_mut().exif = Some(exif::assemble(&tags, Endian::Big));
+
+    let mut copy = decode(&save(&photograph, "jpg").0);
+    for _ in 0..2 {
+        let (file, losses) = save(&copy, "tif");
+        let kept = note_of(&tags_of(&file));
+        assert_eq!((kept.offset, &kept.bytes, &file[..2], &*losses), (300, &note.bytes, &b"MM"[..], ""));
+        copy = decode(&file);
+    }
+    assert!(save_all(&Document::new(vec![copy; 2]).unwrap(), "tif").1.contains("maker note"));
 }
 
 #[test]

@@ -1,9 +1,16 @@
 //! Every kind of file, made here: by other encoders where there are some, and otherwise byte by byte.
 
 mod damage;
+mod fits;
 mod formats;
+mod jpeg;
+mod maps;
 mod metadata;
+mod mutation;
+mod palettes;
+mod stacks;
 mod tiff;
+mod wide;
 
 use std::io::Cursor;
 
@@ -11,7 +18,11 @@ use super::directory::{Dialect, Directory};
 use super::field::Field;
 use super::packing::Endian;
 use super::tag;
-use crate::{Document, Image, Overwrite, Sample};
+use crate::{Document, Image, Options, Overwrite, Sample};
+
+const WIDTH: usize = 48;
+const HEIGHT: usize = 40;
+const SIZE: (u64, u64) = (WIDTH as u64, HEIGHT as u64);
 
 /// Samples with no two neighbours alike.
 fn pattern<T: Sample>(width: usize, height: usize, channels: usize, top: u32) -> Image {
@@ -23,6 +34,73 @@ fn pattern<T: Sample>(width: usize, height: usize, channels: usize, top: u32) ->
 
 fn image<T: Sample>(width: usize, channels: usize, samples: &[T]) -> Image {
     Image::from_interleaved(width, samples.len() / width / channels, channels, samples).unwrap()
+}
+
+/// A smooth plane of `SIZE` between 0.3 and 0.7, unlike that of any other `variant`, with a little grain.
+fn shades(variant: usize) -> Vec<f64> {
+    let shade = |at: usize| {
+        let (x, y, phase) = ((at % WIDTH) as f64, (at / WIDTH) as f64, variant as f64);
+        0.5 + 0.1 * (x / 11.0 + phase).sin() + 0.09 * (y / 9.0 + 2.0 * phase).cos() + (at * 7919 % 101) as f64 / 2e4
+    };
+    (0..WIDTH * HEIGHT).map(shade).collect()
+}
+
+/// [`shades`] with 0 or 1 in one sample of 23.
+fn spoilt(variant: usize) -> Vec<f64> {
+    let hit =
+        |(at, shade): (usize, f64)| if (at + 5 * variant).is_multiple_of(23) { (at / 23 % 2) as f64 } else { shade };
+    shades(variant).into_iter().enumerate().map(hit).collect()
+}
+
+fn words(shades: &[f64]) -> Vec<u8> {
+    shades.iter().flat_map(|shade| ((shade * 65535.0) as u16).to_le_bytes()).collect()
+}
+
+/// The values of a channel, with NaN for no data.
+fn values(image: &Image, channel: usize) -> Vec<f64> {
+    let mut values = vec![0.0; image.width() * image.height()];
+    values.chunks_mut(image.width()).enumerate().for_each(|(y, row)| image.read_values(channel, y, row));
+    values
+}
+
+/// Asserts that wherever a channel has data it is close to [`shades`], on the scale from `black` to `white`.
+#[track_caller]
+fn assert_clean(image: &Image, channel: usize, variant: usize, (black, white): (f64, f64)) {
+    let errors = values(image, channel).into_iter().zip(shades(variant));
+    let worst = errors.map(|(value, shade)| ((value - black) / (white - black) - shade).abs()).fold(0.0, f64::max);
+    assert!(worst < 0.05, "channel {channel} is off by {worst}");
+}
+
+/// The file after restoring each page, and the losses as one text.
+fn restored(file: &[u8], extension: &str) -> (Vec<u8>, String) {
+    let mut document = Document::decode(file).unwrap();
+    for page in document.pages_mut() {
+        *page = crate::restore(page, &Options::default()).unwrap().image;
+    }
+    save_all(&document, extension)
+}
+
+fn holds(file: &[u8], part: &[u8]) -> bool {
+    file.windows(part.len()).any(|window| window == part)
+}
+
+/// The first directory of a TIFF.
+fn tags_of(file: &[u8]) -> Directory {
+    super::exif::parse(file).unwrap().0
+}
+
+/// A TIFF of one directory, with that directory changed.
+fn retagged(mut file: Vec<u8>, change: impl FnOnce(&mut Directory)) -> Vec<u8> {
+    let (mut directory, endian) = super::exif::parse(&file).unwrap();
+    let dialect = Dialect { endian, big: false };
+    change(&mut directory);
+    let header = dialect.header(directory.write(dialect, 0, &mut file));
+    file[..8].copy_from_slice(&header);
+    file
+}
+
+fn with_text(file: Vec<u8>, tag: u16, text: &str) -> Vec<u8> {
+    retagged(file, |tags| drop(tags.fields.insert(tag, Field::text(text))))
 }
 
 /// The bytes of the saved file, and the losses as one text.

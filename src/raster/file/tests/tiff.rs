@@ -7,13 +7,17 @@ use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
 use tiff::tags::Predictor;
 
 use super::super::exif;
+use super::super::field::Field;
 use super::super::packing::Endian::{Big, Little};
 use super::super::tag::*;
-use super::{decode, flat_jpeg, image, pattern, refusal, save, save_all, tiff_by_other_encoder, tiff_of};
+use super::{
+    decode, flat_jpeg, image, pattern, refusal, retagged, save, save_all, tags_of, tiff_by_other_encoder, tiff_of,
+};
 use crate::{Document, Image};
 
-const GREY: (u16, &[u64]) = (PHOTOMETRIC, &[1]);
-const BYTES: (u16, &[u64]) = (BITS_PER_SAMPLE, &[8]);
+pub(super) const GREY: (u16, &[u64]) = (PHOTOMETRIC, &[1]);
+pub(super) const BYTES: (u16, &[u64]) = (BITS_PER_SAMPLE, &[8]);
+pub(super) const WORDS: (u16, &[u64]) = (BITS_PER_SAMPLE, &[16]);
 const THREE: (u16, &[u64]) = (SAMPLES_PER_PIXEL, &[3]);
 
 /// Asserts what the file holds, and that its copy holds the same and has the same values for the tags `kept`.
@@ -81,11 +85,63 @@ fn both_byte_orders_and_packed_depths() {
 }
 
 #[test]
-fn doubles_are_rounded_and_it_is_said() {
-    let tags = [GREY, (BITS_PER_SAMPLE, &[64][..]), (SAMPLE_FORMAT, &[3])];
-    let double = |value: f64| tiff_of(Big, (1, 1), &tags, &[&value.to_be_bytes()]);
-    reads_and_keeps(&double(-2.5), &image::<f32>(1, 1, &[-2.5]), &[BITS_PER_SAMPLE]);
-    assert!(save(&decode(&double(0.1)), "tif").1.contains("rounded"));
+fn the_compression_and_the_predictor_are_kept_and_none_is_added() {
+    let runs: Vec<u16> = (0..300 * 7 * 3).map(|at| if at % 900 < 500 { 0x0707 } else { at * 7 }).collect();
+    let original = image(300, 3, &runs);
+    let deflate = Compression::Deflate(DeflateLevel::Fast);
+    let plain =
+        [Compression::Uncompressed, Compression::Packbits, Compression::Lzw, deflate].map(|own| (own, Predictor::None));
+    for (compression, predictor) in
+        plain.into_iter().chain([Compression::Lzw, deflate].map(|own| (own, Predictor::Horizontal)))
+    {
+        let file = tiff_by_other_encoder(&original, compression, predictor);
+        let (copy, _) = save(&decode(&file), "tif");
+        let [before, after] =
+            [&file, &copy].map(|file| [COMPRESSION, PREDICTOR].map(|tag| tags_of(file).number(tag).unwrap_or(1)));
+        assert_eq!(before, after);
+        let elsewhere = Decoder::new(Cursor::new(&copy)).unwrap().read_image().unwrap();
+        assert!(matches!(elsewhere, DecodingResult::U16(samples) if samples == runs), "{before:?}");
+    }
+    assert!(!tags_of(&save(&original, "tif").0).has(PREDICTOR));
+}
+
+/// The bytes 9, 9, 9, 9, 1 and 2, as a run and a literal block.
+pub(super) fn zstandard_file() -> Vec<u8> {
+    let frame = b"\x28\xB5\x2F\xFD\x20\x06\x22\0\0\x09\x11\0\0\x01\x02";
+    tiff_of(Little, (3, 2), &[GREY, BYTES, (COMPRESSION, &[50000])], &[frame])
+}
+
+#[test]
+fn zstandard_is_read_and_written() {
+    reads_and_keeps(&zstandard_file(), &image::<u8>(3, 1, &[9, 9, 9, 9, 1, 2]), &[COMPRESSION]);
+    let large = pattern::<u8>(700, 500, 1, 255).with_metadata_of(&decode(&zstandard_file()));
+    assert_eq!(decode(&save(&large, "tif").0), large);
+}
+
+#[test]
+fn a_predictor_is_undone_under_pack_bits() {
+    let tags = [GREY, BYTES, (COMPRESSION, &[32773]), (PREDICTOR, &[2])];
+    let file = tiff_of(Little, (4, 1), &tags, &[&[0, 10, 254, 5]]);
+    reads_and_keeps(&file, &image::<u8>(4, 1, &[10, 15, 20, 25]), &[COMPRESSION]);
+}
+
+#[test]
+fn grey_and_alpha_in_jpeg() {
+    let tags = [GREY, BYTES, (SAMPLES_PER_PIXEL, &[2]), (EXTRA_SAMPLES, &[2]), (COMPRESSION, &[7])];
+    let file = tiff_of(Little, (8, 8), &tags, &[&flat_jpeg(&[200, 60], false, &[])]);
+    reads_and_keeps(&file, &image::<u8>(8, 2, &[200, 60].repeat(64)), &[EXTRA_SAMPLES]);
+}
+
+#[test]
+fn a_second_description_is_kept() {
+    let file = retagged(tiff_of(Little, (1, 1), &[GREY, BYTES], &[&[7]]), |tags| {
+        tags.fields.insert(DESCRIPTION, Field::text("a sample"));
+        tags.repeats.push((DESCRIPTION, Field::text("{\"shape\": [1, 1, 1]}")));
+    });
+    let copy = tags_of(&save(&decode(&file), "tif").0);
+    assert_eq!(copy.text(DESCRIPTION).unwrap(), "a sample");
+    assert!(matches!(&copy.repeats[..], [(DESCRIPTION, field)] if field.bytes.starts_with(b"{\"shape")));
+    assert!(save(&decode(&file), "png").1.contains("TIFF's other tags"));
 }
 
 #[test]
@@ -97,7 +153,7 @@ fn the_floating_point_predictor() {
     reads_and_keeps(
         &tiff_of(Little, (2, 1), &tags, &[&encoder.finish().unwrap()]),
         &image::<f32>(2, 1, &[1.0, -2.0]),
-        &[],
+        &[PREDICTOR],
     );
 }
 
@@ -204,12 +260,11 @@ fn a_thumbnail_is_a_page_only_where_there_is_room_for_it() {
 
 #[test]
 fn exotic_features_are_refused_by_name() {
-    let cases: [(u16, &[u64], &str); 6] = [
-        (COMPRESSION, &[50000], "Zstandard"),
+    let cases: [(u16, &[u64], &str); 5] = [
+        (COMPRESSION, &[34925], "LZMA"),
         (COMPRESSION, &[6], "old-style JPEG"),
         (PHOTOMETRIC, &[8], "Lab"),
         (SAMPLE_FORMAT, &[6], "complex"),
-        (SAMPLES_PER_PIXEL, &[7], "7 channels"),
         (DNG_VERSION, &[1], "camera raw"),
     ];
     for (tag, value, name) in cases {

@@ -1,65 +1,77 @@
-//! Turns the stored channels of a page into grey or RGB.
+//! Turns the stored channels of a page into grey, RGB or bands.
 
-use ndarray::{Array3, Axis, Zip, s};
+use std::borrow::Cow;
 
+use ndarray::{Array3, Axis, Zip, concatenate, s};
+
+use super::details::is_alpha;
 use super::layout::{Layout, Photometric};
-use super::samples::read_planes;
+use super::samples::Chunks;
 use crate::Result;
-use crate::raster::file::packing::{Number, Storage, rescale, rescale_table};
+use crate::raster::file::codes::{Codes, hold, mark_voids};
+use crate::raster::file::packing::{Number, rescale};
 use crate::raster::file::source::{Source, damaged, unsupported};
-use crate::raster::file::tag;
+use crate::raster::file::{Format, tag};
 use crate::raster::metadata::Metadata;
-use crate::raster::{Image, Loss, Planes, Sample};
+use crate::raster::palette::Palette;
+use crate::raster::{Image, Planes, Sample, Stored, with_planes};
 
-/// Decodes the page, in the narrowest sample type that holds its values.
-pub(super) fn read_image(source: &mut Source<'_>, layout: &Layout<'_>, mut metadata: Metadata) -> Result<Image> {
+/// Decodes the page. `is_data` if the file is of a kind whose palettes display measurements.
+pub(super) fn read_image(
+    source: &mut Source<'_>,
+    layout: &Layout<'_>,
+    is_data: bool,
+    mut metadata: Metadata,
+) -> Result<Image> {
     let storage = layout.storage;
     let shallow = storage.number == Number::Unsigned && storage.bits <= 16;
+    let mut chunks = Chunks { source, layout, absent: metadata.blank.unwrap_or(0) };
+    let mut colours = layout.channels - layout.extra_samples().into_iter().filter(|&kind| is_alpha(kind)).count();
     match layout.photometric {
-        Photometric::Palette if shallow => return read_indexed(source, layout, metadata),
-        Photometric::Cmyk if shallow => metadata.note_cmyk_conversion(),
-        Photometric::YCbCr if shallow => {}
-        Photometric::WhiteIsZero | Photometric::BlackIsZero | Photometric::Rgb => {}
-        _ => return Err(unsupported("palette, CMYK or YCbCr TIFF with signed, float or 32-bit samples")),
+        Photometric::Palette if let Some(palette) = palette(layout)? => {
+            metadata.coding = Some(storage.into());
+            let mut image = indexed(chunks.read(|code| code as u16)?, colours, palette, is_data, metadata);
+            mark_voids(&mut image);
+            return Ok(image);
+        }
+        Photometric::Cmyk | Photometric::YCbCr if !shallow => {
+            return Err(unsupported("CMYK or YCbCr TIFF with signed, float or 32-bit samples"));
+        }
+        _ => {}
     }
-    let white = storage.ones() as u16;
-    let mut image = match (storage.number, storage.bits) {
-        (Number::Unsigned, ..8) => {
-            let scale = rescale_table(white, 255);
-            to_rgb(read_planes(source, layout, |code| scale[code as usize])?, layout, 255.0)
-        }
-        (Number::Unsigned, 8) => to_rgb(read_planes(source, layout, |code| code as u8)?, layout, 255.0),
-        (Number::Unsigned, ..=16) => to_rgb(read_planes(source, layout, |code| code as u16)?, layout, white.into()),
-        (Number::Signed, ..=16) => Image::from_planes(read_planes(source, layout, |code| storage.value(code) as i16)?),
-        (Number::Float, 32) => Image::from_planes(read_planes(source, layout, |code| f32::from_bits(code as u32))?),
-        _ => {
-            let mut rounded = false;
-            let planes = read_planes(source, layout, |code| {
-                let value = storage.value(code);
-                rounded |= f64::from(value as f32) != value && !value.is_nan();
-                value as f32
-            })?;
-            if rounded {
-                let bits = storage.bits;
-                metadata.lost.push(Loss::new(format!("its {bits}-bit samples are rounded to 7 significant digits")));
-            }
-            Image::from_planes(planes)
-        }
-    };
-    metadata.tiff.storage = Some(storage);
+    let mut planes = hold(&mut chunks, storage.into(), &mut metadata)?;
+    let held_white = (storage.ones() as u16).max(255);
+    if layout.photometric == Photometric::Cmyk {
+        with_planes!(&mut planes, planes => cmyk_to_rgb(planes, held_white.into()));
+        metadata.note_cmyk_conversion();
+        colours -= 1;
+    } else if layout.photometric == Photometric::YCbCr {
+        with_planes!(&mut planes, planes => ycbcr_to_rgb(planes, layout, held_white.into()));
+    }
+    let rgb = matches!(layout.photometric, Photometric::Rgb | Photometric::Cmyk | Photometric::YCbCr);
+    let mut image = Image::from_bands(planes, colours, rgb);
     *image.metadata_mut() = metadata;
     if shallow {
-        image.declare_white(white);
+        image.declare_white(storage.ones() as u16);
     }
+    mark_voids(&mut image);
     if layout.photometric == Photometric::WhiteIsZero {
-        image.metadata_mut().tiff.white_is_zero = true;
-        invert(&mut image, white.max(255));
+        invert(&mut image, held_white);
     }
     Ok(image)
 }
 
+/// The image with the values that its file had, if it is held inverted. `unsigned_white` is its largest sample.
+pub(in crate::raster::file) fn as_measured(image: &Image, unsigned_white: u16) -> Cow<'_, Image> {
+    let mut image = Cow::Borrowed(image);
+    if image.metadata().tiff.photometric == Some(Photometric::WhiteIsZero) {
+        invert(image.to_mut(), unsigned_white);
+    }
+    image
+}
+
 /// Swaps black and white in a grey image, so that doing it twice gives back every bit.
-pub(super) fn invert(image: &mut Image, unsigned_white: u16) {
+fn invert(image: &mut Image, unsigned_white: u16) {
     let grey = s![0, .., ..];
     match image.planes_mut() {
         Planes::U8(planes) => planes.slice_mut(grey).mapv_inplace(|value| unsigned_white as u8 - value),
@@ -69,22 +81,13 @@ pub(super) fn invert(image: &mut Image, unsigned_white: u16) {
     }
 }
 
-fn to_rgb<T: Sample>(mut planes: Array3<T>, layout: &Layout<'_>, white: f32) -> Image {
-    match layout.photometric {
-        Photometric::Cmyk => {
-            let (mut colours, key) = planes.multi_slice_mut((s![..3, .., ..], s![3, .., ..]));
-            colours.zip_mut_with(&key, |ink, key| {
-                *ink = T::from_f32((white - ink.to_f32()) * (white - key.to_f32()) / white);
-            });
-            let kept: Vec<_> = (0..layout.channels).filter(|&channel| channel != 3).collect();
-            Image::from_planes(planes.select(Axis(0), &kept).as_standard_layout().into_owned())
-        }
-        Photometric::YCbCr => {
-            ycbcr_to_rgb(&mut planes, layout, white);
-            Image::from_planes(planes)
-        }
-        _ => Image::from_planes(planes),
-    }
+fn cmyk_to_rgb<T: Sample>(planes: &mut Array3<T>, white: f32) {
+    let (mut colours, key) = planes.multi_slice_mut((s![..3, .., ..], s![3, .., ..]));
+    colours.zip_mut_with(&key, |ink, key| {
+        *ink = T::from_f32((white - ink.to_f32()) * (white - key.to_f32()) / white);
+    });
+    let kept: Vec<_> = (0..planes.dim().0).filter(|&channel| channel != 3).collect();
+    *planes = planes.select(Axis(0), &kept).as_standard_layout().into_owned();
 }
 
 fn ycbcr_to_rgb<T: Sample>(planes: &mut Array3<T>, layout: &Layout<'_>, white: f32) {
@@ -108,38 +111,47 @@ fn ycbcr_to_rgb<T: Sample>(planes: &mut Array3<T>, layout: &Layout<'_>, white: f
     });
 }
 
-fn read_indexed(source: &mut Source<'_>, layout: &Layout<'_>, mut metadata: Metadata) -> Result<Image> {
-    let count = 1 << layout.storage.bits;
-    let field = layout.tags.fields.get(&tag::COLOUR_MAP).filter(|field| field.numbers().len() == 3 * count);
-    let field = field.ok_or_else(|| damaged("its palette is missing or of the wrong size"))?;
-    let mut entries: Vec<u16> = field.numbers().map(|entry| entry as u16).collect();
-    // Entries have 16 bits, which writers make from 8 by three rules.
-    let factor = [257, 256, 1]
-        .into_iter()
-        .find(|factor| entries.iter().all(|entry| entry % factor == 0 && entry / factor < 256));
-    entries.iter_mut().for_each(|entry| *entry /= factor.unwrap_or(1));
-    let colours: Vec<[u16; 3]> =
-        (0..count).map(|index| [0, 1, 2].map(|channel| entries[channel * count + index])).collect();
-
-    let indices = read_planes(source, layout, |code| code as u16)?;
-    let mut image = match factor {
-        Some(_) => look_up::<u8>(&indices, &colours, layout.storage, 255),
-        None => look_up::<u16>(&indices, &colours, layout.storage, u16::MAX),
-    };
-    metadata.tiff.palette = Some((colours, field.clone()));
-    *image.metadata_mut() = metadata;
-    if count == 2 && factor.is_some() {
-        image.declare_white(1);
+/// The table, if it has an entry for each sample value. ImageJ's stretches 256 over deeper samples of any type.
+fn palette(layout: &Layout<'_>) -> Result<Option<Palette>> {
+    let (mut parts, bits) = (layout.tags.numbers(tag::COLOUR_MAP), layout.storage.bits);
+    let count = parts.len() / 3;
+    if layout.storage.number != Number::Unsigned || bits > 16 || bits > 8 && count == 256 {
+        return Ok(None);
     }
-    Ok(image.grey_if_colourless())
+    if parts.len() != 3 << bits {
+        return Err(damaged("its palette is missing or of the wrong size"));
+    }
+    // Entries have 16 bits, which writers make from 8 by three rules.
+    let factor =
+        [257, 256, 1].into_iter().find(|factor| parts.iter().all(|part| part % factor == 0 && part / factor < 256));
+    parts.iter_mut().for_each(|part| *part /= factor.unwrap_or(1));
+    let white = if factor.is_some() { 255 } else { u16::MAX };
+    let entry = |index| [parts[index] as u16, parts[count + index] as u16, parts[2 * count + index] as u16, white];
+    Ok(Some(Palette { entries: (0..count).map(entry).collect(), white, bits, origin: Format::Tiff }))
 }
 
-fn look_up<T: Sample>(indices: &Array3<u16>, colours: &[[u16; 3]], storage: Storage, white: u16) -> Image {
-    let (stored_channels, height, width) = indices.dim();
-    Image::from_planes(Array3::from_shape_fn((stored_channels + 2, height, width), |(channel, y, x)| {
-        T::from_f32(f32::from(match channel {
-            3 => rescale(indices[[1, y, x]], storage.ones() as u16, white),
-            _ => colours[usize::from(indices[[0, y, x]])][channel],
-        }))
-    }))
+/// `stored` holds the indices, and then any other bands and alpha.
+fn indexed(stored: Array3<u16>, colours: usize, palette: Palette, is_data: bool, mut metadata: Metadata) -> Image {
+    if stored.dim().0 == 1 {
+        return palette.into_image(stored, is_data, metadata);
+    }
+    let indices = stored.slice(s![..1, .., ..]).to_owned();
+    let meaning = palette.meaning_of(&indices, is_data || colours > 1 || stored.dim().0 > 2);
+    let mut image = match (&meaning, palette.bits) {
+        (Some(_), ..=8) => Image::from_bands(Planes::U8(stored.mapv(|code| code as u8)), colours, false),
+        (Some(_), _) => Image::from_bands(Planes::U16(stored), colours, false),
+        (None, bits) => with_planes!(palette.look_up(&indices).planes(), rgb => {
+            let opaque = ((1u32 << bits) - 1) as u16;
+            let alpha = stored.slice(s![1.., .., ..]);
+            let alpha = alpha.mapv(|alpha| Stored::from_f32(rescale(alpha, opaque, palette.white).into()));
+            let planes = concatenate![Axis(0), rgb.view(), alpha];
+            Image::from_planes(planes.as_standard_layout().into_owned())
+        }),
+    };
+    if meaning.is_none() {
+        (metadata.tiff.photometric, metadata.tiff.colour_map) = (None, None);
+    }
+    metadata.palette = meaning.map(|held| (palette, held));
+    *image.metadata_mut() = metadata;
+    if image.is_rgb() { image.grey_if_colourless() } else { image }
 }

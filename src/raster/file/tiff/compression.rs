@@ -13,10 +13,6 @@ use crate::raster::file::{jpeg, tag};
 /// The first `rows` rows of chunk `index`, each of `layout.row_bytes()` bytes.
 pub(super) fn read_chunk(source: &mut Source<'_>, layout: &Layout<'_>, index: usize, rows: usize) -> Result<Vec<u8>> {
     let (offset, length) = (layout.offsets[index], layout.lengths.get(index).copied());
-    if offset == 0 && length == Some(0) {
-        // A sparse file leaves out the chunks that are all zero.
-        return Ok(vec![0; rows * layout.row_bytes()]);
-    }
     let blocks = ChromaBlocks::of(layout)?;
     let size = blocks.map_or(rows * layout.row_bytes(), |blocks| blocks.bytes(layout.chunk_width, rows));
     let length = match layout.compression {
@@ -31,6 +27,7 @@ pub(super) fn read_chunk(source: &mut Source<'_>, layout: &Layout<'_>, index: us
         Compression::None => coded,
         Compression::Lzw => lzw(&coded, size),
         Compression::Deflate => deflate(&coded, size)?,
+        Compression::Zstandard => zstandard(&coded, size)?,
         Compression::PackBits => pack_bits(&coded, size),
         Compression::Jpeg => jpeg_rows(&coded, layout, source.max_pixels)?,
         Compression::ModifiedHuffman | Compression::Group3 | Compression::Group4 => fax::decode(&coded, layout, rows)?,
@@ -69,6 +66,15 @@ fn deflate(coded: &[u8], size: usize) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
+fn zstandard(mut coded: &[u8], size: usize) -> Result<Vec<u8>> {
+    let mut plain = Vec::with_capacity(size);
+    while plain.len() < size && !coded.is_empty() {
+        let frame = ruzstd::decoding::StreamingDecoder::new(&mut coded).map_err(damaged)?;
+        frame.take((size - plain.len()) as u64).read_to_end(&mut plain).map_err(damaged)?;
+    }
+    Ok(plain)
+}
+
 fn pack_bits(mut coded: &[u8], size: usize) -> Vec<u8> {
     let mut plain = Vec::with_capacity(size);
     while plain.len() < size
@@ -96,10 +102,10 @@ fn jpeg_rows(coded: &[u8], layout: &Layout<'_>, max_pixels: u64) -> Result<Vec<u
     let tables = layout.tags.bytes(tag::JPEG_TABLES).unwrap_or_default();
     let stream = [tables.strip_suffix(&[0xFF, 0xD9]).unwrap_or(tables), coded].concat();
     let (frame, samples) = jpeg::read_components(&stream, max_pixels)?;
-    if frame.components != layout.chunk_channels || frame.width < layout.chunk_width || layout.storage.bits != 8 {
+    if frame.components() != layout.chunk_channels || frame.width < layout.chunk_width || layout.storage.bits != 8 {
         return Err(damaged("a JPEG strip or tile does not match its tags"));
     }
-    let rows = samples.chunks_exact(frame.width * frame.components);
+    let rows = samples.chunks_exact(frame.width * frame.components());
     Ok(rows.map(|row| &row[..layout.row_bytes()]).collect::<Vec<_>>().concat())
 }
 

@@ -5,11 +5,18 @@
 
 mod colour;
 mod compression;
+mod details;
+mod encode;
 mod fax;
 mod layout;
+mod page;
 mod read;
 mod samples;
+mod series;
 mod write;
 
+pub(super) use colour::as_measured;
+pub(in crate::raster) use details::Details;
 pub(super) use read::{Page, list_pages};
+pub(super) use series::share_a_shell;
 pub(super) use write::Stack;

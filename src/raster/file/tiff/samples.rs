@@ -1,41 +1,47 @@
 //! Assembles the planes of a page from its strips or tiles.
 
-use ndarray::{Array3, s};
+use ndarray::{Array3, Axis, s};
 
 use super::compression::read_chunk;
+use super::details::held_order;
 use super::layout::{Layout, Predictor};
 use crate::Result;
-use crate::raster::Sample;
+use crate::raster::file::codes::Codes;
 use crate::raster::file::source::Source;
 use crate::raster::interleave::scatter;
 
-/// The stored channels, with each sample made by `convert` from its bits.
-pub(super) fn read_planes<T: Sample>(
-    source: &mut Source<'_>,
-    layout: &Layout<'_>,
-    mut convert: impl FnMut(u64) -> T,
-) -> Result<Array3<T>> {
-    let &Layout { width, height, channels, chunk_width, chunk_height, chunk_channels, .. } = layout;
-    let mut planes = Array3::from_elem((channels, height, width), T::default());
-    let mut codes = vec![0; chunk_width * chunk_channels];
-    let mut pixels = Vec::new();
-    let mut index = 0;
-    for channel in (0..channels).step_by(chunk_channels) {
-        for top in (0..height).step_by(chunk_height) {
-            for left in (0..width).step_by(chunk_width) {
-                let (bottom, right) = (height.min(top + chunk_height), width.min(left + chunk_width));
-                let mut chunk = read_chunk(source, layout, index, bottom - top)?;
-                for (y, row) in (top..bottom).zip(chunk.chunks_exact_mut(layout.row_bytes())) {
-                    decode_row(row, layout, &mut codes);
-                    pixels.clear();
-                    pixels.extend(codes.iter().map(|&code| convert(code)));
-                    scatter(&pixels, planes.slice_mut(s![channel..channel + chunk_channels, y, left..right]));
-                }
-                index += 1;
+/// The strips or tiles of a page. They give its channels with alpha last.
+pub(super) struct Chunks<'a, 'file> {
+    pub source: &'a mut Source<'file>,
+    pub layout: &'a Layout<'a>,
+    /// The code of the samples in a chunk that was left out.
+    pub absent: u64,
+}
+
+impl Codes for Chunks<'_, '_> {
+    fn read<T: Copy + Default>(&mut self, convert: impl Fn(u64) -> T) -> Result<Array3<T>> {
+        let layout = self.layout;
+        let &Layout { width, height, channels, chunk_width, chunk_height, chunk_channels, .. } = layout;
+        let mut planes = Array3::from_elem((channels, height, width), convert(self.absent));
+        let mut codes = vec![0; chunk_width * chunk_channels];
+        let mut pixels = Vec::new();
+        let corners = (0..channels).step_by(chunk_channels).flat_map(|channel| {
+            let row = move |top| (0..width).step_by(chunk_width).map(move |left| (channel, top, left));
+            (0..height).step_by(chunk_height).flat_map(row)
+        });
+        for (index, (channel, top, left)) in corners.enumerate().filter(|&(index, _)| !layout.is_left_out(index)) {
+            let (bottom, right) = (height.min(top + chunk_height), width.min(left + chunk_width));
+            let mut chunk = read_chunk(self.source, layout, index, bottom - top)?;
+            for (y, row) in (top..bottom).zip(chunk.chunks_exact_mut(layout.row_bytes())) {
+                decode_row(row, layout, &mut codes);
+                pixels.clear();
+                pixels.extend(codes.iter().map(|&code| convert(code)));
+                scatter(&pixels, planes.slice_mut(s![channel..channel + chunk_channels, y, left..right]));
             }
         }
+        let order = held_order(channels, &layout.extra_samples());
+        Ok(if order.is_sorted() { planes } else { planes.select(Axis(0), &order).as_standard_layout().into_owned() })
     }
-    Ok(planes)
 }
 
 fn decode_row(row: &mut [u8], layout: &Layout<'_>, codes: &mut [u64]) {

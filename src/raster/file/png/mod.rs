@@ -1,37 +1,39 @@
 //! PNG, and the frames of an animated one.
 
+mod chunks;
+
 use std::io::{self, Write};
 
 use image::AnimationDecoder;
+use ndarray::Array3;
 use png::chunk::ChunkType;
 use png::{BitDepth, ColorType};
 
-use super::exif;
 use super::fit::Fitted;
-use super::packing::Endian;
+use super::format::Format;
+use super::packing::{Endian, Storage};
 use super::source::{Source, damaged, undecodable, unreadable};
 use crate::raster::metadata::{Metadata, Resolution, Unit};
+use crate::raster::palette::Palette;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
+pub(in crate::raster) use chunks::Details;
 
-/// Chunks that stay true when samples change, and that do not depend on the colour type.
-const KEPT_CHUNKS: [&[u8; 4]; 11] =
-    [b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI", b"tEXt", b"zTXt", b"iTXt", b"oFFs", b"sCAL"];
-
-/// How an `iTXt` chunk of uncompressed XMP begins.
-const XMP_PREFIX: &[u8] = b"XML:com.adobe.xmp\0\0\0\0\0";
+/// The signature and the header chunk.
+const OPENING: usize = 33;
 
 pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
     let header = source.bytes_at(16, 10)?;
     let [width, height] = [0, 4].map(|at| Endian::Big.read(&header[at..at + 4]));
     let bytes_per_pixel = if header[9] == 0 { 1 } else { 4 } * u64::from(header[8].div_ceil(8));
     source.admit(width, height, bytes_per_pixel)?;
-    let mut metadata = read_chunks(source)?;
+    let mut metadata = chunks::read(source)?;
 
     source.rewind()?;
     let limits = png::Limits { bytes: (1 << 26) + 16 * width as usize };
     let mut decoder = png::Decoder::new_with_limits(&mut source.stream, limits);
-    decoder.set_transformations(png::Transformations::EXPAND);
+    let is_indexed = header[9] == ColorType::Indexed as u8;
+    decoder.set_transformations(if is_indexed { png::Transformations::IDENTITY } else { png::Transformations::EXPAND });
     decoder.set_ignore_text_chunk(true);
     let mut reader = decoder.read_info().map_err(refusal)?;
     let info = reader.info();
@@ -40,17 +42,20 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
         png::Unit::Meter => Resolution::from_per_metre([dims.xppu, dims.yppu]),
         png::Unit::Unspecified => Resolution::new([dims.xppu.into(), dims.yppu.into()], Unit::Unknown),
     });
-    let (stored_colour, stored_bits) = (info.color_type, info.bit_depth as u32);
+    let stored_bits = info.bit_depth as u32;
     let (width, height) = (width as usize, height as usize);
 
     if let Some(frames) = info.animation_control.map(|animation| animation.num_frames) {
         drop(reader);
-        source.admit(width as u64, (height as u64).saturating_mul(frames.into()), 4)?;
+        source.admit_animation(width as u64, height as u64, frames.into())?;
         return read_frames(source, metadata);
     }
 
     let mut bytes = vec![0; reader.output_buffer_size().ok_or_else(|| damaged("its size is impossible"))?];
     let frame = reader.next_frame(&mut bytes).map_err(refusal)?;
+    if is_indexed {
+        return Ok(vec![indexed(&bytes, reader.info(), metadata)?]);
+    }
     let channels = frame.color_type.samples();
     let mut image = if frame.bit_depth == BitDepth::Sixteen {
         let samples: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect();
@@ -60,37 +65,29 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
         Image::from_interleaved(width, height, channels, &bytes)?
     };
     *image.metadata_mut() = metadata;
-    if stored_colour == ColorType::Indexed {
-        image = image.grey_if_colourless();
-    }
     if stored_bits < 8 {
         image.declare_white((1 << stored_bits) - 1);
     }
     Ok(vec![image])
 }
 
-/// Walks the whole file, which finds a cut before any decoding, and metadata that follows the samples.
-fn read_chunks(source: &mut Source<'_>) -> Result<Metadata> {
-    let mut metadata = Metadata::default();
-    let mut offset = 8;
-    loop {
-        source.seek(offset)?;
-        let (length, name) = (u64::from(u32::from_be_bytes(source.next()?)), source.next::<4>()?);
-        source.require(offset + 8, length + 4)?;
-        match &name {
-            b"IEND" => return Ok(metadata),
-            b"eXIf" => metadata.exif = Some(exif::without_prefix(&source.bytes_at(offset + 8, length)?)),
-            _ if KEPT_CHUNKS.contains(&&name) => {
-                let body = source.bytes_at(offset + 8, length)?;
-                match body.strip_prefix(XMP_PREFIX) {
-                    Some(packet) => metadata.xmp = Some(packet.to_vec()),
-                    None => metadata.png_chunks.push((name, body)),
-                }
-            }
-            _ => {}
-        }
-        offset += length + 12;
+/// `rows` hold an index for each pixel.
+fn indexed(rows: &[u8], info: &png::Info<'_>, metadata: Metadata) -> Result<Image> {
+    let colours = info.palette.as_deref().unwrap_or_default().as_chunks::<3>().0;
+    if !(1..=256).contains(&colours.len()) {
+        return Err(damaged("its palette is missing or of the wrong size"));
     }
+    let alphas = info.trns.as_deref().unwrap_or_default().iter().chain(std::iter::repeat(&255));
+    let entries = colours.iter().zip(alphas).map(|(&[r, g, b], &alpha)| [r, g, b, alpha].map(u16::from)).collect();
+    let palette = Palette { entries, white: 255, bits: info.bit_depth as u32, origin: Format::Png };
+
+    let (storage, width) = (Storage::up_to((1 << palette.bits) - 1), info.width as usize);
+    let (mut indices, mut codes) = (Array3::zeros((1, info.height as usize, width)), vec![0; width]);
+    for (indices, row) in indices.rows_mut().into_iter().zip(rows.chunks_exact(storage.row_bytes(width))) {
+        storage.unpack(row, Endian::Big, &mut codes);
+        indices.into_iter().zip(&codes).for_each(|(index, &code)| *index = code as u16);
+    }
+    Ok(palette.into_image(indices, false, metadata))
 }
 
 fn read_frames(source: &mut Source<'_>, mut metadata: Metadata) -> Result<Vec<Image>> {
@@ -114,12 +111,30 @@ fn refusal(error: png::DecodingError) -> Error {
     }
 }
 
+fn colour_type(fitted: &Fitted<'_>) -> ColorType {
+    let direct = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba];
+    if fitted.palette.is_some() { ColorType::Indexed } else { direct[fitted.image.channels() - 1] }
+}
+
+fn form(fitted: &Fitted<'_>) -> chunks::Form {
+    let entries = fitted.palette.as_ref().map_or(0, |palette| palette.entries.len());
+    (colour_type(fitted) as u8, fitted.storage().bits as u8, entries)
+}
+
+/// The names of the chunks that were made for another colour type or depth than the one that will be written.
+pub(super) fn stale_chunks(fitted: &Fitted<'_>) -> String {
+    chunks::names(fitted.image.metadata().png.chunks(form(fitted), false).map(|(name, _)| name))
+}
+
 pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()> {
     let (image, storage) = (&*fitted.image, fitted.storage());
     let metadata = image.metadata();
     let mut info = png::Info::with_size(image.width() as u32, image.height() as u32);
-    info.color_type =
-        [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba][image.channels() - 1];
+    info.color_type = colour_type(fitted);
+    if let Some(palette) = &fitted.palette {
+        info.palette = Some(palette.bytes().flat_map(|[r, g, b, _]| [r, g, b]).collect());
+        info.trns = palette.has_transparency().then(|| palette.bytes().map(|[.., alpha]| alpha).collect());
+    }
     info.bit_depth = BitDepth::from_u8(storage.bits as u8).unwrap_or(BitDepth::Eight);
     info.icc_profile = metadata.icc_profile.as_deref().map(Into::into);
     info.exif_metadata = metadata.exif.as_deref().map(Into::into);
@@ -131,16 +146,25 @@ pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()>
         png::PixelDimensions { xppu, yppu, unit }
     });
 
-    let mut encoder = png::Encoder::with_info(out, info)?;
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::with_info(&mut file, info)?;
     // The fast coder is nearly as good on photographs, but poor on scans.
-    encoder.set_compression(if storage.bits < 8 { png::Compression::Balanced } else { png::Compression::Fast });
+    let is_flat = storage.bits < 8 || fitted.palette.is_some();
+    encoder.set_compression(if is_flat { png::Compression::Balanced } else { png::Compression::Fast });
     let mut writer = encoder.write_header()?;
-    for (name, body) in &metadata.png_chunks {
+    let (late, early): (Vec<_>, Vec<_>) =
+        metadata.png.chunks(form(fitted), true).partition(|chunk| chunks::follows_palette(chunk));
+    for (name, body) in late {
         writer.write_chunk(ChunkType(*name), body)?;
     }
     if let Some(packet) = &metadata.xmp {
-        writer.write_chunk(png::chunk::iTXt, &[XMP_PREFIX, packet].concat())?;
+        writer.write_chunk(png::chunk::iTXt, &[chunks::XMP_PREFIX, packet].concat())?;
     }
     writer.write_image_data(&storage.pack_rows(image))?;
-    Ok(writer.finish()?)
+    writer.finish()?;
+
+    // The encoder has no way to put a chunk before its palette.
+    out.write_all(&file[..OPENING])?;
+    early.into_iter().try_for_each(|chunk| out.write_all(&chunks::encode(chunk)))?;
+    out.write_all(&file[OPENING..])
 }

@@ -1,21 +1,26 @@
 //! Cuts an image down to what a format can hold, and says what that costs.
 
+mod metadata;
+mod palette;
+
 use std::borrow::Cow;
 
 use ndarray::{Array3, Axis, s};
 
 use super::format::Format;
 use super::packing::{Storage, rescale, rescale_table};
-use super::{exif, jpeg};
-use crate::raster::metadata::{Alpha, Unit};
+use crate::raster::palette::Palette;
 use crate::raster::{Image, Levels, Loss, Planes, Sample, Stored, with_planes};
 use crate::{Error, Result};
+pub(super) use metadata::profile_for;
 
 /// An image whose samples are the very numbers to store.
 pub(super) struct Fitted<'a> {
     pub image: Cow<'a, Image>,
     /// The number that stands for white, if the samples are unsigned.
     pub white: u16,
+    /// The table to store, if the samples are indices into one.
+    pub palette: Option<Palette>,
     pub losses: Vec<Loss>,
     format: Format,
 }
@@ -25,12 +30,21 @@ pub(super) fn fit(image: &Image, format: Format) -> Result<Fitted<'_>> {
         let (name, side) = (format.name(), format.longest_side());
         return Err(Error::Unsupported(format!("{name} holds at most {side} pixels a side; PNG and TIFF hold more")));
     }
-    let mut fitted = Fitted { image: Cow::Borrowed(image), white: 255, losses: image.metadata().lost.clone(), format };
+    let losses = image.metadata().lost.clone();
+    let mut fitted = Fitted { image: Cow::Borrowed(image), white: 255, palette: None, losses, format };
+    fitted.fit_palette();
+    if !format.holds_any_samples() {
+        fitted.fit_bands();
+    }
     if format != Format::Tiff {
         fitted.fit_alpha();
+    }
+    if !format.holds_any_samples() {
         fitted.fit_sample_type();
     }
-    fitted.fit_white();
+    if fitted.palette.is_none() {
+        fitted.fit_white();
+    }
     fitted.fit_metadata();
     if format == Format::Jpeg {
         fitted.lose("JPEG is lossy, so samples that were not noise change too; PNG and TIFF keep them".into());
@@ -49,7 +63,33 @@ impl Fitted<'_> {
     }
 
     fn replace<T: Sample>(&mut self, planes: Array3<T>) {
-        self.image = Cow::Owned(Image::from_planes(planes).with_metadata_of(&self.image));
+        let colours = self.image.colour_channels().min(planes.dim().0);
+        self.replace_bands(planes, colours);
+    }
+
+    fn replace_bands<T: Sample>(&mut self, planes: Array3<T>, colours: usize) {
+        let rgb = colours >= 3 && self.image.is_rgb();
+        let mut image = Image::from_bands(T::wrap(planes), colours, rgb).with_metadata_of(&self.image);
+        image.treatment = self.image.treatment;
+        self.image = Cow::Owned(image);
+    }
+
+    /// Leaves at most one alpha and, but in PAM, grey or three colours.
+    fn fit_bands(&mut self) {
+        let (colours, channels) = (self.image.colour_channels(), self.image.channels());
+        let shown = match self.format {
+            Format::Pam => colours,
+            _ if colours == 3 || self.image.is_rgb() => 3,
+            _ => 1,
+        };
+        let kept: Vec<usize> = (0..shown).chain((colours..channels).take(1)).collect();
+        if kept.len() < channels {
+            let (name, count) = (self.format.name(), kept.len());
+            self.lose(format!("{name} has room for {count} of the {channels} channels; TIFF keeps them all"));
+            with_planes!(self.image.planes(), planes => {
+                self.replace_bands(planes.select(Axis(0), &kept).as_standard_layout().into_owned(), shown);
+            });
+        }
     }
 
     fn fit_alpha(&mut self) {
@@ -58,18 +98,14 @@ impl Fitted<'_> {
         }
         let image = self.image.clone();
         let (colours, opaque, name) = (image.colour_channels(), opaque_value(&image), self.format.name());
-        let meaning = image.metadata().alpha;
         with_planes!(image.planes(), planes => {
             let (colour, alpha) = planes.view().split_at(Axis(0), colours);
-            if meaning == Alpha::Unspecified {
-                self.lose(format!("{name} has no room for the extra channel, which is dropped; TIFF keeps it"));
-                self.replace(colour.to_owned());
-            } else if !self.format.holds_alpha() {
+            if !self.format.holds_alpha() {
                 if alpha.iter().any(|alpha| alpha.to_f32() != opaque) {
                     self.lose(format!("{name} has no alpha channel, so transparency is lost; PNG and TIFF keep it"));
                 }
                 self.replace(colour.to_owned());
-            } else if meaning == Alpha::Premultiplied {
+            } else if image.metadata().premultiplied {
                 let mut straight = planes.clone();
                 straight.slice_mut(s![..colours, .., ..]).zip_mut_with(&alpha, |colour, alpha| {
                     if alpha.to_f32() > 0.0 {
@@ -92,11 +128,16 @@ impl Fitted<'_> {
             Planes::I16(_) => ("signed 16-bit", self.image.levels(), "TIFF keeps"),
             Planes::F32(planes) => {
                 let in_unit_range = planes.iter().all(|value| !value.is_finite() || (0.0..=1.0).contains(value));
+                let is_float = self.image.metadata().coding.is_none_or(|read| read.is_float() || read.is_calibrated());
                 let range = if in_unit_range { Levels { black: 0.0, white: 1.0 } } else { self.image.levels() };
-                ("float", range, "TIFF keeps")
+                (if is_float { "float" } else { "wide integer" }, range, "TIFF keeps")
             }
         };
-        let (name, bits, Levels { black, white }) = (self.format.name(), if deep { 16 } else { 8 }, range);
+        let (name, bits) = (self.format.name(), if deep { 16 } else { 8 });
+        let [black, white] = [range.black, range.white].map(|level| match self.image.value_of(level) {
+            value if value == f64::from(level) => level.to_string(),
+            value => format!("{value:e}"),
+        });
         self.lose(format!(
             "{name} holds no {kind} samples, so {black} to {white} is mapped to a depth of {bits} bits; {keeper} them"
         ));
@@ -144,52 +185,15 @@ impl Fitted<'_> {
             // Few programs read other depths, so only a TIFF that came in one gets it.
             Format::Tiff => {
                 plain_grey && matches!(white, 1 | 15)
-                    || self.image.metadata().tiff.storage.is_some_and(|stored| stored.ones() == u64::from(white))
+                    || self.image.metadata().coding.is_some_and(|read| read.storage.ones() == u64::from(white))
             }
             Format::Bmp => plain_grey && white == 1,
-            Format::Jpeg | Format::WebP => false,
+            Format::Fits => white > 255,
+            Format::Jpeg | Format::WebP | Format::Gif => false,
             Format::Pnm => white > 1,
             Format::Pbm | Format::Pam => true,
         }
     }
-
-    fn fit_metadata(&mut self) {
-        let (format, metadata) = (self.format, self.image.metadata());
-        let fits = |block: &[u8]| format.holds_exif() && (format != Format::Jpeg || jpeg::fits_in_segment(block));
-        let holds_resolution = metadata.resolution.is_none_or(|resolution| match format {
-            Format::Png | Format::Tiff => true,
-            Format::Jpeg => jpeg::density(resolution).is_some(),
-            Format::Bmp => resolution.unit != Unit::Unknown,
-            Format::WebP => metadata.exif.as_deref().is_none_or(|block| exif::resolution(block).is_some()),
-            Format::Pbm | Format::Pnm | Format::Pam => false,
-        });
-        let dropped = [
-            ("the ICC profile", metadata.icc_profile.is_some() && profile_for(&self.image, format).is_none()),
-            ("the resolution", !holds_resolution),
-            ("EXIF", metadata.exif.as_deref().is_some_and(|block| !fits(block))),
-            ("XMP", metadata.xmp.as_deref().is_some_and(|packet| !fits(packet))),
-            ("PNG's text and colour chunks", format != Format::Png && !metadata.png_chunks.is_empty()),
-            ("JPEG's comments and IPTC records", format != Format::Jpeg && !metadata.jpeg_segments.is_empty()),
-            ("TIFF's other tags", format != Format::Tiff && !metadata.tiff.other_fields.is_empty()),
-        ];
-        let dropped: Vec<&str> = dropped.into_iter().filter_map(|(what, dropped)| dropped.then_some(what)).collect();
-        if !dropped.is_empty() {
-            self.lose(format!("{} does not keep this metadata: {}", format.name(), dropped.join(", ")));
-        }
-    }
-}
-
-/// The image's ICC profile, if the format can hold it with the channels that it will store.
-pub(super) fn profile_for(image: &Image, format: Format) -> Option<&[u8]> {
-    let profile = image.metadata().icc_profile.as_deref()?;
-    let holds = match format {
-        Format::Png | Format::Tiff => true,
-        Format::Jpeg => profile.len() <= jpeg::LARGEST_PROFILE,
-        // They store grey as RGB.
-        Format::Bmp | Format::WebP => profile.get(16..20) != Some(b"GRAY"),
-        Format::Pbm | Format::Pnm | Format::Pam => false,
-    };
-    holds.then_some(profile)
 }
 
 fn opaque_value(image: &Image) -> f32 {

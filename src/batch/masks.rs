@@ -1,0 +1,72 @@
+//! The mask files of a batch: G itself, and what is added to it or kept out of it.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use super::Batch;
+use crate::raster::Reader;
+use crate::{Error, Image, Mask, Options, Result};
+
+pub(super) struct Masks<'a> {
+    given: Option<MaskFile<'a>>,
+    include: Option<MaskFile<'a>>,
+    protect: Option<MaskFile<'a>>,
+}
+
+struct MaskFile<'a> {
+    path: &'a Path,
+    pages: Vec<Mask>,
+}
+
+impl<'a> Masks<'a> {
+    pub fn open(batch: &'a Batch) -> Result<Self> {
+        let open = |path: Option<&'a Path>| path.map(|path| MaskFile::open(path, batch.max_pixels)).transpose();
+        Ok(Self {
+            given: open(batch.mask.as_deref())?,
+            include: open(batch.include.as_deref())?,
+            protect: open(batch.protect.as_deref())?,
+        })
+    }
+
+    /// `options` with the masks for `page`, which is picture `index` of `count`.
+    pub fn apply<'b>(
+        &self,
+        options: &'b Options,
+        page: &Image,
+        index: usize,
+        count: usize,
+    ) -> Result<Cow<'b, Options>> {
+        let mut options = Cow::Borrowed(options);
+        if let Some(file) = &self.given {
+            options.to_mut().mask = Some(file.for_page(page, index, count)?);
+        }
+        if let Some(file) = &self.include {
+            options.to_mut().include = Some(file.for_page(page, index, count)?);
+        }
+        if let Some(file) = &self.protect {
+            options.to_mut().protect = Some(file.for_page(page, index, count)?);
+        }
+        Ok(options)
+    }
+}
+
+impl<'a> MaskFile<'a> {
+    fn open(path: &'a Path, max_pixels: u64) -> Result<Self> {
+        let pages = Reader::pictures_in(path, max_pixels)?.into_pages()?;
+        Ok(Self { path, pages: pages.iter().map(Mask::from_image).collect() })
+    }
+
+    fn for_page(&self, page: &Image, index: usize, count: usize) -> Result<Mask> {
+        let refuse = |why: String| Err(Error::Mismatch(why).in_file(self.path));
+        let mask = match &self.pages[..] {
+            [only] => only,
+            all if all.len() == count => &all[index],
+            all => return refuse(format!("the mask has {} pages and the image has {count}", all.len())),
+        };
+        let (_, height, width) = mask.marked.dim();
+        if (width, height) != (page.width(), page.height()) {
+            return refuse(format!("the mask is {width}×{height} but the image is {}×{}", page.width(), page.height()));
+        }
+        Ok(mask.clone())
+    }
+}

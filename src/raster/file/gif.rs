@@ -1,0 +1,164 @@
+//! GIF, which is only read. Its blocks are walked first, to judge its size and to find a cut or a comment.
+
+use gif::{DisposalMethod, Frame};
+use ndarray::{Array3, Axis, s};
+
+use super::format::Format;
+use super::packing::Endian;
+use super::source::{Source, check_canvas, damaged};
+use crate::Result;
+use crate::raster::metadata::Metadata;
+use crate::raster::palette::Palette;
+use crate::raster::{Image, Loss};
+
+const FRAME: u8 = 0x2C;
+const EXTENSION: u8 = 0x21;
+const TRAILER: u8 = 0x3B;
+const FRAME_CONTROL: u8 = 0xF9;
+/// LZW's codes of 12 bits stand for at most this many pixels a byte.
+const MOST_PIXELS_IN_A_BYTE: u64 = 2731;
+
+#[derive(Default)]
+struct Blocks {
+    frames: u64,
+    /// The most pixels that any frame can describe.
+    described: u64,
+    /// Comments, or the data of some program.
+    has_notes: bool,
+}
+
+pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
+    let screen = source.bytes_at(6, 7)?;
+    let [width, height] = [0, 2].map(|at| Endian::Little.read(&screen[at..at + 2]));
+    source.admit(width, height, 0)?;
+    let blocks = walk(source, 13 + table_bytes(screen[4]))?;
+    check_canvas(width, height, blocks.described)?;
+    source.admit_animation(width, height, blocks.frames)?;
+
+    let mut metadata = Metadata::default();
+    metadata.lost.extend((blocks.frames > 1).then(Loss::animation));
+    metadata.lost.extend(blocks.has_notes.then(|| Loss::new("the GIF's comments and application blocks are not kept")));
+
+    source.rewind()?;
+    let mut options = gif::DecodeOptions::new();
+    options.set_memory_limit(gif::MemoryLimit::Unlimited);
+    let mut decoder = options.read_info(&mut source.stream).map_err(damaged)?;
+    let shared_table = decoder.global_palette().unwrap_or_default().to_vec();
+    let (mut canvas, mut frames) = (Array3::zeros((4, height as usize, width as usize)), Vec::new());
+    while let Some(frame) = decoder.read_next_frame().map_err(damaged)? {
+        let palette = palette(frame, &shared_table);
+        let shape = (1, frame.height.into(), frame.width.into());
+        let indices =
+            Array3::from_shape_vec(shape, frame.buffer.iter().map(|&index| index.into()).collect()).map_err(damaged)?;
+        if blocks.frames == 1
+            && [frame.left, frame.top, frame.width, frame.height].map(u64::from) == [0, 0, width, height]
+        {
+            return Ok(vec![palette.into_image(indices, false, metadata)]);
+        }
+        // Before the first frame there is nothing to go back to, so readers keep it.
+        let is_undone = frame.dispose == DisposalMethod::Previous && !frames.is_empty();
+        frames.push(draw(frame, &indices, &palette, is_undone, &mut canvas));
+    }
+    let kept = needed_channels(&frames);
+    let image = |frame: Array3<u8>| {
+        let mut image = Image::from_planes(frame.slice(s![kept.clone(), .., ..]).to_owned());
+        *image.metadata_mut() = metadata.clone();
+        image
+    };
+    Ok(frames.into_iter().map(image).collect())
+}
+
+fn palette(frame: &Frame<'_>, shared_table: &[u8]) -> Palette {
+    let colours = frame.palette.as_deref().unwrap_or(shared_table).as_chunks::<3>().0;
+    let mut entries: Vec<[u16; 4]> = colours.iter().map(|&[r, g, b]| [r, g, b, 255].map(u16::from)).collect();
+    if let Some(clear) = frame.transparent.map(usize::from) {
+        entries.resize(entries.len().max(clear + 1), [0, 0, 0, 255]);
+        entries[clear][3] = 0;
+    }
+    Palette { entries, white: 255, bits: 8, origin: Format::Gif }
+}
+
+/// The RGBA picture that a frame makes of the canvas, which is then left as the next frame must find it.
+fn draw(
+    frame: &Frame<'_>,
+    indices: &Array3<u16>,
+    palette: &Palette,
+    is_undone: bool,
+    canvas: &mut Array3<u8>,
+) -> Array3<u8> {
+    let (mut shown, colours) = (canvas.clone(), Vec::from_iter(palette.bytes()));
+    let inside = |start: u16, length: u16, side: usize| {
+        side.min(start.into())..side.min(usize::from(start) + usize::from(length))
+    };
+    let place =
+        s![.., inside(frame.top, frame.height, canvas.dim().1), inside(frame.left, frame.width, canvas.dim().2)];
+    for ((channel, y, x), sample) in shown.slice_mut(place).indexed_iter_mut() {
+        let colour = colours.get(usize::from(indices[[0, y, x]])).unwrap_or(&[0, 0, 0, 255]);
+        *sample = if colour[3] == 0 { *sample } else { colour[channel] };
+    }
+    if !is_undone {
+        canvas.assign(&shown);
+    }
+    if frame.dispose == DisposalMethod::Background {
+        canvas.slice_mut(place).fill(0);
+    }
+    shown
+}
+
+/// Of red, green, blue and alpha: only blue if all frames are grey, and no alpha if all are opaque.
+fn needed_channels(frames: &[Array3<u8>]) -> std::ops::Range<usize> {
+    let is_grey = frames.iter().all(|frame| frame.slice(s![..2, .., ..]) == frame.slice(s![1..3, .., ..]));
+    let is_opaque = frames.iter().all(|frame| frame.index_axis(Axis(0), 3).iter().all(|&alpha| alpha == 255));
+    (if is_grey { 2 } else { 0 })..if is_opaque { 3 } else { 4 }
+}
+
+fn walk(source: &mut Source<'_>, start: u64) -> Result<Blocks> {
+    let mut blocks = Blocks::default();
+    source.seek(start)?;
+    loop {
+        match source.next()? {
+            [FRAME] => {
+                let descriptor = source.next::<9>()?;
+                let [width, height] = [4, 6].map(|at| Endian::Little.read(&descriptor[at..at + 2]));
+                source.admit(width, height, 4)?;
+                // The table, and the size of the first codes.
+                skip(source, table_bytes(descriptor[8]) + 1)?;
+                if skip_pieces(source)?.saturating_mul(MOST_PIXELS_IN_A_BYTE) < width * height {
+                    return Err(damaged("a frame ends early"));
+                }
+                blocks.frames += 1;
+                blocks.described = blocks.described.max(width * height);
+            }
+            [EXTENSION] => {
+                let [label] = source.next()?;
+                let first = source.position()?;
+                skip_pieces(source)?;
+                let end = source.position()?;
+                let is_loop_count = source.bytes_at(first, (end - first).min(9))? == b"\x0BNETSCAPE";
+                blocks.has_notes |= label != FRAME_CONTROL && !is_loop_count;
+                source.seek(end)?;
+            }
+            [TRAILER] if blocks.frames > 0 => return Ok(blocks),
+            _ => return Err(damaged("an unknown block, or no frame")),
+        }
+    }
+}
+
+fn table_bytes(flags: u8) -> u64 {
+    if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) }
+}
+
+fn skip(source: &mut Source<'_>, count: u64) -> Result<()> {
+    let here = source.position()?;
+    source.seek(here + count)
+}
+
+/// Passes the pieces that a block's data is cut into, and gives their length.
+fn skip_pieces(source: &mut Source<'_>) -> Result<u64> {
+    let (mut total, mut piece) = (0, [0; 255]);
+    while let [length @ 1..=255] = source.next()? {
+        source.fill(&mut piece[..length.into()])?;
+        total += u64::from(length);
+    }
+    Ok(total)
+}

@@ -1,0 +1,69 @@
+//! A JPEG's comments and application segments, and what follows its end.
+
+use std::collections::BTreeMap;
+
+use super::{ADOBE, APP_1, APP_2, ICC_PREFIX, JFIF, XMP_PREFIX};
+use crate::raster::Loss;
+use crate::raster::file::exif;
+use crate::raster::file::packing::Endian;
+use crate::raster::metadata::{Metadata, Resolution, Unit};
+
+#[derive(Default)]
+pub(super) struct Applications {
+    pub is_jfif: bool,
+    pub adobe_transform: Option<u8>,
+    has_attached_pictures: bool,
+    profile_pieces: BTreeMap<u8, Vec<u8>>,
+    metadata: Metadata,
+}
+
+impl Applications {
+    pub fn take(&mut self, marker: u8, body: Vec<u8>) {
+        let metadata = &mut self.metadata;
+        let after = |wanted: u8, prefix: &[u8]| body.strip_prefix(prefix).filter(|_| marker == wanted);
+        if let Some(&[_, _, unit, x1, x0, y1, y0, ref thumbnail @ ..]) = after(JFIF, b"JFIF\0") {
+            self.is_jfif = true;
+            let [across, down] = [[x1, x0], [y1, y0]].map(|pixels| Endian::Big.read(&pixels) as f64);
+            metadata.resolution = match unit {
+                1 => Resolution::new([across, down], Unit::Inch),
+                2 => Resolution::new([across, down], Unit::Centimetre),
+                _ => Resolution::new([across, down], Unit::Unknown).filter(|_| across != down),
+            };
+            if let [1..=255, 1..=255, _, ..] = thumbnail {
+                metadata.lost.push(Loss::new("the embedded thumbnail is not kept"));
+            }
+        } else if let Some(rest) = after(ADOBE, b"Adobe") {
+            self.adobe_transform = rest.get(6).copied();
+        } else if let Some(block) = after(APP_1, exif::PREFIX).filter(|_| metadata.exif.is_none()) {
+            metadata.exif = Some(block.to_vec());
+        } else if let Some(packet) = after(APP_1, XMP_PREFIX).filter(|_| metadata.xmp.is_none()) {
+            metadata.xmp = Some(packet.to_vec());
+        } else if let Some([index, _count, piece @ ..]) = after(APP_2, ICC_PREFIX) {
+            self.profile_pieces.insert(*index, piece.to_vec());
+        } else if after(APP_2, b"MPF\0").is_some() {
+            self.has_attached_pictures = true;
+        } else if after(JFIF, b"AVI1").is_none() {
+            metadata.jpeg_segments.push((marker, body));
+        }
+    }
+
+    /// `trailer` is what follows the end marker.
+    pub fn into_metadata(self, trailer: Vec<u8>) -> Metadata {
+        let mut metadata = self.metadata;
+        if !self.profile_pieces.is_empty() {
+            metadata.icc_profile = Some(self.profile_pieces.into_values().flatten().collect());
+        }
+        metadata.resolution = metadata.resolution.or_else(|| exif::resolution(metadata.exif.as_deref()?));
+        if self.has_attached_pictures {
+            let what = "the pictures attached to the JPEG (a preview, gain map or depth map) are not kept";
+            metadata.lost.push(Loss::new(what));
+        }
+        // A video is found by its distance from the end of the file, so the trailer is kept whole or not at all.
+        let is_wanted = match self.has_attached_pictures {
+            true => trailer.windows(4).any(|name| name == b"ftyp"),
+            false => trailer.iter().any(|byte| !matches!(byte, 0 | 0xFF)),
+        };
+        metadata.jpeg_trailer = if is_wanted { trailer } else { Vec::new() };
+        metadata
+    }
+}

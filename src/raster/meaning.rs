@@ -1,0 +1,73 @@
+//! What a file has said of its samples that restoring, spoiling and scoring them must respect.
+
+use std::ops::Range;
+
+use ndarray::{Array3, s};
+
+use super::metadata::Role;
+use super::palette::Held;
+use super::{Image, Stored, with_planes};
+
+impl Image {
+    /// False for a thumbnail or a validity mask, which only accompanies another page.
+    pub(crate) fn is_picture(&self) -> bool {
+        self.metadata().role == Role::Picture
+    }
+
+    /// Whether it is a small copy of another page.
+    pub(crate) fn is_preview(&self) -> bool {
+        self.metadata().role == Role::Preview
+    }
+
+    /// Whether the file says that the samples were taken through a 2×2 colour filter.
+    pub(crate) fn has_bayer_mosaic(&self) -> bool {
+        self.metadata().bayer
+    }
+
+    /// Whether the samples name classes, so that a value between two of them means nothing.
+    pub(crate) fn holds_classes(&self) -> bool {
+        matches!(self.metadata().palette, Some((_, Held::Classes)))
+    }
+
+    /// The samples that the file marks as no data, if there are any. Its shape is [`shape`](Self::shape).
+    pub(crate) fn voids(&self) -> Option<&Array3<bool>> {
+        self.metadata().voids.as_deref().filter(|voids| voids.dim() == self.shape())
+    }
+
+    /// The value that a sample stands for: itself, but in a working copy that had to be shifted or scaled.
+    pub(crate) fn value_of(&self, sample: f32) -> f64 {
+        self.metadata().exact.as_ref().map_or(sample.into(), |exact| exact.window.apply(sample.into()))
+    }
+
+    /// Fills `values` with a row, to all the digits that the file gave. No data is NaN.
+    pub(crate) fn read_values(&self, channel: usize, y: usize, values: &mut [f64]) {
+        with_planes!(self.planes(), planes => {
+            let samples = planes.slice(s![channel, y, ..]).to_slice().unwrap_or_default();
+            let pairs = values.iter_mut().zip(samples);
+            match self.exact() {
+                Some(exact) => pairs
+                    .zip(exact.codes.slice(s![channel, y, ..]))
+                    .for_each(|((value, sample), &code)| *value = exact.value(code, sample.to_f32())),
+                None => pairs.for_each(|(value, sample)| *value = sample.to_f32().into()),
+            }
+        });
+        if let Some(voids) = self.voids() {
+            let marks = values.iter_mut().zip(voids.slice(s![channel, y, ..]));
+            marks.filter(|(_, void)| **void).for_each(|(value, _)| *value = f64::NAN);
+        }
+    }
+
+    /// The channels that belong together: red, green and blue, and each other band alone.
+    pub(crate) fn band_groups(&self) -> Vec<Range<usize>> {
+        let first = if self.is_rgb() { 3 } else { 1 };
+        std::iter::once(0..first).chain((first..self.colour_channels()).map(|band| band..band + 1)).collect()
+    }
+
+    /// One of the [`band_groups`](Self::band_groups) as a bare grey or RGB image of the same depth.
+    pub(crate) fn bands(&self, group: Range<usize>) -> Self {
+        let mut part =
+            with_planes!(self.planes(), planes => Self::from_planes(planes.slice(s![group, .., ..]).to_owned()));
+        part.metadata_mut().white = self.metadata().white;
+        part
+    }
+}
