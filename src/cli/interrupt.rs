@@ -9,14 +9,18 @@ use crate::output;
 /// From now on, Ctrl-C and `kill` tidy up first. If that cannot be arranged, they only end the program.
 pub(super) fn watch() {
     let signals = [SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
+    let (starting, started) = std::sync::mpsc::channel::<()>();
     let wait = move || {
         let Ok(mut signals) = Signals::new(signals) else { return };
+        drop(starting);
         for signal in signals.forever() {
             // Dying of the signal itself is what stops a shell's loop too.
             output::abandon_drafts(|| drop(emulate_default_handler(signal)));
         }
     };
     std::thread::Builder::new().name("signals".into()).spawn(wait).ok();
+    // No file may be begun before the thread is listening, or has given up.
+    started.recv().ok();
 }
 
 /// A script has its background jobs ignore Ctrl-C. Only Linux tells that without `unsafe` code.

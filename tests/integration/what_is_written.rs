@@ -123,7 +123,7 @@ fn a_signal_to_stop_leaves_no_hidden_file() {
     }
     // Not Ctrl-C's own signal, which a test that runs in the background would have told the program to ignore.
     std::process::Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
-    assert!(child.wait().unwrap().signal() == Some(15) && scratch.list(".") == ["in.tif"]);
+    assert_eq!((child.wait().unwrap().signal(), scratch.list(".")), (Some(15), vec!["in.tif".to_owned()]));
 }
 
 #[cfg(target_os = "linux")]
