@@ -3,10 +3,15 @@
 use egui::{Button, DragValue, Popup, RectAlign, RichText, ScrollArea, Ui, vec2};
 
 use super::theme::{CONTROL_HEIGHT, bold, palette};
-use super::widgets::{self, field, hint};
-use crate::optimize::{Fidelity, Method, Wolfe};
+use super::widgets::{self, Choice, field, hint};
+use crate::optimize::{Fidelity, LineSearch, Method, Wolfe};
 
 const MENU_HEIGHT: f32 = 400.0;
+
+const LINE_SEARCHES: [Choice<'_, LineSearch>; 2] = [
+    (LineSearch::Wolfe, "Wolfe", "The strong Wolfe conditions, by cubic interpolation."),
+    (LineSearch::HagerZhang, "Hager–Zhang", "The line search of CG-DESCENT, with its own first trial step."),
+];
 
 /// A button that fills the row and opens the menu of methods.
 pub fn pick(ui: &mut Ui, method: &mut Method) {
@@ -78,8 +83,14 @@ pub fn describe(ui: &mut Ui, method: &Method) {
     hint(ui, "g is the gradient and g₀ the one before, d the last direction, s the last step, and y = g − g₀.");
 }
 
-/// A row for each of the method's parameters and line-search constants.
+/// The method's parameters, and then its line search.
 pub fn constants(ui: &mut Ui, method: &mut Method) {
+    parameters(ui, method);
+    line_search(ui, method);
+}
+
+/// A row for each of the method's parameters.
+pub fn parameters(ui: &mut Ui, method: &mut Method) {
     for parameter in method.parameters().to_vec() {
         let (mut value, range) = (parameter.value, parameter.min..=parameter.max);
         field(ui, parameter.name, parameter.meaning, |ui| {
@@ -92,6 +103,14 @@ pub fn constants(ui: &mut Ui, method: &mut Method) {
         });
         // The boxes keep to the parameter's range, so nothing is refused.
         method.set_parameter(parameter.name, value).ok();
+    }
+}
+
+/// The choice of line search, if the method has one, and a row for each of its constants.
+pub fn line_search(ui: &mut Ui, method: &mut Method) {
+    if let Some(mut search) = method.line_search().filter(|_| method.is_conjugate_gradient()) {
+        field(ui, "Line search", "", |ui| widgets::segmented(ui, ui.available_width(), &mut search, &LINE_SEARCHES));
+        method.set_line_search(search);
     }
     let Some(wolfe) = method.wolfe() else { return };
     let (mut delta, mut sigma) = (wolfe.delta(), wolfe.sigma());

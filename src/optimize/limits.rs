@@ -16,15 +16,40 @@ pub enum Tolerance {
     /// ‖g‖∞ is less than this share of 1 + |f|.
     LargestGradient(f64),
     /// f has fallen by less than this share of itself over the last 10 iterations, or cannot fall at all. Zero is
-    /// never met.
+    /// never met. If the gradient is still large then, the run ends as [`Stop::Jammed`] or [`Stop::Stalled`].
     RelativeDecrease(f64),
+    /// ‖g‖∞ is at most this, or at most 10⁻¹² of what it was at the start.
+    LargestEntry(f64),
+    /// ‖g‖₂ is at most this share of what it was at the start.
+    RelativeGradient(f64),
 }
 
 impl Tolerance {
     /// The number in the test.
-    pub(crate) fn bound(self) -> f64 {
-        let (Self::GradientNorm(bound) | Self::LargestGradient(bound) | Self::RelativeDecrease(bound)) = self;
+    pub(crate) fn bound(mut self) -> f64 {
+        *self.bound_mut()
+    }
+
+    fn bound_mut(&mut self) -> &mut f64 {
+        let (Self::GradientNorm(bound)
+        | Self::LargestGradient(bound)
+        | Self::RelativeDecrease(bound)
+        | Self::LargestEntry(bound)
+        | Self::RelativeGradient(bound)) = self;
         bound
+    }
+
+    /// The test in words, as they follow "stop when".
+    pub(crate) fn condition(self) -> &'static str {
+        match self {
+            Self::GradientNorm(_) => "the norm of the gradient is at most the tolerance",
+            Self::LargestGradient(_) => "every entry of the gradient is less than the tolerance times 1 + |f|",
+            Self::RelativeDecrease(_) => "f has fallen by less than the tolerance times |f| in ten iterations",
+            Self::LargestEntry(_) => {
+                "no entry of the gradient exceeds the tolerance, or 1e-12 times the largest at the start"
+            }
+            Self::RelativeGradient(_) => "the norm of the gradient is at most the tolerance times that at the start",
+        }
     }
 
     /// The same test with a number that a user gave.
@@ -32,8 +57,7 @@ impl Tolerance {
         if !(0.0..f64::INFINITY).contains(&given) {
             return Err(Error::InvalidSetting(format!("the tolerance must be zero or a positive number, not {given}")));
         }
-        let (Self::GradientNorm(bound) | Self::LargestGradient(bound) | Self::RelativeDecrease(bound)) = &mut self;
-        *bound = given;
+        *self.bound_mut() = given;
         Ok(self)
     }
 }
@@ -46,6 +70,8 @@ pub struct Limits {
     pub tolerance: Tolerance,
     /// The most iterations. With zero, the start is evaluated and returned.
     pub max_iterations: usize,
+    /// The most evaluations. The iteration that passes it is finished, but no longer counts as converging.
+    pub max_evaluations: Option<usize>,
     /// The most wall time. It is checked between iterations.
     pub max_time: Option<Duration>,
     /// Methods that bound a step's length measure it as ‖s‖ / `step_unit`. Use √n to bound it per variable.
@@ -53,9 +79,9 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Limits with no bound on time, and steps measured by their plain length.
+    /// Limits with no bound on evaluations or time, and steps measured by their plain length.
     pub fn new(tolerance: Tolerance, max_iterations: usize) -> Self {
-        Self { tolerance, max_iterations, max_time: None, step_unit: 1.0 }
+        Self { tolerance, max_iterations, max_evaluations: None, max_time: None, step_unit: 1.0 }
     }
 }
 
@@ -84,6 +110,10 @@ pub enum Stop {
     NotFinite,
     /// f seems to fall without end.
     Unbounded,
+    /// The evaluations ran out.
+    EvaluationLimit,
+    /// f has all but stopped falling although its gradient is large: the method's steps have become tiny.
+    Jammed,
 }
 
 impl fmt::Display for Stop {

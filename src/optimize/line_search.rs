@@ -1,4 +1,7 @@
-//! The strong Wolfe line search, by bracketing and cubic interpolation. It sees only φ(α) = f(x + αd) and φ′(α).
+//! The choice of line search, and the strong Wolfe one. A search sees only φ(α) = f(x + αd) and φ′(α).
+
+use std::fmt;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
@@ -6,9 +9,48 @@ use super::Stop;
 use crate::{Error, Result};
 
 /// Enough to cross the whole range of sensible step lengths in either direction.
-const MOST_TRIALS: usize = 100;
+pub(super) const MOST_TRIALS: usize = 100;
+
+/// How a conjugate gradient method finds the length of its step. It displays as its id, and is parsed from that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LineSearch {
+    /// The strong Wolfe conditions, by bracketing and cubic interpolation.
+    #[default]
+    Wolfe,
+    /// That of CG_DESCENT: the Wolfe or the approximate Wolfe conditions, by secant steps from its own first trial.
+    HagerZhang,
+}
+
+impl LineSearch {
+    pub(crate) const ALL: [Self; 2] = [Self::Wolfe, Self::HagerZhang];
+
+    pub(crate) fn id(self) -> &'static str {
+        match self {
+            Self::Wolfe => "wolfe",
+            Self::HagerZhang => "hager-zhang",
+        }
+    }
+}
+
+impl fmt::Display for LineSearch {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.id())
+    }
+}
+
+impl FromStr for LineSearch {
+    type Err = Error;
+
+    fn from_str(id: &str) -> Result<Self> {
+        crate::lookup::by_id("line search", id, Self::ALL, Self::id)
+    }
+}
 
 /// The constants of the strong Wolfe conditions φ(α) ≤ φ(0) + δ·α·φ′(0) and |φ′(α)| ≤ σ·|φ′(0)|.
+///
+/// [`LineSearch::HagerZhang`] asks only for φ′(α) ≥ σ·φ′(0) in place of the second.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "UncheckedWolfe")]
 #[non_exhaustive]
@@ -20,6 +62,8 @@ pub struct Wolfe {
 impl Wolfe {
     /// The constants of a method whose source gives none.
     pub(super) const USUAL: Self = Self { delta: 1e-4, sigma: 0.1 };
+    /// The constants of CG_DESCENT.
+    pub(super) const HAGER_ZHANG: Self = Self { delta: 0.1, sigma: 0.9 };
 
     /// Fails unless 0 < δ < σ < 1.
     pub fn new(delta: f64, sigma: f64) -> Result<Self> {

@@ -13,7 +13,7 @@ use super::parameters::Parameters;
 use super::table::{Algorithm, Entry, TABLE};
 use super::trust_region::TrustRegion;
 use super::walk::{Stepper, Walk};
-use super::{Parameter, Real, Step, Vector, Wolfe};
+use super::{LineSearch, Parameter, Real, Step, Vector, Wolfe};
 use crate::{Error, Result};
 
 /// A group of related methods. It displays as a heading.
@@ -73,7 +73,7 @@ impl fmt::Display for Fidelity {
     }
 }
 
-/// A method with its parameters and line-search constants.
+/// A method with its parameters and its line search.
 ///
 /// Parse one from its id, in any letter case; the default is GSHS. It displays as its id, and is serialised with its
 /// settings. A custom method cannot be deserialised, since its rule is code.
@@ -83,6 +83,7 @@ impl fmt::Display for Fidelity {
 pub struct Method {
     source: Source,
     parameters: Parameters,
+    line_search: LineSearch,
     wolfe: Option<Wolfe>,
 }
 
@@ -103,11 +104,12 @@ impl Method {
     /// It gets the same line search, with (δ, σ) = (10⁻⁴, 0.1), and the same safeguards as the built-in ones.
     pub fn custom(id: impl Into<String>, rule: impl Fn(&Step) -> Vector + Send + Sync + 'static) -> Self {
         let source = Source::Custom { id: id.into(), rule: Arc::new(rule) };
-        Self { source, parameters: Parameters::default(), wolfe: Some(Wolfe::USUAL) }
+        Self { source, parameters: Parameters::default(), line_search: LineSearch::Wolfe, wolfe: Some(Wolfe::USUAL) }
     }
 
     fn from_entry(entry: &'static Entry) -> Self {
-        Self { source: Source::Table(entry), parameters: Parameters(entry.parameters.to_vec()), wolfe: entry.wolfe }
+        let parameters = Parameters(entry.parameters.to_vec());
+        Self { source: Source::Table(entry), parameters, line_search: LineSearch::Wolfe, wolfe: entry.wolfe }
     }
 
     fn entry(&self) -> Option<&'static Entry> {
@@ -169,6 +171,29 @@ impl Method {
         Err(Error::InvalidSetting(format!("{self} has no parameter '{name}'; it has {known}")))
     }
 
+    /// Its line search, or `None` if it makes none.
+    pub fn line_search(&self) -> Option<LineSearch> {
+        self.wolfe.and(Some(self.line_search))
+    }
+
+    /// Chooses the line search of a conjugate gradient method. Any other method is left as it is.
+    ///
+    /// A change brings that search's constants with it: (δ, σ) = (0.1, 0.9) for Hager and Zhang's, and the method's own
+    /// for the strong Wolfe one. So call [`set_wolfe`](Self::set_wolfe) afterwards.
+    pub fn set_line_search(&mut self, line_search: LineSearch) {
+        if self.is_conjugate_gradient() && line_search != self.line_search {
+            self.line_search = line_search;
+            self.wolfe = match line_search {
+                LineSearch::Wolfe => self.entry().map_or(Some(Wolfe::USUAL), |entry| entry.wolfe),
+                LineSearch::HagerZhang => Some(Wolfe::HAGER_ZHANG),
+            };
+        }
+    }
+
+    pub(crate) fn is_conjugate_gradient(&self) -> bool {
+        self.entry().is_none_or(|entry| matches!(entry.algorithm, Algorithm::Conjugate(_)))
+    }
+
     /// The constants of its line search, or `None` if it makes none.
     pub fn wolfe(&self) -> Option<Wolfe> {
         self.wolfe
@@ -183,15 +208,26 @@ impl Method {
         let (parameters, wolfe) = (&self.parameters, self.wolfe.unwrap_or(Wolfe::USUAL));
         let algorithm = match &self.source {
             Source::Table(entry) => entry.algorithm,
-            Source::Custom { rule, .. } => return Box::new(ConjugateGradient::new(rule.as_ref(), wolfe)),
+            Source::Custom { rule, .. } => {
+                return Box::new(ConjugateGradient::new(rule.as_ref(), self.line_search, wolfe));
+            }
         };
         match algorithm {
-            Algorithm::Conjugate(rule) => Box::new(ConjugateGradient::new(move |step| rule(step, parameters), wolfe)),
+            Algorithm::Conjugate(rule) => {
+                let method = ConjugateGradient::new(move |step| rule(step, parameters), self.line_search, wolfe);
+                Box::new(method.restarting_every(self.restart_period(walk.x.len())))
+            }
             Algorithm::TrustRegion(rule) => Box::new(TrustRegion::new(walk, rule, parameters, step_unit)),
             Algorithm::Lbfgs => Box::new(Lbfgs::new(walk, parameters, wolfe)),
             Algorithm::Impbot => Box::new(Impbot::new(walk, parameters)),
             Algorithm::Htsa => Box::new(Htsa::new(walk, parameters, wolfe, step_unit)),
         }
+    }
+
+    /// The periodic restart is part of the program CG_DESCENT, so it comes only with that program's line search.
+    fn restart_period(&self, variables: usize) -> usize {
+        let factor = self.parameters.get("restart").filter(|_| self.line_search == LineSearch::HagerZhang);
+        factor.map_or(0, |factor| (factor * variables as f64).ceil() as usize)
     }
 }
 
@@ -236,13 +272,18 @@ impl PartialEq for Source {
 
 /// A method in a file. Whatever is missing keeps its default.
 #[derive(Serialize, Deserialize)]
-#[serde(untagged, expecting = "a method's id, or an object with its id, parameters and valid wolfe constants")]
+#[serde(
+    untagged,
+    expecting = "a method's id, or an object with its id, parameters, a known line_search and valid wolfe constants"
+)]
 enum Stored {
     Id(String),
     Whole {
         id: String,
         #[serde(default)]
         parameters: BTreeMap<String, f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        line_search: Option<LineSearch>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         wolfe: Option<Wolfe>,
     },
@@ -251,7 +292,8 @@ enum Stored {
 impl From<Method> for Stored {
     fn from(method: Method) -> Self {
         let parameters = method.parameters().iter().map(|parameter| (parameter.name.into(), parameter.value)).collect();
-        Self::Whole { id: method.id().into(), parameters, wolfe: method.wolfe }
+        let line_search = Some(method.line_search).filter(|&search| search != LineSearch::default());
+        Self::Whole { id: method.id().into(), parameters, line_search, wolfe: method.wolfe }
     }
 }
 
@@ -259,14 +301,15 @@ impl TryFrom<Stored> for Method {
     type Error = Error;
 
     fn try_from(stored: Stored) -> Result<Self> {
-        let (id, parameters, wolfe) = match stored {
+        let (id, parameters, line_search, wolfe) = match stored {
             Stored::Id(id) => return id.parse(),
-            Stored::Whole { id, parameters, wolfe } => (id, parameters, wolfe),
+            Stored::Whole { id, parameters, line_search, wolfe } => (id, parameters, line_search, wolfe),
         };
         let mut method: Self = id.parse()?;
         for (name, value) in parameters {
             method.set_parameter(&name, value)?;
         }
+        method.set_line_search(line_search.unwrap_or_default());
         if let Some(wolfe) = wolfe {
             method.set_wolfe(wolfe);
         }

@@ -3,11 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use super::convergence::Convergence;
 use super::walk::Walk;
-use super::{Limits, Method, Objective, Real, Stop, Tolerance};
+use super::{Limits, Method, Objective, Real, Stop};
 
-/// The iterations that [`Tolerance::RelativeDecrease`] looks back over.
-const LOOK_BACK: usize = 10;
 /// An objective that falls below this is taken to have no minimum.
 const BOTTOMLESS: f64 = -1e100;
 
@@ -71,7 +70,8 @@ pub fn minimize_observed<T: Real>(
     let mut spent = Duration::ZERO;
     let mut walk = Walk::new(objective, start);
     let mut stepper = method.stepper(&walk, limits.step_unit);
-    let mut recent_values = [f64::INFINITY; LOOK_BACK];
+    let mut convergence = Convergence::new(limits.tolerance, &walk);
+    let most_evaluations = limits.max_evaluations.unwrap_or(usize::MAX);
     let mut iterations = 0;
 
     let stop = loop {
@@ -81,15 +81,18 @@ pub fn minimize_observed<T: Real>(
             observer(&Iterate { iteration: iterations, x: &walk.x, objective: f, gradient_norm, evaluations });
         resumed = Instant::now();
 
-        let earlier_value = std::mem::replace(&mut recent_values[iterations % LOOK_BACK], f);
         if verdict.is_break() {
             break Stop::Cancelled;
         } else if f < BOTTOMLESS {
             break Stop::Unbounded;
         } else if !f.is_finite() || !gradient_norm.is_finite() {
             break Stop::NotFinite;
-        } else if has_converged(&walk, earlier_value, limits.tolerance) {
-            break Stop::Converged;
+        } else if evaluations > most_evaluations {
+            break Stop::EvaluationLimit;
+        } else if let Some(stop) = convergence.check(&walk, iterations) {
+            break stop;
+        } else if evaluations == most_evaluations {
+            break Stop::EvaluationLimit;
         } else if iterations >= limits.max_iterations {
             break Stop::IterationLimit;
         } else if limits.max_time.is_some_and(|most| spent >= most) {
@@ -98,28 +101,11 @@ pub fn minimize_observed<T: Real>(
 
         match stepper.advance(&mut walk) {
             Ok(()) => iterations += 1,
-            Err(Stop::Stalled) if stalling_converges(limits.tolerance) => break Stop::Converged,
+            Err(Stop::Stalled) => break convergence.after_stalling(&walk),
             Err(stop) => break stop,
         }
     };
 
     let Walk { x, f, gradient_norm, evaluations, restarts, .. } = walk;
     Solution { x, objective: f, gradient_norm, iterations, evaluations, restarts, stop }
-}
-
-fn has_converged<T: Real>(walk: &Walk<'_, T>, earlier_value: f64, tolerance: Tolerance) -> bool {
-    walk.gradient_norm == 0.0
-        || match tolerance {
-            Tolerance::GradientNorm(most) => walk.gradient_norm <= most,
-            Tolerance::LargestGradient(share) => {
-                let bound = share * (1.0 + walk.f.abs());
-                walk.g.iter().all(|&entry| entry.into().abs() < bound)
-            }
-            Tolerance::RelativeDecrease(share) => share > 0.0 && earlier_value - walk.f < share * walk.f.abs(),
-        }
-}
-
-/// Once f cannot fall at all, ten more iterations would meet any positive bound on its decrease.
-fn stalling_converges(tolerance: Tolerance) -> bool {
-    matches!(tolerance, Tolerance::RelativeDecrease(share) if share > 0.0)
 }

@@ -28,6 +28,8 @@
 //! [`Method::custom`] makes a method of a direction rule of your own.
 
 mod conjugate;
+mod convergence;
+mod hager_zhang;
 mod kernels;
 mod limited_memory;
 mod limits;
@@ -47,7 +49,7 @@ mod trust_region;
 mod walk;
 
 pub use limits::{Limits, Stop, Tolerance};
-pub use line_search::Wolfe;
+pub use line_search::{LineSearch, Wolfe};
 pub use method::{Family, Fidelity, Method};
 pub use minimize::{Iterate, Solution, minimize, minimize_observed};
 pub use objective::{Objective, Real};

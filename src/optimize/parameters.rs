@@ -59,11 +59,16 @@ impl Parameter {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Parameters(pub Vec<Parameter>);
 
+impl Parameters {
+    pub fn get(&self, name: &str) -> Option<&f64> {
+        self.0.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.value)
+    }
+}
+
 impl Index<&str> for Parameters {
     type Output = f64;
 
     fn index(&self, name: &str) -> &f64 {
-        let parameter = self.0.iter().find(|parameter| parameter.name == name);
-        &parameter.expect("the table lists every parameter that a method reads").value
+        self.get(name).expect("the table lists every parameter that a method reads")
     }
 }

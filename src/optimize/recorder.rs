@@ -37,6 +37,12 @@ pub fn assert_close(actual: &Full, expected: &Full, what: &str) {
     assert!(norm(&(actual - expected)) <= 1e-6 * norm(expected), "{what}: {actual} is not {expected}");
 }
 
+/// ½Σ(i·xᵢ)².
+pub fn quadratic(x: &[f64], gradient: &mut [f64]) -> f64 {
+    gradient.iter_mut().zip(x).zip(1..).for_each(|((slope, x), i)| *slope = f64::from(i * i) * x);
+    x.iter().zip(gradient).map(|(x, slope)| x * *slope / 2.0).sum()
+}
+
 /// A chain of curved valleys: neither quadratic nor convex, so that rules take all their branches.
 pub fn valleys(x: &[f64], gradient: &mut [f64]) -> f64 {
     gradient.fill(0.0);

@@ -62,6 +62,12 @@ impl Entry {
 const POWELL: Parameter = Parameter::new("powell", 0.2, 0.0..=1e6, "Restart when g·g₀ exceeds this share of g·g.");
 const SHIFT: Parameter = Parameter::new("shift", 1e-3, 0.0..=1e3, "How far z is shifted from y along s.");
 const FLOOR: Parameter = Parameter::new("eta", 0.01, 1e-12..=1e6, "The constant in η, the lower bound on β.");
+const RESTART: Parameter = Parameter::new(
+    "restart",
+    6.0,
+    0.0..=1e6,
+    "On Hager and Zhang's search, restart every this many times n iterations.",
+);
 const THETA_MIN: Parameter = Parameter::new("theta-min", 1e-3, 1e-12..=1.0, "A θ below this is replaced by 1.");
 const THETA_MAX: Parameter = Parameter::new("theta-max", 10.0, 1.0..=1e12, "A θ above this is replaced by 1.");
 const MU: Parameter = Parameter::new("mu", 0.2, 0.0..=1e3, "The weight of the norms of d and y in w.");
@@ -92,7 +98,7 @@ const STEPPED_RADIUS: &str = "As BTR, with γ₁ and γ₂ step functions of Δ\
     As Δ falls from 100 to 0, γ₁ rises from 0.17 to 0.9 and γ₂ from 1.2 to 5";
 
 /// Every method, family by family. The first is the default.
-pub(super) static TABLE: [Entry; 33] = [
+pub(super) static TABLE: [Entry; 35] = [
     cg(Spectral, "gshs", "GSHS", spectral::gshs)
         .formula(
             "d⁺ = −ξg + βd,  β = g·z / d·z,  ξ = max(1, 1 + t s·g / g·z)\n\
@@ -108,7 +114,7 @@ pub(super) static TABLE: [Entry; 33] = [
     cg(Spectral, "shs", "SHS", spectral::shs).formula("GSHS with z = y").with(&[POWELL]).wolfe(1e-3, 0.4),
     cg(Spectral, "cg-descent", "CG-DESCENT", spectral::cg_descent)
         .formula("β = max(g·y / d·y − 2 ‖y‖² g·d / (d·y)², η)\nη = −1 / (‖d‖ min(0.01, ‖g₀‖))")
-        .with(&[FLOOR])
+        .with(&[FLOOR, RESTART])
         .wolfe(1e-3, 0.5),
     cg(ThreeTerm, "tscg", "TSCG", three_term::shifted)
         .formula(
@@ -185,6 +191,10 @@ pub(super) static TABLE: [Entry; 33] = [
         )
         .ours("γ₁ = 0.01 for the printed 0.1, 4γ₂ for the printed 4γ₁, the cap on t and the floor η on β.")
         .with(&[RHO, GAMMA1, GAMMA2, T_MAX, FLOOR]),
+    cg(ModifiedSecant, "mscg-y", "MSCG along y", modified_secant::mscg_y)
+        .formula("MSCG with its second secant vector\nz = y + ρ (6(f₀ − f) + 3(g₀ + g)·s) y / s·y, or y if z·s ≤ 0")
+        .ours("The same parts as in MSCG.")
+        .with(&[RHO.at(0.8), GAMMA1, GAMMA2, T_MAX, FLOOR]),
     cg(ModifiedSecant, "fatemi", "Fatemi", modified_secant::fatemi)
         .formula("MSCG with z = y")
         .ours("The whole rule, which we take to be MSCG with ρ = 0.")
@@ -200,6 +210,10 @@ pub(super) static TABLE: [Entry; 33] = [
         )
         .ours("The form of β and of z.")
         .with(&[DAI_LIAO.at(0.5005)]),
+    cg(ModifiedSecant, "bg2", "BG2", modified_secant::bg2)
+        .formula("β = max(g·y / d·y, 0) − t g·s / (τ d·y)\nτ = 2(f₀ − f + g·s) / s·y, kept in [0.01, 100]")
+        .ours("The whole rule but t. We take it to be Dai and Liao's on Yuan's secant equation.")
+        .with(&[DAI_LIAO.at(0.501)]),
     trust("btr0", "BTR0", fixed_factors)
         .formula(FIXED_RADIUS)
         .with(&[ACCEPT, EXPAND, SHRINK, GROW, RADIUS, RADIUS_MAX, MEMORY, DENSE]),

@@ -1,12 +1,16 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::recorder::{Trial, accepted, method, record, valleys};
-use super::{Family, Limits, Method, Solution, Stop, Tolerance, Wolfe, minimize, minimize_observed};
+use super::recorder::{Trial, accepted, method, quadratic, record, valleys};
+use super::{Family, Limits, LineSearch, Method, Solution, Step, Stop, Tolerance, Wolfe, minimize, minimize_observed};
 
-fn quadratic(x: &[f64], gradient: &mut [f64]) -> f64 {
-    gradient.iter_mut().zip(x).zip(1..).for_each(|((slope, x), i)| *slope = f64::from(i * i) * x);
-    x.iter().zip(gradient).map(|(x, slope)| x * *slope / 2.0).sum()
+/// Every method, and again on Hager and Zhang's line search those that do not jam with so loose a σ.
+fn on_every_search() -> impl Iterator<Item = Method> {
+    let can_take_it = |it: &Method| it.is_conjugate_gradient() && !["fr", "dy", "cd", "frscg"].contains(&it.id());
+    Method::all().chain(Method::all().filter(can_take_it).map(|mut method| {
+        method.set_line_search(LineSearch::HagerZhang);
+        method
+    }))
 }
 
 /// Runs every method on Σ term(xᵢ), where `term` gives a value and a slope.
@@ -15,7 +19,7 @@ fn by_every_method(start: f64, term: fn(f64) -> (f64, f64)) -> impl Iterator<Ite
         gradient.iter_mut().zip(x).for_each(|(slope, &x)| *slope = term(x).1);
         x.iter().map(|&x| term(x).0).sum()
     };
-    Method::all().map(move |method| {
+    on_every_search().map(move |method| {
         let limits = Limits::new(Tolerance::GradientNorm(1e-6), 500);
         let solution = minimize(&mut sum, vec![start, 0.9 * start], &method, &limits);
         (method, solution)
@@ -24,7 +28,7 @@ fn by_every_method(start: f64, term: fn(f64) -> (f64, f64)) -> impl Iterator<Ite
 
 #[test]
 fn every_method_converges_and_counts_its_evaluations() {
-    for method in Method::all() {
+    for method in on_every_search() {
         let mut calls = 0;
         let mut counted = |x: &[f64], gradient: &mut [f64]| {
             calls += 1;
@@ -75,7 +79,7 @@ fn with_exact_steps_the_classical_rules_finish_a_quadratic_in_n_iterations() {
 #[test]
 fn slopes_lead_on_where_rounding_hides_the_change_in_f() {
     let mut lifted = |x: &[f64], gradient: &mut [f64]| 1e15 + quadratic(x, gradient);
-    for method in Method::all() {
+    for method in on_every_search() {
         assert_eq!(minimize(&mut lifted, vec![1.0; 5], &method, &Limits::default()).stop, Stop::Converged, "{method}");
     }
 }
@@ -91,7 +95,7 @@ fn single_precision_with_no_tolerance_ends_near_the_minimum() {
         }
         f
     };
-    for method in Method::all() {
+    for method in on_every_search() {
         let limits = Limits::new(Tolerance::RelativeDecrease(0.0), 3000);
         let solution = minimize(&mut bowl, vec![95.0; 20], &method, &limits);
         assert!(solution.gradient_norm < 1e-3, "{method}: {solution:?}");
@@ -173,6 +177,69 @@ fn each_limit_gives_its_stop() {
     let (stop, values) = run(&Limits::new(Tolerance::RelativeDecrease(1e-3), 1000), usize::MAX);
     let first_slow = values.windows(11).position(|window| window[0] - window[10] < 1e-3 * window[10]);
     assert_eq!((stop, first_slow), (Stop::Converged, Some(values.len() - 11)));
+}
+
+#[test]
+fn a_run_converges_only_within_its_evaluations() {
+    let within = |max_evaluations| {
+        let limits = Limits { max_evaluations, ..Limits::default() };
+        minimize(&mut valleys, vec![0.0; 6], &Method::default(), &limits)
+    };
+    let needed = within(None).evaluations;
+    assert_eq!([needed, needed - 1].map(|most| within(Some(most)).stop), [Stop::Converged, Stop::EvaluationLimit]);
+    assert_eq!((within(Some(1)).stop, within(Some(1)).iterations), (Stop::EvaluationLimit, 0));
+}
+
+#[test]
+fn tolerances_on_the_gradient_stop_at_the_first_iterate_that_meets_them() {
+    let largest = |g: &[f64]| g.iter().fold(0.0, |most, entry| entry.abs().max(most));
+    let norm = |g: &[f64]| g.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+    let check = |tolerance, start: f64, ratio: &dyn Fn(&[f64], &[f64]) -> f64| {
+        let mut gradients = Vec::new();
+        let limits = Limits::new(tolerance, 1000);
+        minimize_observed(&mut valleys, vec![start; 6], &Method::default(), &limits, &mut |iterate| {
+            let mut g = [0.0; 6];
+            valleys(iterate.x, &mut g);
+            gradients.push(g);
+            ControlFlow::Continue(())
+        });
+        let first = gradients.iter().position(|g| ratio(g, &gradients[0]) <= 1.0);
+        assert_eq!(first, Some(gradients.len() - 1), "{tolerance:?} from {start}");
+    };
+    check(Tolerance::LargestEntry(1e-3), 3.0, &|g, _| largest(g) / 1e-3);
+    check(Tolerance::LargestEntry(1e-9), 300.0, &|g, start| largest(g) / (1e-12 * largest(start)));
+    check(Tolerance::RelativeGradient(1e-4), 3.0, &|g, start| norm(g) / (1e-4 * norm(start)));
+}
+
+#[test]
+fn tiny_steps_beside_a_large_gradient_are_a_jam_and_not_convergence() {
+    // It keeps all but a trace of the gradient out of its direction.
+    let crab = Method::custom("crab", |&Step { g, d, .. }| {
+        let across = d - g.dot(d) / g.norm_squared() * g;
+        across / across.norm() - 1e-5 * g / g.norm()
+    });
+    let mut lifted = |x: &[f64], gradient: &mut [f64]| 5.0 + quadratic(x, gradient);
+    let limits = Limits::new(Tolerance::RelativeDecrease(1e-6), 1000);
+    let jammed = minimize(&mut lifted, vec![1.0; 5], &crab, &limits);
+    assert!(jammed.stop == Stop::Jammed && jammed.objective > 6.0, "{jammed:?}");
+
+    // Neither a loose tolerance nor a start at the minimum leaves the gradient much smaller than it was.
+    for (method, (start, share)) in
+        Method::all().flat_map(|it| [(1.0, 1e-6), (1.0, 0.5), (1e-9, 1e-6)].map(|case| (it.clone(), case)))
+    {
+        let limits = Limits::new(Tolerance::RelativeDecrease(share), 1000);
+        assert_eq!(minimize(&mut lifted, vec![start; 5], &method, &limits).stop, Stop::Converged, "{method}");
+    }
+}
+
+#[test]
+fn a_wrong_gradient_does_not_pass_for_a_settled_value() {
+    let mut wrong = |x: &[f64], gradient: &mut [f64]| quadratic(x, gradient) - 9.0 * x[0];
+    for method in on_every_search() {
+        let solution =
+            minimize(&mut wrong, vec![1.0, 0.0, 0.0], &method, &Limits::new(Tolerance::RelativeDecrease(1e-6), 99));
+        assert!(matches!(solution.stop, Stop::Stalled | Stop::Jammed), "{method}: {}", solution.stop);
+    }
 }
 
 #[test]

@@ -72,13 +72,17 @@ impl<'a, T: Real> Walk<'a, T> {
         -self.origin(slope).rise_to(trial, self.noise())
     }
 
-    /// Searches along d, which has this `slope` at x. A direction that is not finite or not downhill stalls at once.
-    pub fn search(&mut self, slope: f64, first_step: f64, wolfe: Wolfe) -> Result<Probe, Stop> {
+    /// The line along d, which has this `slope` at x. A direction that is not finite or not downhill stalls at once.
+    pub fn line(&self, slope: f64, wolfe: Wolfe) -> Result<Search, Stop> {
         if !is_downhill(slope) {
             return Err(Stop::Stalled);
         }
-        let search = Search { origin: self.origin(slope), wolfe, noise: self.noise(), resolution: 4.0 * T::EPSILON };
-        search.run(first_step, &mut |step| self.probe(step))
+        Ok(Search { origin: self.origin(slope), wolfe, noise: self.noise(), resolution: 4.0 * T::EPSILON })
+    }
+
+    /// Makes the strong Wolfe search along that [line](Self::line).
+    pub fn search(&mut self, slope: f64, first_step: f64, wolfe: Wolfe) -> Result<Probe, Stop> {
+        self.line(slope, wolfe)?.run(first_step, &mut |step| self.probe(step))
     }
 
     /// Moves to the point last probed.
@@ -92,7 +96,8 @@ impl<'a, T: Real> Walk<'a, T> {
         Probe { step: 0.0, value: self.f, slope }
     }
 
-    fn noise(&self) -> f64 {
+    /// The largest change in f that rounding could explain.
+    pub fn noise(&self) -> f64 {
         T::ROUNDING * self.f.abs().max(self.least_magnitude)
     }
 }

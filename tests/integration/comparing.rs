@@ -1,6 +1,6 @@
 //! `unsalt compare`.
 
-use unsalt::{Noise, score};
+use unsalt::{Image, Noise, score};
 
 use crate::support::{Scratch, picture};
 
@@ -65,6 +65,17 @@ fn namesakes_stay_apart_and_names_stay_text() {
     assert!(text(&scratch, "out/results.md").contains(r"=a\_\&b.png"));
     assert!(text(&scratch, "out/results.tex").contains(r"=a\_\&b.png"));
     assert!(text(&scratch, "out/1-a-b/noise-10/plots/psnr-by-iteration.svg").contains("=a_&amp;b.png"));
+}
+
+#[test]
+fn a_method_that_jams_above_the_minimum_is_not_called_converged() {
+    let scratch = Scratch::new();
+    let rough: Vec<u8> = (0..48 * 48).map(|i| 20 + (i % 48 * 5 + i / 48 * 3 + i * i % 7 * 9) as u8 % 200).collect();
+    scratch.save("a.png", &Image::from_interleaved(48, 48, 1, &rough).unwrap());
+    let line = "compare a.png -o out --density 0.8 --methods gshs,cd --max-iterations 50000 --no-baselines --json";
+    let runs = scratch.run(line).json();
+    let [gshs, cd] = [0, 1].map(|run| runs[run]["objective"].as_f64().unwrap());
+    assert!(cd > 1.001 * gshs && runs[0]["stop"] == "converged" && runs[1]["stop"] == "jammed", "{runs}");
 }
 
 #[test]

@@ -7,8 +7,8 @@ fn methods_are_listed_and_described() {
     let scratch = Scratch::new();
     let listed = scratch.run("methods --json").json();
     let listed = listed.as_array().unwrap();
-    assert_eq!(listed.len(), 33);
-    assert_eq!(listed.iter().filter(|method| method["fidelity"] == "reconstructed").count(), 12);
+    assert_eq!(listed.len(), 35);
+    assert_eq!(listed.iter().filter(|method| method["fidelity"] == "reconstructed").count(), 14);
     assert_eq!((&listed[0]["id"], &listed[0]["family"]), (&"gshs".into(), &"spectral".into()));
     assert!(scratch.run("methods DL").succeeds().stdout.contains("--param t=0.1"));
     scratch.run("methods gsh").fails(2, &["nearest are gshs"]);

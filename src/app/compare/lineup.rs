@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::view::{self, Shared};
 use crate::noise::parse_density;
-use crate::optimize::{Method, Wolfe};
+use crate::optimize::{LineSearch, Method, Wolfe};
 use crate::study::compare::{Budget, Experiment, Subject};
 use crate::{Noise, Options, Preset};
 
@@ -22,8 +22,10 @@ pub struct Lineup {
     pub budget: Budget,
     /// `None` is each preset's own.
     pub tolerance: Option<f64>,
-    /// `None` is each method's own.
+    /// The constants of one line search for all. `None` is each method's own.
     pub line_search: Option<Wolfe>,
+    /// Which search that one is, for the methods that have a choice.
+    pub shared_search: LineSearch,
 }
 
 impl Default for Lineup {
@@ -41,6 +43,7 @@ impl Default for Lineup {
             budget,
             tolerance: None,
             line_search: None,
+            shared_search: LineSearch::default(),
         }
     }
 }
@@ -60,6 +63,14 @@ impl Lineup {
         Ok((open, densities.ok_or("Type densities from 0% to 100%, such as 40%, 80%.")?))
     }
 
+    /// Gives `method` the line search that all share, if there is one.
+    pub fn share_line_search(&self, method: &mut Method) {
+        if let Some(wolfe) = self.line_search {
+            method.set_line_search(self.shared_search);
+            method.set_wolfe(wolfe);
+        }
+    }
+
     /// This lineup on the image, and with the detection, of the Restore view.
     pub fn experiment(&self, shared: &Shared) -> Result<Experiment, &'static str> {
         let (view::Subject { name, noisy, clean, noise }, densities) = self.ready(shared)?;
@@ -71,9 +82,7 @@ impl Lineup {
             Subject::spoilt(name, noisy.clone(), clean.clone())
         };
         let mut methods = self.methods.clone();
-        if let Some(wolfe) = self.line_search {
-            methods.iter_mut().for_each(|method| method.set_wolfe(wolfe));
-        }
+        methods.iter_mut().for_each(|method| self.share_line_search(method));
         let mask = shared.mask.as_ref().map(|file| (*file.mask).clone());
         Ok(Experiment {
             subjects: vec![subject],

@@ -9,7 +9,7 @@ use crate::app::method_menu;
 use crate::app::theme::bold;
 use crate::app::view::Subject;
 use crate::app::widgets::{self, Choice, field};
-use crate::optimize::{Method, Wolfe};
+use crate::optimize::{LineSearch, Method, Wolfe};
 use crate::study::compare::Budget;
 
 const NOISES: [Choice<'_, bool>; 2] = [
@@ -113,28 +113,23 @@ fn experiments(ui: &mut Ui) -> Option<Wish> {
 fn advanced(ui: &mut Ui, lineup: &mut Lineup) {
     let mut is_shared = lineup.line_search.is_some();
     ui.checkbox(&mut is_shared, "Same line search for all")
-        .on_hover_text("Give every method the same Wolfe constants, in place of those of its source.");
+        .on_hover_text("Give every method the same line search and constants, in place of those of its source.");
     lineup.line_search = lineup.line_search.or(Wolfe::new(1e-4, 0.1).ok()).filter(|_| is_shared);
-    if let Some(wolfe) = &mut lineup.line_search {
-        // Hestenes–Stiefel has no constants but those of its line search.
-        constants(ui, &mut "hs".parse().unwrap_or_default(), Some(wolfe));
+    if is_shared {
+        // Any conjugate gradient method can carry the shared search to its controls and back.
+        let mut carrier = Method::default();
+        lineup.share_line_search(&mut carrier);
+        method_menu::line_search(ui, &mut carrier);
+        (lineup.shared_search, lineup.line_search) = (carrier.line_search().unwrap_or_default(), carrier.wolfe());
+    } else {
+        lineup.shared_search = LineSearch::default();
     }
-    for method in &mut lineup.methods {
-        ui.collapsing(format!("Constants of {}", method.name()), |ui| {
-            constants(ui, method, lineup.line_search.as_mut())
-        });
+    let constants = if is_shared { method_menu::parameters } else { method_menu::constants };
+    for method in lineup.methods.iter_mut().filter(|method| !is_shared || !method.parameters().is_empty()) {
+        ui.collapsing(format!("Constants of {}", method.name()), |ui| constants(ui, method));
     }
     let reset = ui.add_enabled(*lineup != Lineup::default(), Button::new("Reset the comparison"));
     if reset.on_hover_text("Go back to the methods and settings of the published experiment.").clicked() {
         *lineup = Lineup::default();
     }
-}
-
-/// Edits a method's constants. While there is a `shared` line search, that is edited in place of its own.
-fn constants(ui: &mut Ui, method: &mut Method, shared: Option<&mut Wolfe>) {
-    let Some((own, shared)) = method.wolfe().zip(shared) else { return method_menu::constants(ui, method) };
-    method.set_wolfe(*shared);
-    method_menu::constants(ui, method);
-    *shared = method.wolfe().unwrap_or(*shared);
-    method.set_wolfe(own);
 }

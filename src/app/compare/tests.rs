@@ -4,6 +4,7 @@ use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::{Desk, Window, clean_image, samples, spoilt_image};
+use crate::optimize::LineSearch;
 use crate::study::compare::{Budget, Experiment};
 use crate::{Image, Options, Preset, restore};
 
@@ -59,7 +60,7 @@ fn a_heading_sorts_the_table_with_the_best_first() {
 #[test]
 fn the_controls_reach_the_experiment_and_an_export_can_be_repeated() {
     let (desk, mut window) = start(clean_image());
-    for label in ["Fresh noise", "Fast", "Iterations", "Advanced", "Same line search for all"] {
+    for label in ["Fresh noise", "Fast", "Iterations", "Advanced", "Same line search for all", "Hager–Zhang"] {
         window.click(label);
     }
     window.set_number("Iterations", 3.0);
@@ -73,6 +74,7 @@ fn the_controls_reach_the_experiment_and_an_export_can_be_repeated() {
         (11, Budget::Iterations(3), vec![Preset::Paper, Preset::Fast])
     );
     assert!(saved.methods.iter().all(|method| method.wolfe().unwrap().sigma() == 0.3));
+    assert!(saved.methods.iter().all(|method| method.line_search() == Some(LineSearch::HagerZhang)));
 
     let (_other_desk, mut window) = start(spoilt_image());
     window.click("An exported one…");
@@ -125,10 +127,10 @@ fn many_methods_take_turns_in_the_grid() {
     }
     let has_pane = |window: &Window, name| window.0.query_by_role_and_label(egui::Role::Image, name).is_some();
     assert!(has_pane(&window, "GSHS") && !has_pane(&window, "HTSA"));
-    for _ in 0..5 {
+    for _ in 0..6 {
         window.click("Next pictures");
     }
-    assert!(has_pane(&window, "Noisy") && has_pane(&window, "HTSA") && window.shows("35 of 35"));
+    assert!(has_pane(&window, "Noisy") && has_pane(&window, "HTSA") && window.shows("37 of 37"));
 }
 
 #[test]

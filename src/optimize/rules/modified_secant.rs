@@ -4,7 +4,11 @@ use super::classical::truncated_dai_liao;
 use super::{Parameters, Step, Vector, least_beta};
 
 pub fn mscg(step: &Step, parameters: &Parameters) -> Vector {
-    penalised(step, parameters, corrected_secant(step, parameters["rho"] * vartheta(step)))
+    penalised(step, parameters, corrected_secant(step, step.s, parameters["rho"] * vartheta(step)))
+}
+
+pub fn mscg_y(step: &Step, parameters: &Parameters) -> Vector {
+    penalised(step, parameters, corrected_secant(step, step.y, parameters["rho"] * vartheta(step)))
 }
 
 pub fn fatemi(step: &Step, parameters: &Parameters) -> Vector {
@@ -12,12 +16,17 @@ pub fn fatemi(step: &Step, parameters: &Parameters) -> Vector {
 }
 
 pub fn yabe_takano(step: &Step, parameters: &Parameters) -> Vector {
-    truncated_dai_liao(step, corrected_secant(step, parameters["rho"] * vartheta(step)), parameters["t"])
+    truncated_dai_liao(step, corrected_secant(step, step.s, parameters["rho"] * vartheta(step)), parameters["t"])
 }
 
 pub fn bg1(step: &Step, parameters: &Parameters) -> Vector {
     let rho = if step.s.norm() <= 1.0 { 1.0 } else { 0.0 };
-    truncated_dai_liao(step, corrected_secant(step, rho * vartheta(step).max(0.0)), parameters["t"])
+    truncated_dai_liao(step, corrected_secant(step, step.s, rho * vartheta(step).max(0.0)), parameters["t"])
+}
+
+pub fn bg2(step @ &Step { g, y, s, decrease, .. }: &Step, parameters: &Parameters) -> Vector {
+    let tau = (2.0 * (decrease + g.dot(s)) / s.dot(y)).clamp(0.01, 100.0);
+    truncated_dai_liao(step, y, parameters["t"] / tau)
 }
 
 /// ϑ, which measures the third derivative along s and vanishes on a quadratic.
@@ -25,9 +34,9 @@ fn vartheta(&Step { g, g0, s, decrease, .. }: &Step) -> f64 {
     6.0 * decrease + 3.0 * (g0 + g).dot(s)
 }
 
-/// z, whose product with s is that of y plus `correction`; or y, if that product would not be positive.
-fn corrected_secant(&Step { y, s, .. }: &Step, correction: f64) -> Vector {
-    let z = y + correction / s.norm_squared() * s;
+/// z: y moved along `u` until its product with s has grown by `correction`; or y, if that would not be positive.
+fn corrected_secant(&Step { y, s, .. }: &Step, u: Vector, correction: f64) -> Vector {
+    let z = y + correction / s.dot(u) * u;
     if z.dot(s) > 0.0 { z } else { y }
 }
 

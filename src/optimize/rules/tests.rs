@@ -76,9 +76,14 @@ fn formula(id: &str, last: &Trial, theta0: f64) -> (Full, f64) {
         "mhs" if gd <= 0.0 => plain(g.dot(y) / dy),
         "mhs" => modified(y, eta),
         "mscg" => penalty(&secant(0.7 * vartheta)),
-        "fatemi" => penalty(y),
+        "mscg-y" if s.dot(y) + 0.8 * vartheta > 0.0 => penalty(&((1.0 + 0.8 * vartheta / s.dot(y)) * y)),
+        "fatemi" | "mscg-y" => penalty(y),
         "yabe-takano" => dai_liao_plus(&secant(0.5 * vartheta), 0.3),
         "bg1" => dai_liao_plus(&secant(if norm(s) <= 1.0 { vartheta.max(0.0) } else { 0.0 }), 0.5005),
+        "bg2" => {
+            let tau = (2.0 * (f0 - f + g.dot(s)) / s.dot(y)).clamp(0.01, 100.0);
+            plain((g.dot(y) / dy).max(0.0) - 0.501 * g.dot(s) / (tau * dy))
+        }
         _ => panic!("{id} has no formula here"),
     }
 }

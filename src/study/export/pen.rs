@@ -4,8 +4,10 @@ use crate::Preset;
 use crate::optimize::Method;
 
 /// Each has a contrast of at least 3:1 on white and on near-black, so one colour serves both themes and paper.
-const HUES: [u32; 11] =
-    [0x2b7fe0, 0xe0620d, 0x14a06e, 0xc94fb0, 0xb08c00, 0x8465e8, 0x0f9db5, 0xe03a4e, 0x6f9a1c, 0xa56f4a, 0x6482a8];
+const HUES: [u32; 12] = [
+    0x2b7fe0, 0xe0620d, 0x14a06e, 0xc94fb0, 0xb08c00, 0x8465e8, 0x0f9db5, 0xe03a4e, 0x6f9a1c, 0xa56f4a, 0x6482a8,
+    0x548f82,
+];
 
 /// The methods of the published experiment. Seen together most often, they get the first pens.
 pub(crate) const PUBLISHED_METHODS: [&str; 4] = ["gshs", "ndtthscg1", "cg-descent", "mstcg"];
@@ -43,7 +45,7 @@ impl Pen {
     /// For the adaptive median.
     pub const DARK_GREY: Self = Self { colour: [0x70; 3], dash: Dash::Dashed };
 
-    /// One of 33 pens. The eye cannot tell so many hues apart, so the later rounds differ in shade and dashes.
+    /// One of 36 pens. The eye cannot tell so many hues apart, so the later rounds differ in shade and dashes.
     pub fn nth(index: usize) -> Self {
         let [_, hue @ ..] = HUES[index % HUES.len()].to_be_bytes();
         match index / HUES.len() % 3 {

@@ -1,88 +1,18 @@
-//! `unsalt methods`, and the flags that choose and tune a method in other commands.
+//! The flags that choose and tune methods.
 
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use serde::Serialize;
 
-use super::console;
-use crate::optimize::{Family, Fidelity, Method, Parameter, Wolfe};
+use crate::cli::console;
+use crate::optimize::{LineSearch, Method, Wolfe};
 use crate::{Error, Result};
 
 const HEADING: &str = "Method";
 
-#[derive(clap::Args)]
-pub(super) struct Args {
-    /// Show these methods in full, with their formulas and parameters
-    #[arg(value_name = "ID", value_parser = MethodParser, hide_possible_values = true)]
-    methods: Vec<Method>,
-    /// Print one JSON array with everything about each method
-    #[arg(long)]
-    json: bool,
-}
-
-#[derive(Serialize)]
-struct Listing<'a> {
-    id: &'a str,
-    name: &'a str,
-    family: Family,
-    fidelity: Fidelity,
-    formula: &'a str,
-    reconstruction: Option<&'a str>,
-    parameters: &'a [Parameter],
-    wolfe: Option<Wolfe>,
-}
-
-impl<'a> From<&'a Method> for Listing<'a> {
-    fn from(method: &'a Method) -> Self {
-        Self {
-            id: method.id(),
-            name: method.name(),
-            family: method.family(),
-            fidelity: method.fidelity(),
-            formula: method.formula(),
-            reconstruction: method.reconstruction(),
-            parameters: method.parameters(),
-            wolfe: method.wolfe(),
-        }
-    }
-}
-
-pub(super) fn run(args: &Args) {
-    let methods = if args.methods.is_empty() { Method::all().collect() } else { args.methods.clone() };
-    if args.json {
-        console::say_json(&methods.iter().map(Listing::from).collect::<Vec<_>>());
-    } else if args.methods.is_empty() {
-        list(&methods);
-    } else {
-        console::say(methods.iter().map(describe).collect::<Vec<_>>().join("\n\n"));
-    }
-}
-
-fn list(methods: &[Method]) {
-    for family in methods.chunk_by(|one, next| one.family() == next.family()) {
-        console::say(family[0].family());
-        for method in family {
-            console::say(format_args!("  {method:<13}{:<22}{}", method.name(), method.fidelity()));
-        }
-    }
-    console::say("\n`unsalt methods ID` shows a method's formula and parameters.");
-}
-
-fn describe(method: &Method) -> String {
-    let mut lines = vec![format!("{method}: {} ({}, {})", method.name(), method.family(), method.fidelity())];
-    lines.extend(method.formula().lines().map(|line| format!("    {line}")));
-    lines.extend(method.reconstruction().map(|part| format!("  Our reading: {part}")));
-    lines.extend(method.wolfe().map(|wolfe| format!("  Line search: δ = {}, σ = {}", wolfe.delta(), wolfe.sigma())));
-    for Parameter { name, value, meaning, .. } in method.parameters() {
-        lines.push(format!("  --param {:<16}{meaning}", format!("{name}={value}")));
-    }
-    lines.join("\n")
-}
-
 /// Reads a method's id, and gives the ids to `--help` and to shell completions.
 #[derive(Clone)]
-pub(super) struct MethodParser;
+pub(in crate::cli) struct MethodParser;
 
 impl TypedValueParser for MethodParser {
     type Value = Method;
@@ -98,7 +28,7 @@ impl TypedValueParser for MethodParser {
 
 /// The flags of a command that runs one method.
 #[derive(clap::Args)]
-pub(super) struct MethodArgs {
+pub(in crate::cli) struct MethodArgs {
     /// The method that minimises; `unsalt methods` describes them
     #[arg(short, long, value_name = "ID", value_parser = MethodParser, default_value_t, help_heading = HEADING)]
     method: Method,
@@ -117,10 +47,13 @@ impl MethodArgs {
 
 /// The flags that tune methods. A command that runs several reads their ids with [`MethodParser`].
 #[derive(clap::Args)]
-pub(super) struct TuningArgs {
+pub(in crate::cli) struct TuningArgs {
     /// Set a parameter of every method that has it; ID:NAME=VALUE sets it for one. May be repeated
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = Assignment::parse, help_heading = HEADING)]
     assignments: Vec<Assignment>,
+    /// The line search of every conjugate gradient method; ID:SEARCH sets it for one. May be repeated [default: wolfe]
+    #[arg(long = "line-search", value_name = "SEARCH", value_parser = SearchParser, help_heading = HEADING)]
+    searches: Vec<SearchChoice>,
     /// The line search's constant of sufficient decrease, instead of the method's own
     #[arg(long, value_name = "DELTA", help_heading = HEADING)]
     wolfe_delta: Option<f64>,
@@ -135,6 +68,9 @@ impl TuningArgs {
         for assignment in &self.assignments {
             assignment.apply(methods)?;
         }
+        for choice in &self.searches {
+            choice.apply(methods)?;
+        }
         if self.wolfe_delta.or(self.wolfe_sigma).is_some() && methods.iter().all(|method| method.wolfe().is_none()) {
             console::warn("no chosen method makes a line search, so its constants change nothing");
         }
@@ -148,6 +84,62 @@ impl TuningArgs {
 }
 
 #[derive(Clone)]
+struct SearchChoice {
+    only: Option<Method>,
+    search: LineSearch,
+}
+
+impl SearchChoice {
+    fn parse(text: &str) -> Result<Self> {
+        let (only, search) = split_off_method(text)?;
+        Ok(Self { only, search: search.parse()? })
+    }
+
+    fn apply(&self, methods: &mut [Method]) -> Result<()> {
+        let concerns = |method: &Method| self.only.as_ref().is_none_or(|only| only.id() == method.id());
+        if let Some(only) = self.only.as_ref().filter(|_| !methods.iter().any(concerns)) {
+            return Err(not_chosen("--line-search", only));
+        }
+        let concerned = || methods.iter().filter(|method| concerns(method));
+        if concerned().all(|method| !method.is_conjugate_gradient() && method.line_search() != Some(self.search)) {
+            console::warn("only conjugate gradient methods have a choice of line search, so it changes nothing");
+        }
+        methods.iter_mut().filter(|method| concerns(method)).for_each(|method| method.set_line_search(self.search));
+        Ok(())
+    }
+}
+
+/// Reads a [`SearchChoice`], and gives the searches to `--help` and to shell completions.
+#[derive(Clone)]
+struct SearchParser;
+
+impl TypedValueParser for SearchParser {
+    type Value = SearchChoice;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        text: &OsStr,
+    ) -> Result<SearchChoice, clap::Error> {
+        StringValueParser::new().try_map(|text| SearchChoice::parse(&text)).parse_ref(command, arg, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(LineSearch::ALL.into_iter().map(|search| PossibleValue::new(search.id()))))
+    }
+}
+
+/// The method of `ID:REST`, if there is one, and the rest.
+fn split_off_method(text: &str) -> Result<(Option<Method>, &str)> {
+    text.split_once(':').map_or(Ok((None, text)), |(id, rest)| Ok((Some(id.parse()?), rest)))
+}
+
+fn not_chosen(flag: &str, method: &Method) -> Error {
+    Error::InvalidSetting(format!("{flag} names {method}, which is not among the chosen methods"))
+}
+
+#[derive(Clone)]
 struct Assignment {
     only: Option<Method>,
     name: String,
@@ -158,10 +150,7 @@ impl Assignment {
     fn parse(text: &str) -> Result<Self> {
         let malformed = || Error::InvalidSetting("expected a name and a number, such as t=0.5".into());
         let (target, value) = text.split_once('=').ok_or_else(malformed)?;
-        let (only, name) = match target.split_once(':') {
-            Some((id, name)) => (Some(id.parse()?), name),
-            None => (None, target),
-        };
+        let (only, name) = split_off_method(target)?;
         Ok(Self { only, name: name.trim().to_lowercase(), value: value.trim().parse().map_err(|_| malformed())? })
     }
 
@@ -175,10 +164,10 @@ impl Assignment {
         };
         let mut concerned = methods.iter_mut().filter(concerns).peekable();
         if concerned.peek().is_none() {
-            return Err(Error::InvalidSetting(match only {
-                Some(only) => format!("--param names {only}, which is not among the chosen methods"),
-                None => format!("no chosen method has a parameter '{name}'"),
-            }));
+            return Err(match only {
+                Some(only) => not_chosen("--param", only),
+                None => Error::InvalidSetting(format!("no chosen method has a parameter '{name}'")),
+            });
         }
         concerned.try_for_each(|method| method.set_parameter(name, *value))
     }
