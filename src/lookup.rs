@@ -12,10 +12,10 @@ pub(crate) fn by_id<T: Copy>(
     let wanted = typed.trim().to_lowercase();
     let mut others = Vec::new();
     for item in items {
-        if id(item) == wanted {
+        if id(item).eq_ignore_ascii_case(&wanted) {
             return Ok(item);
         }
-        others.push((strsim::jaro_winkler(id(item), &wanted), id(item)));
+        others.push((strsim::jaro_winkler(&id(item).to_lowercase(), &wanted), id(item)));
     }
     others.sort_by(|a, b| b.0.total_cmp(&a.0));
     let nearest: Vec<_> = others.iter().take(3).map(|&(_, id)| id).collect();

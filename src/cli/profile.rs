@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::console;
 use super::meter::Meter;
 use super::methods::{MethodParser, TuningArgs};
+use super::solve::stopping_rule_parser;
 use crate::noise::parse_density;
 use crate::optimize::Method;
-use crate::study::{Profile, StandardSuite, USUAL_DENSITIES, profile_observed};
+use crate::study::{Profile, StandardSuite, StoppingRule, USUAL_DENSITIES, profile_observed};
 use crate::{Error, Overwrite, Result};
 
 #[derive(clap::Args)]
@@ -32,12 +33,18 @@ pub(super) struct Args {
     /// Picks the noise of the images suite
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// The bound in the test of convergence, instead of the suite's own
+    /// Stop as this study did, instead of as the suite's own
+    #[arg(long, value_name = "STUDY", value_parser = stopping_rule_parser())]
+    stopping_rule: Option<StoppingRule>,
+    /// The bound in the test of convergence, instead of the study's
     #[arg(long, value_name = "T")]
     tolerance: Option<f64>,
-    /// The most iterations of a run, instead of the suite's own
+    /// The most iterations of a run, instead of the study's
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
+    /// The most evaluations of a run, instead of the study's
+    #[arg(long, value_name = "N")]
+    max_evaluations: Option<usize>,
     /// Replace files that exist in the folder
     #[arg(short, long)]
     force: bool,
@@ -60,11 +67,17 @@ pub(super) fn run(args: &Args) -> Result<()> {
     args.tuning.apply(&mut methods)?;
     let densities = if args.density.is_empty() { &USUAL_DENSITIES[..] } else { &args.density };
     let mut suite = args.suite.build(&args.images, densities, args.seed)?;
+    if let Some(rule) = args.stopping_rule {
+        suite.set_stopping_rule(rule)?;
+    }
     if let Some(tolerance) = args.tolerance {
         suite.set_tolerance(tolerance)?;
     }
     if let Some(max_iterations) = args.max_iterations {
         suite.set_max_iterations(max_iterations);
+    }
+    if args.max_evaluations.is_some() {
+        suite.set_max_evaluations(args.max_evaluations)?;
     }
     let overwrite = Overwrite::when(args.force);
     Profile::FILES.check(&args.output, overwrite)?;

@@ -11,6 +11,6 @@ mod sensing;
 
 pub use outcome::Outcome;
 pub use problems::Problem;
-pub use profile::{Cost, Profile, Run, Standing, Suite, profile, profile_observed};
+pub use profile::{Cost, Profile, Run, Standing, StoppingRule, Suite, profile, profile_observed};
 pub(crate) use profile::{StandardSuite, USUAL_DENSITIES};
 pub use sensing::{Recovery, Sensing, sense, sense_observed};

@@ -35,6 +35,42 @@ fn parameters_and_line_search_constants_change_the_run() {
 }
 
 #[test]
+fn cutest_problems_are_listed_and_solved_at_the_studys_size_and_by_its_rule() {
+    let scratch = Scratch::new();
+    let listed = scratch.run("solve --list --json").json();
+    let is_cutest = |problem: &&serde_json::Value| problem["id"].as_str().unwrap().starts_with("cutest:");
+    assert_eq!(listed.as_array().unwrap().iter().filter(is_cutest).count(), 73);
+    let text = scratch.run("solve --list").succeeds().stdout;
+    assert!(text.lines().any(|line| line.starts_with("cutest:FMINSURF") && line.contains("5625  a square")), "{text}");
+
+    let said = scratch.run("solve cutest:vardim --stopping-rule MSCG --json").json();
+    assert!(said["problem"] == "cutest:VARDIM" && said["dim"] == 200 && said["stop"] == "converged", "{said}");
+    assert_eq!(scratch.run("solve cutest:ROSENBR --max-evaluations 9 --json").json()["stop"], "evaluation-limit");
+    assert_eq!(scratch.run("solve power --max-iterations 0 --json").json()["dim"], 1000);
+}
+
+#[test]
+fn cg_descent_on_its_own_line_search_stays_out_of_the_trap_of_diagonal9() {
+    let line = "solve diagonal9 --dim 4 --start 3 --method cg-descent --line-search hager-zhang --json";
+    assert_eq!(Scratch::new().run(line).json()["stop"], "converged");
+    let other = Scratch::new().run("solve wood --dim 4 --method lbfgs --line-search hager-zhang").succeeds();
+    assert!(other.stderr.contains("only conjugate gradient methods"));
+}
+
+#[test]
+fn a_profile_records_its_stopping_rule_and_each_methods_line_search() {
+    let scratch = Scratch::new();
+    let methods = "--methods gshs,cg-descent --line-search cg-descent:hager-zhang";
+    scratch
+        .run(&format!("profile --suite cutest {methods} --stopping-rule mswh --max-evaluations 1 -o out"))
+        .succeeds();
+    let settings: serde_json::Value = serde_json::from_slice(&scratch.read("out/settings.json")).unwrap();
+    assert!(settings["converged_when"].as_str().unwrap().contains("1 + |f|") && settings["max_evaluations"] == 1);
+    assert!(settings["methods"][0]["line_search"].is_null() && settings["methods"][1]["line_search"] == "hager-zhang");
+    assert_eq!(String::from_utf8(scratch.read("out/runs.csv")).unwrap().matches("\ncutest:").count(), 2 * 73);
+}
+
+#[test]
 fn a_wrong_call_names_its_mistake() {
     let scratch = Scratch::new();
     for (line, words) in [
@@ -44,6 +80,11 @@ fn a_wrong_call_names_its_mistake() {
         ("solve wood --param t=1", "it has powell, shift"),
         ("solve wood --param powell", "t=0.5"),
         ("solve wood --wolfe-delta 0.5", "delta < sigma"),
+        ("solve wood --line-search hager", "nearest are hager-zhang"),
+        ("solve wood --line-search hs:wolfe", "not among"),
+        ("solve wood --stopping-rule mine", "trust-region"),
+        ("solve", "PROBLEM"),
+        ("profile --suite images -o out --stopping-rule mscg", "not to images"),
         ("sense --nonzeros 5000 -o out", "nonzeros"),
         ("profile --suite large -o out --param t=1", "no chosen method"),
         ("profile --suite large -o out --param dl:t=1", "not among"),

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::optimize::Method;
-use crate::study::{Profile, StandardSuite, USUAL_DENSITIES, profile_observed};
+use crate::optimize::{Limits, Method};
+use crate::study::{Profile, StandardSuite, StoppingRule, USUAL_DENSITIES, profile_observed};
 use crate::{Observer, Result};
 
 /// Kept between runs, with the other settings.
@@ -16,8 +16,11 @@ pub struct Plan {
     pub(super) methods: Vec<Method>,
     pub(super) densities: Vec<f64>,
     pub(super) seed: u64,
+    /// `None` is that of the suite's own study.
+    pub(super) stopping_rule: Option<StoppingRule>,
     pub(super) tolerance: f64,
     pub(super) max_iterations: usize,
+    pub(super) max_evaluations: Option<usize>,
 }
 
 impl Default for Plan {
@@ -35,8 +38,10 @@ impl Plan {
             methods: suite.usual_methods(),
             densities: USUAL_DENSITIES.into(),
             seed: 0,
+            stopping_rule: None,
             tolerance: limits.tolerance.bound(),
             max_iterations: limits.max_iterations,
+            max_evaluations: limits.max_evaluations,
         }
     }
 
@@ -49,8 +54,25 @@ impl Plan {
         }
     }
 
+    /// The study whose rule says when to stop. Images have none.
+    pub(super) fn rule(&self) -> Option<StoppingRule> {
+        self.suite.stopping_rule().map(|own| self.stopping_rule.unwrap_or(own))
+    }
+
+    /// Takes a study's rule, with its numbers.
+    pub(super) fn stop_by(&mut self, rule: StoppingRule) {
+        let Limits { tolerance, max_iterations, max_evaluations, .. } = rule.limits();
+        self.stopping_rule = Some(rule);
+        (self.tolerance, self.max_iterations, self.max_evaluations) =
+            (tolerance.bound(), max_iterations, max_evaluations);
+    }
+
     pub(super) fn run(&self, files: &[PathBuf], observer: &dyn Observer) -> Result<Profile> {
         let mut suite = self.suite.build(files, &self.densities, self.seed)?;
+        if let Some(rule) = self.rule() {
+            suite.set_stopping_rule(rule)?;
+            suite.set_max_evaluations(self.max_evaluations)?;
+        }
         suite.set_tolerance(self.tolerance)?;
         suite.set_max_iterations(self.max_iterations);
         profile_observed(&suite, &self.methods, observer)

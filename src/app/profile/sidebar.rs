@@ -9,11 +9,12 @@ use crate::app::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{self, Choice, field};
 use crate::app::{file_name, method_menu};
 use crate::optimize::Method;
-use crate::study::StandardSuite;
+use crate::study::{StandardSuite, StoppingRule};
 
-const SUITES: [Choice<'_, StandardSuite>; 3] = [
+const SUITES: [Choice<'_, StandardSuite>; 4] = [
     (StandardSuite::Spectral, "Spectral", "The problems of the GSHS study, in 2 to 100,000 variables."),
     (StandardSuite::Large, "Large", "The 50 functions of the HTSA study, in 1,000, 5,000 and 10,000 variables."),
+    (StandardSuite::Cutest, "CUTEst", "73 CUTEst problems of the MSCG study, in 2 to 10,000 variables."),
     (StandardSuite::Images, "Images", "The published functional on photographs with salt and pepper."),
 ];
 
@@ -26,6 +27,7 @@ pub fn show(ui: &mut Ui, plan: &mut Plan, files: &mut Vec<PathBuf>) -> bool {
     }
     widgets::hint(ui, SUITES.iter().find(|choice| choice.0 == suite).map_or("", |choice| choice.2));
     let wants_file = suite == StandardSuite::Images && pictures(ui, plan, files);
+    stopping_rule(ui, plan);
     methods(ui, plan);
     ui.add_space(6.0);
     widgets::folded(ui, "Advanced", |ui| advanced(ui, plan));
@@ -57,6 +59,17 @@ fn pictures(ui: &mut Ui, plan: &mut Plan, files: &mut Vec<PathBuf>) -> bool {
         !removable(ui, &name, true, |ui| drop(ui.add(Label::new(&name).truncate())))
     });
     ui.button("Add an image…").clicked()
+}
+
+fn stopping_rule(ui: &mut Ui, plan: &mut Plan) {
+    let Some(before) = plan.rule() else { return };
+    let (mut rule, studies) = (before, StoppingRule::ALL.map(|(rule, _, study, demand)| (rule, study, demand)));
+    field(ui, "Stopping rule", "The study whose test and budget say that a problem is solved.", |ui| {
+        widgets::dropdown(ui, &mut rule, &studies);
+    });
+    if rule != before {
+        plan.stop_by(rule);
+    }
 }
 
 fn methods(ui: &mut Ui, plan: &mut Plan) {
@@ -94,18 +107,23 @@ fn removable(ui: &mut Ui, name: &str, enabled: bool, add: impl FnOnce(&mut Ui)) 
 }
 
 fn advanced(ui: &mut Ui, plan: &mut Plan) {
-    let on_images = plan.suite == StandardSuite::Images;
-    let tip = if on_images {
-        "Stop when H has fallen by less than this share of itself in ten iterations."
-    } else {
-        "A problem is solved when the norm of the gradient is at most this."
-    };
-    field(ui, "Tolerance", tip, |ui| widgets::number(ui, &mut plan.tolerance, 0.0..=1e6));
+    let test = plan.rule().map_or(plan.suite.limits(), StoppingRule::limits).tolerance;
+    let tip = format!("Stop when {}.", test.condition());
+    field(ui, "Tolerance", &tip, |ui| widgets::number(ui, &mut plan.tolerance, 0.0..=1e6));
     field(ui, "Iterations", "A run that needs more than this has failed.", |ui| {
         ui.add(DragValue::new(&mut plan.max_iterations).range(0..=10_000_000))
     });
-    if on_images {
+    if plan.suite == StandardSuite::Images {
         field(ui, "Seed", "Picks the samples that the noise hits.", |ui| ui.add(DragValue::new(&mut plan.seed)));
+    } else {
+        field(ui, "Evaluations", "A run that needs more than this has failed.", |ui| {
+            let (mut most, mut is_unlimited) = (plan.max_evaluations.unwrap_or(3000), plan.max_evaluations.is_none());
+            if !is_unlimited {
+                ui.add(DragValue::new(&mut most).range(1..=100_000_000));
+            }
+            ui.checkbox(&mut is_unlimited, "No limit");
+            plan.max_evaluations = (!is_unlimited).then_some(most);
+        });
     }
     for (row, method) in plan.methods.iter_mut().enumerate() {
         let title = format!("Constants of {}", method.name());

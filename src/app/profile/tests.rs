@@ -1,5 +1,8 @@
 //! The Profiles view, driven by its labels.
 
+use egui::Role;
+use egui_kittest::kittest::Queryable;
+
 use super::Plan;
 use crate::app::testing::{Desk, Window, clean_image};
 use crate::study::StandardSuite;
@@ -36,6 +39,30 @@ fn the_users_own_image_is_profiled_and_exported_and_replacing_is_asked_for() {
     assert_eq!(runs(), 4);
     window.click("Replace");
     assert_eq!(runs(), 6);
+}
+
+#[test]
+fn the_cutest_suite_runs_with_another_studys_rule_and_a_chosen_line_search() {
+    let (desk, mut window) = start();
+    window.click("CUTEst");
+    for name in ["MSCG", "MSCG along y", "Fatemi", "Yabe–Takano", "BG1"] {
+        window.click(&format!("Remove {name}"));
+    }
+    window.0.get_by_role_and_label(Role::ComboBox, "Stopping rule").click_accesskit();
+    window.settle();
+    for label in ["Trust regions", "Advanced", "Constants of BG2", "Hager–Zhang"] {
+        window.click(label);
+    }
+    window.set_number("Iterations", 0.0);
+    window.click("Run the suite");
+    assert!(window.shows("cutest, 73 problems"));
+
+    window.click("Export…");
+    window.choose(&desk.path("out"));
+    let settings = std::fs::read_to_string(desk.path("out/settings.json")).unwrap();
+    for words in ["times that at the start", r#""max_evaluations": null"#, r#""line_search": "hager-zhang""#] {
+        assert!(settings.contains(words), "{words} is not in {settings}");
+    }
 }
 
 #[test]

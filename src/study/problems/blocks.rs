@@ -1,6 +1,6 @@
 //! Sums over disjoint pairs or quadruples of variables. Each term gives its value and its gradient.
 
-use super::{Definition, Size, Start};
+use super::{Definition, Size, Start, USUAL_DIM};
 
 macro_rules! blocks {
     ($id:literal, $start:expr, $term:ident, $width:literal) => {
@@ -9,6 +9,7 @@ macro_rules! blocks {
             start: Start::Repeat(&$start),
             function: |x, gradient| sum::<$width>(x, gradient, $term),
             size: Size::MultipleOf($width),
+            usual_dim: USUAL_DIM,
         }
     };
 }
@@ -72,7 +73,7 @@ fn white_holst([a, b]: [f64; 2]) -> Term {
     squares((10.0 * (b - a.powi(3)), [-30.0 * a * a, 10.0]), (1.0 - a, [-1.0, 0.0]))
 }
 
-fn beale([a, b]: [f64; 2]) -> Term {
+pub(super) fn beale([a, b]: [f64; 2]) -> Term {
     let (r, s, t) = (1.5 - a * (1.0 - b), 2.25 - a * (1.0 - b * b), 2.625 - a * (1.0 - b.powi(3)));
     let by_a = r * (b - 1.0) + s * (b * b - 1.0) + t * (b.powi(3) - 1.0);
     (r * r + s * s + t * t, [2.0 * by_a, 2.0 * a * (r + 2.0 * s * b + 3.0 * t * b * b)])

@@ -1,11 +1,17 @@
 //! Sums whose terms join each variable to its neighbours.
 
 use super::blocks::{Term, psc_quartic, tridiagonal1};
-use super::{Definition, Size, Start};
+use super::{Definition, Size, Start, USUAL_DIM};
 
 macro_rules! chained {
     ($id:literal, $start:expr, $least:literal, $function:expr) => {
-        Definition { id: $id, start: Start::Repeat(&$start), function: $function, size: Size::AtLeast($least) }
+        Definition {
+            id: $id,
+            start: Start::Repeat(&$start),
+            function: $function,
+            size: Size::AtLeast($least),
+            usual_dim: USUAL_DIM,
+        }
     };
 }
 

@@ -4,10 +4,10 @@ use super::Start::{Each, Repeat};
 use super::blocks::Term;
 use super::chained::engval;
 use super::separable::{square, sum};
-use super::{Definition, Size, Start};
+use super::{Definition, Size, Start, USUAL_DIM};
 
 const fn coupled(id: &'static str, start: Start, least: usize, function: fn(&[f64], &mut [f64]) -> f64) -> Definition {
-    Definition { id, start, function, size: Size::AtLeast(least) }
+    Definition { id, start, function, size: Size::AtLeast(least), usual_dim: USUAL_DIM }
 }
 
 pub(super) const ALL: &[Definition] = &[

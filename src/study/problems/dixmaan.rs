@@ -1,6 +1,6 @@
 //! The family of Dixon and Maany.
 
-use super::{Definition, Size, Start, chained};
+use super::{Definition, Size, Start, USUAL_DIM, chained};
 
 macro_rules! dixmaan {
     ($id:literal, $b:literal, $c:literal, $k:literal) => {
@@ -9,6 +9,7 @@ macro_rules! dixmaan {
             start: Start::Repeat(&[2.0]),
             function: |x, gradient| dixmaan::<$k>(x, gradient, $b, $c),
             size: Size::AtLeast(3),
+            usual_dim: USUAL_DIM,
         }
     };
 }
@@ -24,7 +25,7 @@ pub(super) const ALL: &[Definition] = &[
     dixmaan!("dixmaani", 0.0, 0.125, 2),
 ];
 
-fn dixmaan<const K: i32>(x: &[f64], gradient: &mut [f64], b: f64, c: f64) -> f64 {
+pub(super) fn dixmaan<const K: i32>(x: &[f64], gradient: &mut [f64], b: f64, c: f64) -> f64 {
     let (n, m) = (x.len(), x.len() / 3);
     let mut total = chained::sum(x, gradient, |[x, next]| {
         let r = next + next * next;

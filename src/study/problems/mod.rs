@@ -3,15 +3,20 @@
 mod blocks;
 mod chained;
 mod coupled;
+mod cutest;
 mod dixmaan;
 mod separable;
+mod size;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+use serde::Serialize;
+use size::Size;
 
 use super::Outcome;
 use crate::optimize::{Limits, Method, Objective, minimize_observed};
@@ -20,16 +25,21 @@ use crate::{Error, Result, lookup};
 
 /// A method that remembers twenty pairs needs 3.6 GB for this many.
 const MOST_VARIABLES: usize = 10_000_000;
+/// The size of a problem that no study gives one.
+const USUAL_DIM: usize = 1000;
 
-/// A built-in problem, for any number of variables.
+/// A built-in problem.
+#[derive(Clone, Copy)]
 struct Definition {
     id: &'static str,
     start: Start,
     /// Gives f, and writes its gradient.
     function: fn(&[f64], &mut [f64]) -> f64,
     size: Size,
+    usual_dim: usize,
 }
 
+#[derive(Clone, Copy)]
 enum Start {
     /// These values, over and over.
     Repeat(&'static [f64]),
@@ -37,15 +47,33 @@ enum Start {
     Each(fn(f64, f64) -> f64),
 }
 
-/// The numbers of variables that a problem is defined for.
-#[derive(Clone, Copy)]
-enum Size {
-    AtLeast(usize),
-    MultipleOf(usize),
+fn classical() -> impl Iterator<Item = &'static Definition> {
+    [blocks::ALL, separable::ALL, chained::ALL, coupled::ALL, dixmaan::ALL].into_iter().flatten()
 }
 
+static CUTEST: LazyLock<Vec<Definition>> = LazyLock::new(cutest::definitions);
+
 fn definitions() -> impl Iterator<Item = &'static Definition> {
-    [blocks::ALL, separable::ALL, chained::ALL, coupled::ALL, dixmaan::ALL].into_iter().flatten()
+    classical().chain(CUTEST.iter())
+}
+
+fn find(id: &str) -> Result<&'static Definition> {
+    lookup::by_id("problem", id, definitions(), |it| it.id).map_err(|unknown| {
+        let prefixed = format!("cutest:{}", id.trim());
+        CUTEST.iter().find(|it| it.id.eq_ignore_ascii_case(&prefixed)).map_or(unknown, |it| {
+            Error::InvalidSetting(format!("unknown problem '{id}'; CUTEst's problem of that name is {}", it.id))
+        })
+    })
+}
+
+/// A line of `unsalt solve --list`.
+#[derive(Serialize)]
+pub(crate) struct Listing {
+    pub id: &'static str,
+    /// The number of variables unless another is given.
+    pub dim: usize,
+    /// The numbers that it may have, in words.
+    pub sizes: String,
 }
 
 type Function = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
@@ -71,17 +99,25 @@ impl Problem {
         definitions().map(|definition| definition.id)
     }
 
+    pub(crate) fn listings() -> impl Iterator<Item = Listing> {
+        definitions().map(|it| Listing { id: it.id, dim: it.usual_dim, sizes: it.size.to_string() })
+    }
+
+    /// The CUTEst problems, at the sizes of the MSCG study.
+    pub(super) fn cutest() -> impl Iterator<Item = Self> {
+        CUTEST.iter().map(|it| Self::new(it.id, it.usual_dim).expect("a problem allows its usual size"))
+    }
+
+    /// The built-in problem with this id at its usual size: the MSCG study's for `cutest:NAME`, and otherwise 1,000.
+    pub fn usual(id: &str) -> Result<Self> {
+        Self::new(id, find(id)?.usual_dim)
+    }
+
     /// The built-in problem with this id, in `dim` variables, from its standard start.
     pub fn new(id: &str, dim: usize) -> Result<Self> {
-        let &Definition { id, ref start, function, size } = lookup::by_id("problem", id, definitions(), |it| it.id)?;
-        let need = match size {
-            _ if dim > MOST_VARIABLES => Some(format!("at most {MOST_VARIABLES}")),
-            Size::AtLeast(least) => (dim < least).then(|| format!("at least {least}")),
-            Size::MultipleOf(block) => {
-                (dim == 0 || !dim.is_multiple_of(block)).then(|| format!("a positive multiple of {block}"))
-            }
-        };
-        if let Some(need) = need {
+        let &Definition { id, start, function, size, .. } = find(id)?;
+        if !size.allows(dim) || dim > MOST_VARIABLES {
+            let need = if size.allows(dim) { format!("at most {MOST_VARIABLES}") } else { size.to_string() };
             return Err(Error::InvalidSetting(format!("the dimension of {id} must be {need}, not {dim}")));
         }
         let start = match start {

@@ -1,11 +1,17 @@
 //! Sums of terms in one variable each. A term takes x, its index i from 1, and n; it gives its value and slope.
 
 use super::Start::{Each, Repeat};
-use super::{Definition, Size};
+use super::{Definition, Size, USUAL_DIM};
 
 macro_rules! separable {
     ($id:literal, $start:expr, $term:expr) => {
-        Definition { id: $id, start: $start, function: |x, gradient| sum(x, gradient, $term), size: Size::AtLeast(1) }
+        Definition {
+            id: $id,
+            start: $start,
+            function: |x, gradient| sum(x, gradient, $term),
+            size: Size::AtLeast(1),
+            usual_dim: USUAL_DIM,
+        }
     };
 }
 

@@ -9,19 +9,19 @@ fn value(problem: &mut Problem, x: &[f64]) -> f64 {
 
 #[test]
 fn every_gradient_agrees_with_finite_differences() {
-    let sizes = |id| [1, 2, 3, 4, 12, 13].into_iter().filter_map(move |dim| Problem::new(id, dim).ok());
+    let sizes = |id| [1, 2, 3, 4, 6, 12, 13, 50].into_iter().filter_map(move |dim| Problem::new(id, dim).ok());
     for mut problem in Problem::ids().flat_map(sizes) {
         // Stale values, which a function must not add to.
         let mut gradient = vec![f64::NAN; problem.dim()];
         let x: Vec<_> = (1..=problem.dim()).map(|i| 0.6 + 0.3 * (1.7 * i as f64).sin()).collect();
         let f = problem.evaluate(&x, &mut gradient);
         for (i, slope) in gradient.into_iter().enumerate() {
-            let [above, below] = [1e-5, -1e-5].map(|h| {
+            let [far_above, above, below, far_below] = [2e-5, 1e-5, -1e-5, -2e-5].map(|h| {
                 let mut moved = x.clone();
                 moved[i] += h;
                 value(&mut problem, &moved)
             });
-            let error = ((above - below) / 2e-5 - slope).abs();
+            let error = ((8.0 * (above - below) - (far_above - far_below)) / 12e-5 - slope).abs();
             assert!(error <= 1e-7 * (1.0 + slope.abs()) + 1e-10 * f.abs(), "{problem:?}, entry {i}: off by {error}");
         }
     }

@@ -3,6 +3,7 @@
 mod report;
 mod run;
 mod standard;
+mod stopping;
 mod suite;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use serde::Serialize;
 
 pub use run::{profile, profile_observed};
 pub(crate) use standard::{StandardSuite, USUAL_DENSITIES};
+pub use stopping::StoppingRule;
 pub use suite::Suite;
 
 use super::Outcome;

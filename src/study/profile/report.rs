@@ -130,8 +130,10 @@ impl Profile {
             "version": 1,
             "unsalt": env!("CARGO_PKG_VERSION"),
             "suite": self.suite.name,
+            "converged_when": self.suite.limits.tolerance.condition(),
             "tolerance": self.suite.limits.tolerance.bound(),
             "max_iterations": self.suite.limits.max_iterations,
+            "max_evaluations": self.suite.limits.max_evaluations,
             "seed": seed,
             "methods": self.methods,
         });

@@ -16,7 +16,7 @@ const LEAST_TIMED_SECONDS: f64 = 0.002;
 const MOST_REPEATS: usize = 50;
 /// About how many variables are updated between two chances to cancel.
 const WORK_BETWEEN_POLLS: usize = 200_000;
-/// H stops falling for a method that has jammed, too. So it must also end within this share of the lowest H.
+/// H can also stop falling for a method that merely crawls. So it must also end within this share of the lowest H.
 const NEAR_LOWEST: f64 = 1e-3;
 
 /// Runs each of `methods` on each problem of `suite`, one at a time and on one thread, so that times are fair.

@@ -1,10 +1,10 @@
-//! The three suites that the command line and the window offer by name.
+//! The suites that the command line and the window offer by name.
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Suite;
+use super::{StoppingRule, Suite};
 use crate::optimize::{Limits, Method, Tolerance};
 use crate::samples::SAMPLES;
 use crate::study::export::PUBLISHED_METHODS;
@@ -21,20 +21,27 @@ pub(crate) enum StandardSuite {
     Spectral,
     /// The 50 functions of the HTSA study, in 1,000, 5,000 and 10,000 variables
     Large,
+    /// 73 CUTEst problems of the MSCG study, in 2 to 10,000 variables
+    Cutest,
     /// The published functional on photographs with salt and pepper
     Images,
 }
 
 impl StandardSuite {
+    /// The rule of the suite's own study. Images stop as the `paper` preset does.
+    pub fn stopping_rule(self) -> Option<StoppingRule> {
+        match self {
+            Self::Spectral => Some(StoppingRule::Gshs),
+            Self::Large => Some(StoppingRule::Htsa),
+            Self::Cutest => Some(StoppingRule::Mscg),
+            Self::Images => None,
+        }
+    }
+
     /// The limits of the suite's own study.
     pub fn limits(self) -> Limits {
-        match self {
-            Self::Spectral => Limits::new(Tolerance::GradientNorm(1e-6), 10_000),
-            Self::Large => Limits::new(Tolerance::GradientNorm(1e-5), 1000),
-            Self::Images => {
-                Limits::new(Tolerance::RelativeDecrease(Preset::Paper.tolerance()), Preset::Paper.max_iterations())
-            }
-        }
+        let paper = Limits::new(Tolerance::RelativeDecrease(Preset::Paper.tolerance()), Preset::Paper.max_iterations());
+        self.stopping_rule().map_or(paper, StoppingRule::limits)
     }
 
     /// The methods that the suite's own study compared.
@@ -42,6 +49,7 @@ impl StandardSuite {
         let ids = match self {
             Self::Spectral => &["gshs", "cg-descent", "tscg", "ndtthscg1", "ndtthscg2", "mstcg"][..],
             Self::Large => &["htsa", "impbot", "lbfgs", "frscg"],
+            Self::Cutest => &["mscg", "mscg-y", "fatemi", "yabe-takano", "bg1", "bg2"],
             Self::Images => &PUBLISHED_METHODS,
         };
         ids.iter().map(|id| id.parse().expect("the table of methods has them all")).collect()
@@ -52,6 +60,7 @@ impl StandardSuite {
         match self {
             Self::Spectral => Ok(Suite::spectral()),
             Self::Large => Ok(Suite::large()),
+            Self::Cutest => Ok(Suite::cutest()),
             Self::Images if files.is_empty() => {
                 Suite::images(SAMPLES.map(|sample| (sample.name.to_owned(), sample.image())), densities, seed)
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::StandardSuite;
+use super::{StandardSuite, StoppingRule};
 use crate::optimize::Limits;
 use crate::study::Problem;
 use crate::{Error, Image, Noise, Result};
@@ -96,6 +96,11 @@ impl Suite {
         Self::new("large", problems, StandardSuite::Large.limits())
     }
 
+    /// The 73 CUTEst problems that we have of the MSCG study's 80, at its sizes and with [`StoppingRule::Mscg`].
+    pub fn cutest() -> Self {
+        Self::new("cutest", Problem::cutest(), StandardSuite::Cutest.limits())
+    }
+
     /// The `paper` preset on each named clean image, with salt and pepper of each density.
     pub fn images(images: impl IntoIterator<Item = (String, Image)>, densities: &[f64], seed: u64) -> Result<Self> {
         if let Some(density) = densities.iter().find(|density| !(0.0..=1.0).contains(*density)) {
@@ -113,6 +118,13 @@ impl Suite {
         Ok(Self { name: "images".into(), cases, limits: StandardSuite::Images.limits() })
     }
 
+    /// Replaces all limits with those of a study. Fails for images, which stop by the decrease of H.
+    pub fn set_stopping_rule(&mut self, rule: StoppingRule) -> Result<()> {
+        self.refuse_for_images("a study's stopping rule")?;
+        self.limits = rule.limits();
+        Ok(())
+    }
+
     /// Sets the number in the suite's test of convergence. Fails unless it is zero or positive.
     pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
         self.limits.tolerance = self.limits.tolerance.with_bound(tolerance)?;
@@ -122,6 +134,22 @@ impl Suite {
     /// Sets the most iterations that a run may take.
     pub fn set_max_iterations(&mut self, max_iterations: usize) {
         self.limits.max_iterations = max_iterations;
+    }
+
+    /// Sets or lifts the limit on a run's evaluations. Setting one fails for images.
+    pub fn set_max_evaluations(&mut self, max_evaluations: Option<usize>) -> Result<()> {
+        if max_evaluations.is_some() {
+            self.refuse_for_images("a limit on evaluations")?;
+        }
+        self.limits.max_evaluations = max_evaluations;
+        Ok(())
+    }
+
+    fn refuse_for_images(&self, setting: &str) -> Result<()> {
+        if self.cases.iter().any(|case| matches!(case, Case::Picture { .. })) {
+            return Err(Error::InvalidSetting(format!("{setting} applies to test problems, not to images")));
+        }
+        Ok(())
     }
 
     /// The limits of each run.

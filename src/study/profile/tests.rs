@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
 use super::run::judge;
-use super::{Cost, Profile, StandardSuite, Suite, profile, profile_observed};
+use super::{Cost, Profile, StandardSuite, StoppingRule, Suite, profile, profile_observed};
 use crate::optimize::{Limits, Method, Stop, Tolerance};
 use crate::study::{Outcome, Problem};
 use crate::{Error, Image, Observer, Overwrite, Progress};
@@ -52,9 +52,25 @@ fn the_chart_steps_at_the_logarithm_of_each_ratio() {
 #[test]
 fn the_published_suites_have_their_sizes() {
     assert_eq!([Suite::spectral().cases.len(), Suite::large().cases.len()], [106, 150]);
-    let usual =
-        [StandardSuite::Spectral, StandardSuite::Large, StandardSuite::Images].map(|it| it.usual_methods().len());
-    assert_eq!(usual, [6, 4, 4]);
+    assert_eq!((Suite::cutest().cases.len(), Suite::cutest().limits().max_evaluations), (73, Some(3000)));
+    let suites = [StandardSuite::Spectral, StandardSuite::Large, StandardSuite::Cutest, StandardSuite::Images];
+    assert_eq!(suites.map(|it| it.usual_methods().len()), [6, 4, 6, 4]);
+}
+
+#[test]
+fn a_studys_rule_replaces_the_limits_of_problems_but_not_of_images() {
+    let stops = |suite: &Suite| {
+        profile(suite, &methods(["gshs"])).unwrap().runs().iter().map(|run| run.outcome.stop).collect::<Vec<_>>()
+    };
+    let mut suite = small_suite();
+    suite.set_stopping_rule(StoppingRule::Mscg).unwrap();
+    assert_eq!(stops(&suite), [Stop::Converged; 2]);
+    suite.set_max_evaluations(Some(20)).unwrap();
+    assert_eq!(stops(&suite), [Stop::EvaluationLimit, Stop::Converged]);
+
+    let image = Image::from_interleaved(2, 2, 1, &[9_u8; 4]).unwrap();
+    let mut images = Suite::images([("grey".to_owned(), image)], &[0.3], 1).unwrap();
+    assert!(images.set_stopping_rule(StoppingRule::Mswh).is_err() && images.set_max_evaluations(Some(9)).is_err());
 }
 
 #[test]
