@@ -1,4 +1,4 @@
-//! Removes impulse (salt-and-pepper) noise from images.
+//! Removes impulse (salt-and-pepper) noise, hot pixels, bad lines and specks from images.
 //!
 //! [`restore`] finds the suspect samples, estimates them anew and leaves all others as they were.
 //!
@@ -21,7 +21,9 @@
 //! |---|---|
 //! | pick a preset, a detector or a method | [`Options`] |
 //! | show progress and previews, or cancel | [`restore_observed`] |
+//! | change G by hand, and mend only what that touches | [`Retouching`] |
 //! | read and write files of several pages | [`Document`] |
+//! | make a bad-pixel map | [`BadPixels`] |
 //! | work through folders | [`Batch`] |
 //! | minimise a function of your own, or add a direction rule | [`optimize`] |
 //! | compare methods on images and on test problems | [`study`] |
@@ -46,6 +48,7 @@ mod noise;
 mod restore;
 
 mod batch;
+mod map;
 pub mod study;
 
 #[cfg(feature = "gui")]
@@ -61,9 +64,11 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detector, FaultCount, FaultKind, Faults, Finding, Impulses, Mosaic, Observer, Options, Polarity, Preset, Progress,
-    Report, Restored, Stage, restore, restore_observed,
+    Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Observer, Options, Polarity, Preset,
+    Progress, Report, Restored, Retouching, Stage, Verdict, restore, restore_observed,
 };
+
+pub use map::BadPixels;
 
 pub use batch::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Summary};
 

@@ -1,7 +1,8 @@
-//! Spoils an image with impulse noise.
+//! Spoils an image with impulse noise and grain.
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
+use rand_distr::{Distribution, StandardNormal};
 use rayon::prelude::*;
 
 use crate::raster::{Levels, with_planes};
@@ -38,18 +39,21 @@ pub struct Noise {
     pub kind: NoiseKind,
     /// Hit all colour channels of a pixel together.
     pub whole_pixel: bool,
+    /// The standard deviation of Gaussian grain to add before the impulses, in sample values.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub grain: f64,
 }
 
 impl Noise {
     /// Salt and pepper on single samples.
     pub fn new(density: f64, seed: u64) -> Self {
-        Self { density, seed, kind: NoiseKind::default(), whole_pixel: false }
+        Self { density, seed, kind: NoiseKind::default(), whole_pixel: false, grain: 0.0 }
     }
 
     /// A spoilt copy of `image`. Alpha, no data, thumbnails and validity masks are left alone.
     ///
     /// # Errors
-    /// If the density is not from 0 to 1.
+    /// If the density is not from 0 to 1, or the grain is negative.
     pub fn apply(&self, image: &Image) -> Result<Image> {
         self.apply_to_page(image, 0)
     }
@@ -57,20 +61,34 @@ impl Noise {
     /// As [`apply`](Self::apply), for the page of a document with this index. Each page gets noise of its own.
     ///
     /// # Errors
-    /// If the density is not from 0 to 1.
+    /// If the density is not from 0 to 1, or the grain is negative.
     pub fn apply_to_page(&self, image: &Image, page: usize) -> Result<Image> {
         check_density(self.density)?;
+        if !(0.0..f64::INFINITY).contains(&self.grain) {
+            return Err(Error::InvalidSetting(format!(
+                "the grain must be zero or a positive number, not {}",
+                self.grain
+            )));
+        }
         let mut noisy = image.clone();
         if !image.is_picture() {
             return Ok(noisy);
         }
-        noisy.treatment.noise_added |= self.density > 0.0;
+        noisy.treatment.noise_added |= self.density > 0.0 || self.grain > 0.0;
         let ((channels, height, width), levels) = (image.shape(), image.levels());
+        let deviation = (self.grain / image.value_per_step()) as f32;
+        let ceiling = if image.is_unsigned() { levels.white } else { f32::MAX };
         let voids = image.voids().and_then(|marked| marked.as_slice());
         with_planes!(noisy.planes_mut(), array => {
             let rows = array.as_slice_mut().unwrap_or_default().par_chunks_mut(width).take(channels * height);
             rows.enumerate().for_each(|(index, row)| {
                 let spared = voids.map(|voids| (&voids[index * width..], row.to_vec()));
+                if deviation > 0.0 {
+                    // From the far end of the streams, which no row's impulses come from.
+                    let mut draws = self.draws(page, index, height);
+                    draws.set_stream(!(index as u64));
+                    add_grain(row, draws, deviation, ceiling);
+                }
                 self.spoil_row(row, self.draws(page, index, height), levels);
                 if let Some((voids, before)) = spared {
                     (0..width).filter(|&x| voids[x]).for_each(|x| row[x] = before[x]);
@@ -110,6 +128,17 @@ impl Noise {
             *sample = std::hint::select_unpredictable(draw >> VALUE_BITS < threshold, impulse, *sample);
         }
     }
+}
+
+fn add_grain<T: Sample>(row: &mut [T], mut draws: ChaCha8Rng, deviation: f32, ceiling: f32) {
+    for sample in row.iter_mut().filter(|sample| sample.to_f32().is_finite()) {
+        let normal: f32 = StandardNormal.sample(&mut draws);
+        *sample = T::from_f32((sample.to_f32() + deviation * normal).clamp(f32::MIN, ceiling));
+    }
+}
+
+fn is_zero(number: &f64) -> bool {
+    *number == 0.0
 }
 
 /// Reads a density typed as `0.4` or `40%`.

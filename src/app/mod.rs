@@ -1,51 +1,17 @@
-//! The window.
+//! The window. The `shell` frames the `views`, which are made of `widgets` and share `services`. Each of these uses
+//! only those named after it, and services use widgets for their dialogs.
 
-mod bench;
-mod chart;
-mod chooser;
-mod controls;
-mod help;
-mod job;
-mod ledger;
-mod menu;
-mod method_menu;
-mod notices;
-mod picture;
-mod recipe;
-mod settings;
+mod services;
 mod shell;
 #[cfg(test)]
 mod testing;
-#[cfg(test)]
-mod tests;
-mod theme;
-mod view;
+mod views;
 mod widgets;
 
-// The views.
-mod compare;
-mod exporter;
-mod folder;
-mod profile;
-mod restore;
-mod sensing;
+use std::path::PathBuf;
 
-use std::path::{Path, PathBuf};
-
-use crate::Loss;
-use shell::{Shell, Tab};
-
-/// Every view, in the order of the tabs and of the Research menu.
-fn tabs() -> Vec<Tab> {
-    vec![
-        // The first is shown at the start.
-        Tab::main("Restore", "Mend one image.", restore::RestoreView::default()),
-        Tab::main("Compare", "Set methods and presets side by side.", compare::CompareView::default()),
-        Tab::main("Folder", "Mend every image in a folder.", folder::FolderView::default()),
-        Tab::research("Profiles", profile::ProfileView::default()),
-        Tab::research("Sensing", sensing::SensingView::default()),
-    ]
-}
+use services::settings_file;
+use shell::{LEAST_SIZE, Shell};
 
 /// Opens the window on `file`, or on a built-in sample, and returns when it is closed.
 ///
@@ -60,11 +26,12 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("unsalt")
         .with_icon(icon)
-        .with_inner_size([1360.0, 860.0])
-        .with_min_inner_size([900.0, 560.0]);
+        .with_inner_size(settings_file::window_size())
+        .with_min_inner_size(LEAST_SIZE);
     // Dithering would add noise of its own to the pictures.
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
-    let shell = |context: &eframe::CreationContext<'_>| Shell::new(&context.egui_ctx, settings::default_path(), file);
+    let shell =
+        |context: &eframe::CreationContext<'_>| Shell::new(&context.egui_ctx, settings_file::default_path(), file);
     eframe::run_native("Unsalt", options, Box::new(|context| Ok(Box::new(shell(context))))).map_err(|error| {
         // The windowing libraries put their own source locations before the cause.
         let error = error.to_string();
@@ -75,14 +42,4 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
 fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     cfg!(any(windows, target_os = "macos")) || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
-}
-
-/// What a saved file lacks, to follow "saved, but".
-fn list_losses(losses: &[Loss]) -> String {
-    losses.iter().map(Loss::to_string).collect::<Vec<_>>().join("; ")
-}
-
-/// The last part of `path`, for showing.
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

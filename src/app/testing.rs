@@ -8,8 +8,8 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
-use super::job::workers;
-use super::shell::Shell;
+use crate::app::services::job::workers;
+use crate::app::shell::Shell;
 use crate::{Document, Image, Noise, Overwrite};
 
 /// The window at its smallest supported size. It keeps no settings and opens no system dialog.

@@ -2,11 +2,11 @@
 
 mod claim;
 mod file;
+mod lanes;
 mod masks;
 mod outcome;
 mod plan;
 
-use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -14,9 +14,8 @@ pub use outcome::{FileReport, Outcome, Summary};
 pub use plan::Job;
 
 use crate::raster::JpegQuality;
-use crate::{DEFAULT_MAX_PIXELS, Detector, Error, Options, Result};
-use claim::Claim;
-use masks::Masks;
+use crate::{DEFAULT_MAX_PIXELS, Detector, Options, Result};
+use lanes::Lanes;
 
 /// The settings for restoring many files. Start from the default and change what you need.
 ///
@@ -56,6 +55,9 @@ pub struct Batch {
     pub jpeg_quality: u8,
     /// Only find G, and write nothing. The output that is given to [`plan`](Self::plan) may then be empty.
     pub dry_run: bool,
+    /// Work on several small files at once, which keeps every core busy. The observer then hears the progress of
+    /// several jobs at a time, but still hears how they ended in order.
+    pub side_by_side: bool,
 }
 
 /// What a [`Batch`] does about an output that exists.
@@ -100,43 +102,20 @@ impl Default for Batch {
             max_pixels: DEFAULT_MAX_PIXELS,
             jpeg_quality: JpegQuality::DEFAULT,
             dry_run: false,
+            side_by_side: false,
         }
     }
 }
 
 impl Batch {
-    /// Does `jobs`, which may be any part of a [`plan`](Self::plan), one after another.
+    /// Does `jobs`, which may be any part of a [`plan`](Self::plan), in order.
     ///
     /// # Errors
     /// Only if nothing can be done: a setting is out of range, or a mask cannot be read. A job that fails is
     /// counted in the summary, and the observer hears why.
     pub fn run(&self, jobs: &[Job], observer: &dyn BatchObserver) -> Result<Summary> {
         self.check_options()?;
-        let masks = Masks::open(self)?;
-        let mut summary = Summary::default();
-        let mut queue: VecDeque<_> = jobs.iter().map(|job| (job, false)).collect();
-        while let Some((job, put_off)) = queue.pop_front() {
-            let claim = (self.existing == Existing::Skip && !self.dry_run).then(|| Claim::on(&job.input));
-            if matches!(claim, Some(Claim::Taken)) && !put_off {
-                // By the time it comes round again, the other process has most likely finished it.
-                queue.push_back((job, true));
-                continue;
-            }
-            let done = match observer.progress(job, 0.0) {
-                ControlFlow::Break(()) => Err(Error::Cancelled),
-                _ if self.dry_run => file::examine_file(self, job, &masks, observer).map(Outcome::Examined),
-                _ => file::restore_file(self, job, &masks, observer).map(Outcome::Restored),
-            };
-            let outcome = match done {
-                Ok(outcome) => outcome,
-                Err(Error::Cancelled) => return Ok(Summary { cancelled: true, ..summary }),
-                Err(Error::Exists { .. }) if self.existing == Existing::Skip => Outcome::Skipped,
-                Err(error) => Outcome::Failed(error.in_file(&job.input)),
-            };
-            summary.count(&outcome);
-            observer.finished(job, outcome);
-        }
-        Ok(summary)
+        Ok(Lanes::new(self, jobs, observer)?.run())
     }
 
     fn check_options(&self) -> Result<()> {

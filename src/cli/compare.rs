@@ -15,7 +15,7 @@ use crate::metrics::check_page_counts;
 use crate::noise::parse_density;
 use crate::optimize::Method;
 use crate::study::compare::{Budget, Case, Experiment, Run, Subject, table};
-use crate::{Batch, Document, Image, Mask, NoiseKind, Options, Overwrite, Preset, Report, Result, Scores};
+use crate::{Batch, Document, Grain, Image, Mask, NoiseKind, Options, Overwrite, Preset, Report, Result, Scores};
 
 const NOISE: &str = "Noise";
 const BUDGET: &str = "When to stop";
@@ -90,11 +90,17 @@ struct Design {
     /// Hit all colour channels of a pixel together
     #[arg(long, help_heading = NOISE)]
     whole_pixel: bool,
+    /// Add Gaussian grain of this standard deviation under the impulses, in sample values
+    #[arg(long, value_name = "DEVIATION", default_value_t = 0.0, help_heading = NOISE)]
+    add_grain: f64,
+    /// Remove grain too, as `restore` does; only the balanced and best presets can
+    #[arg(long, value_name = "auto|off|DEVIATION", default_value_t)]
+    grain: Grain,
     /// The inputs have their noise already: add none, and give no scores
-    #[arg(long, conflicts_with_all = ["density", "seed", "kind", "whole_pixel"], help_heading = NOISE)]
+    #[arg(long, conflicts_with_all = ["density", "seed", "kind", "whole_pixel", "add_grain"], help_heading = NOISE)]
     noisy: bool,
     /// As --noisy, but score against this clean image, or against each input's namesake in this folder
-    #[arg(long, value_name = "CLEAN", conflicts_with_all = ["density", "seed", "kind", "whole_pixel"])]
+    #[arg(long, value_name = "CLEAN", conflicts_with_all = ["density", "seed", "kind", "whole_pixel", "add_grain"])]
     #[arg(help_heading = NOISE)]
     reference: Option<PathBuf>,
 
@@ -144,13 +150,15 @@ impl Args {
         self.tuning.apply(&mut methods)?;
         let Design { alpha, tolerance, max_iterations, .. } = *design;
         let mask = design.mask.as_ref().map(Image::open).transpose()?.as_ref().map(Mask::from_image);
-        let options = Options { alpha, tolerance, max_iterations, mask, ..self.detection.options() };
+        let options =
+            Options { alpha, tolerance, max_iterations, mask, grain: design.grain, ..self.detection.options() };
         Ok(Experiment {
             subjects: if self.published { Experiment::published().subjects } else { self.subjects()? },
             densities: design.density.clone(),
             seed: design.seed,
             noise_kind: design.kind,
             whole_pixel: design.whole_pixel,
+            added_grain: design.add_grain,
             methods,
             presets: design.presets.clone(),
             budget: design

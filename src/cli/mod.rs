@@ -5,6 +5,7 @@ mod console;
 #[cfg(unix)]
 mod interrupt;
 mod limit;
+mod map;
 mod meter;
 mod methods;
 mod metrics;
@@ -23,7 +24,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{Error, Result};
 
-/// Removes impulse (salt-and-pepper) noise from images. Without a command, it opens the window.
+/// Removes salt-and-pepper noise, hot pixels, bad lines and specks from images. Without a command, it opens the window.
 #[derive(Parser)]
 #[command(name = "unsalt", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
 struct Program {
@@ -36,9 +37,11 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Remove impulse noise from files or folders
+    /// Remove impulses, spots, lines, specks or dust from files or folders
     Restore(Box<restore::Args>),
-    /// Add impulse noise to an image
+    /// Make a bad-pixel map from a dark frame, a series of frames or a stack
+    Map(map::Args),
+    /// Add impulse noise or grain to an image
     Noise(noise::Args),
     /// Score an image against the clean one: PSNR, SSIM and relative error
     Metrics(metrics::Args),
@@ -57,12 +60,18 @@ enum Command {
         /// The shell that will read the script
         shell: clap_complete::Shell,
     },
+    /// Write the manual pages, for `man`
+    Manual {
+        /// The folder that they go in, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
             Self::Restore(args) => restore::run(*args),
+            Self::Map(args) => map::run(&args).map(succeeded),
             Self::Noise(args) => noise::run(&args).map(succeeded),
             Self::Metrics(args) => metrics::run(&args).map(succeeded),
             Self::Compare(args) => compare::run(&args).map(succeeded),
@@ -74,6 +83,7 @@ impl Command {
             Self::Profile(args) => profile::run(&args).map(succeeded),
             Self::Sense(args) => sense::run(&args).map(succeeded),
             Self::Completions { shell } => print_completions(shell).map(succeeded),
+            Self::Manual { folder } => write_manual(&folder).map(succeeded),
         }
     }
 }
@@ -115,6 +125,11 @@ fn print_completions(shell: clap_complete::Shell) -> Result<()> {
     clap_complete::generate(shell, &mut grammar(), "unsalt", &mut script);
     console::print_with(|out| out.write_all(&script));
     console::check_printed()
+}
+
+fn write_manual(folder: &Path) -> Result<()> {
+    crate::output::create_folder(folder)?;
+    clap_mangen::generate_to(grammar(), folder).map_err(Error::writing(folder))
 }
 
 /// `unsalt restor` is a slip of the finger, which clap would take for a file to open.

@@ -16,8 +16,11 @@ pub(super) struct Args {
     #[arg(short, long)]
     output: PathBuf,
     /// The chance that a sample is hit, such as 0.4 or 40%
-    #[arg(short, long, value_parser = parse_density)]
-    density: f64,
+    #[arg(short, long, value_parser = parse_density, required_unless_present = "grain")]
+    density: Option<f64>,
+    /// Add Gaussian grain of this standard deviation first, in sample values
+    #[arg(long, value_name = "DEVIATION")]
+    grain: Option<f64>,
     /// Picks the samples that are hit; the same seed gives the same noise
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -38,7 +41,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let noise = Noise { density: args.density, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
+    let [density, grain] = [args.density, args.grain].map(Option::unwrap_or_default);
+    let noise = Noise { density, grain, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
     let quality = JpegQuality::new(args.jpeg_quality)?;
     let mut pages = Reader::open(&args.input, args.limit.max_pixels())?;
     let in_input = |error: Error| error.in_file(&args.input);

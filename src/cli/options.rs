@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::methods::MethodArgs;
-use crate::{Detector, Faults, Mosaic, Options, Polarity, Preset, Result};
+use crate::{Detector, Faults, Grain, Mosaic, Options, Polarity, Preset, Result};
 
 pub(super) const DETECTION: &str = "Detection";
 const MINIMISING: &str = "Method";
@@ -14,6 +14,12 @@ pub(super) struct OptionsArgs {
     /// How much work goes into the picture
     #[arg(short, long, value_enum, default_value_t)]
     preset: Preset,
+    /// Remove grain too, so that any sample may change: off, auto, or its deviation in sample values
+    #[arg(long, value_name = "auto|off|DEVIATION", default_value_t)]
+    grain: Grain,
+    /// A factor on the deviation of that grain: below 1 keeps some, above 1 smooths more
+    #[arg(long, value_name = "FACTOR", default_value_t = Options::default().grain_strength)]
+    grain_strength: f64,
     /// How many threads to use; the result does not depend on it [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -72,10 +78,20 @@ impl DetectionArgs {
 
 impl OptionsArgs {
     pub fn options(&self) -> Result<Options> {
-        let Self { preset, threads, alpha, tolerance, max_iterations, max_time, .. } = *self;
+        let Self { preset, grain, grain_strength, threads, alpha, tolerance, max_iterations, max_time, .. } = *self;
         let method = self.method.method()?;
-        let options =
-            Options { preset, method, alpha, tolerance, max_iterations, max_time, threads, ..self.detection.options() };
+        let options = Options {
+            preset,
+            grain,
+            grain_strength,
+            method,
+            alpha,
+            tolerance,
+            max_iterations,
+            max_time,
+            threads,
+            ..self.detection.options()
+        };
         options.validate().map(|()| options)
     }
 }

@@ -93,6 +93,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         max_pixels: args.limit.max_pixels(),
         jpeg_quality: args.jpeg_quality,
         dry_run: args.dry_run,
+        side_by_side: true,
     };
     if let Some(threads) = batch.options.threads {
         limit_shared_threads(threads);
@@ -152,7 +153,8 @@ impl BatchObserver for Narrator {
                 self.bar.set_message(job.input.display().to_string());
             }
             let within = (fraction * STEPS_PER_FILE as f32) as u64;
-            self.bar.set_position(self.finished.load(Ordering::Relaxed) * STEPS_PER_FILE + within);
+            let position = self.finished.load(Ordering::Relaxed) * STEPS_PER_FILE + within;
+            self.bar.set_position(position.max(self.bar.position()));
         }
         ControlFlow::Continue(())
     }
@@ -193,6 +195,7 @@ fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults
             report.candidates, report.wall_seconds, report.preset, report.method, report.iterations, report.cpu_seconds
         )
     });
+    parts.extend(report.grain_removed());
     parts.extend(scores.as_ref().map(console::describe_scores));
     parts.extend(report.left(asked));
     parts.join("; ")

@@ -1,12 +1,13 @@
 //! The image type.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array3, Axis, s};
 
 use super::exact::Exact;
 use super::metadata::Metadata;
-use super::{Planes, Sample, Treatment, interleave, with_planes};
+use super::{Planes, Sample, Stored, Treatment, interleave, with_planes};
 use crate::{Error, Result};
 
 /// One picture: a grey plane, three colour planes or any number of bands, and perhaps alpha.
@@ -91,6 +92,12 @@ impl Image {
         Self { planes, colours, rgb, metadata: Arc::default(), treatment: Treatment::default() }
     }
 
+    /// Takes any number of planes, none of which is alpha.
+    pub(crate) fn from_colour_planes<T: Sample>(planes: Array3<T>) -> Self {
+        let colours = planes.dim().0;
+        Self::from_bands(T::wrap(planes), colours, colours == 3)
+    }
+
     /// (colour channels, height, width).
     pub(crate) fn shape(&self) -> (usize, usize, usize) {
         (self.colour_channels(), self.height(), self.width())
@@ -140,6 +147,22 @@ impl Image {
     /// Gives these samples the metadata of the image that they were made from.
     pub(crate) fn with_metadata_of(self, original: &Self) -> Self {
         Self { metadata: Arc::clone(&original.metadata), ..self }
+    }
+
+    /// A rectangle of every plane.
+    pub(crate) fn cropped(&self, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let planes = with_planes!(&self.planes, planes => {
+            Stored::wrap(planes.slice(s![.., rows, columns]).as_standard_layout().into_owned())
+        });
+        Self { planes, metadata: Arc::clone(&self.metadata), ..*self }
+    }
+
+    /// Copies every plane of `part`, which has this sample type, to where its first pixel lies at [row, column].
+    pub(crate) fn paste(&mut self, part: &Self, [top, left]: [usize; 2]) {
+        let place = s![.., top..top + part.height(), left..left + part.width()];
+        with_planes!(&mut self.planes, planes => if let Some(part) = Stored::array(&part.planes) {
+            planes.slice_mut(place).assign::<ndarray::Ix3>(part);
+        });
     }
 
     pub(super) fn is_rgb(&self) -> bool {

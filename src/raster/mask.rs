@@ -40,7 +40,7 @@ impl Mask {
 
     /// How many samples are in the set.
     pub fn count(&self) -> usize {
-        self.marked.fold(0, |count, &marked| count + usize::from(marked))
+        count_marked(&self.marked)
     }
 
     /// The share of all samples that are in the set.
@@ -52,4 +52,12 @@ impl Mask {
     pub(crate) fn empty(shape: (usize, usize, usize)) -> Self {
         Self { marked: Array3::from_elem(shape, false) }
     }
+}
+
+/// How many of `marks`, which are in standard layout, are set.
+pub(crate) fn count_marked(marks: &Array3<bool>) -> usize {
+    // Sums that fit in a byte fill the vectors best.
+    let in_run = |run: &[bool]| usize::from(run.iter().map(|&marked| u8::from(marked)).sum::<u8>());
+    let (runs, rest) = marks.as_slice().expect("masks are in standard layout").as_chunks::<128>();
+    runs.iter().map(|run| in_run(run)).sum::<usize>() + in_run(rest)
 }

@@ -29,6 +29,18 @@ impl Image {
         matches!(self.metadata().palette, Some((_, Held::Classes)))
     }
 
+    #[cfg(feature = "gui")]
+    pub(crate) fn icc_profile(&self) -> Option<&[u8]> {
+        self.metadata().icc_profile.as_deref()
+    }
+
+    /// The red, green, blue and alpha that each sample value is to be shown in, if the file has a table for that.
+    #[cfg(feature = "gui")]
+    pub(crate) fn look_up_table(&self) -> Option<Vec<[u8; 4]>> {
+        let (palette, held) = self.metadata().palette.as_ref()?;
+        (!matches!(held, Held::Colours(_))).then(|| palette.bytes().collect())
+    }
+
     /// The samples that the file marks as no data, if there are any. Its shape is [`shape`](Self::shape).
     pub(crate) fn voids(&self) -> Option<&Array3<bool>> {
         self.metadata().voids.as_deref().filter(|voids| voids.dim() == self.shape())
@@ -37,6 +49,16 @@ impl Image {
     /// The value that a sample stands for: itself, but in a working copy that had to be shifted or scaled.
     pub(crate) fn value_of(&self, sample: f32) -> f64 {
         self.metadata().exact.as_ref().map_or(sample.into(), |exact| exact.window.apply(sample.into()))
+    }
+
+    /// Whether it has bands, voids or digits that only TIFF and FITS can hold.
+    pub(crate) fn is_scientific(&self) -> bool {
+        self.band_groups().len() > 1 || self.voids().is_some() || self.metadata().exact.is_some()
+    }
+
+    /// How far the value moves when a sample moves by 1.
+    pub(crate) fn value_per_step(&self) -> f64 {
+        self.metadata().exact.as_ref().map_or(1.0, |exact| exact.window.scale)
     }
 
     /// Fills `values` with a row, to all the digits that the file gave. No data is NaN.

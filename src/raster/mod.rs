@@ -21,6 +21,7 @@ pub(crate) use file::{EXTENSIONS, Format, JpegQuality, Reader, Writer, looks_lik
 pub(crate) use levels::Levels;
 pub use loss::Loss;
 pub use mask::Mask;
+pub(crate) use mask::count_marked;
 pub use sample::Sample;
 pub(crate) use sample::{Planes, Stored, with_planes};
 pub(crate) use treatment::Treatment;

@@ -3,63 +3,71 @@
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use ndarray::{ArrayView3, Zip, s};
+use ndarray::{ArrayView3, s};
 
-use super::rect::Rect;
+use super::rect::{Rect, flat, flat_mut};
 use crate::raster::{Levels, Planes, Stored, with_planes};
 use crate::{Image, Mask};
 
 /// The estimate so far. Only samples in G can be painted, which is what keeps all others bit-identical.
 pub(super) struct Canvas<'a> {
+    /// The part of the picture that it holds.
+    pub region: Rect,
     image: Mutex<Image>,
     suspects: &'a Mask,
     levels: Levels,
     /// The stored values that an estimate may take.
     limits: (f32, f32),
+    /// Whether it is fit to show, which one plane of a mosaic is not.
+    pub previewed: bool,
 }
 
 impl<'a> Canvas<'a> {
     /// `levels` are those of the painted values; `white` is the largest value of an unsigned image's depth.
-    pub fn new(image: Image, suspects: &'a Mask, levels: Levels, white: f32) -> Self {
-        let limits = match image.planes() {
+    pub fn new(picture: &Image, region: Rect, suspects: &'a Mask, levels: Levels, white: f32) -> Self {
+        let limits = match picture.planes() {
             Planes::U8(_) => (0.0, 255.0),
             Planes::U16(_) => (0.0, white),
             Planes::I16(_) | Planes::F32(_) => (f32::MIN, f32::MAX),
         };
-        Self { image: Mutex::new(image), suspects, levels, limits }
+        let previewed = region == Rect::all_of(picture);
+        Self { image: Mutex::new(region.of_image(picture)), region, suspects, levels, limits, previewed }
     }
 
     /// Paints `values`, on the 0–255 scale, over `rect` of `channels`. A single plane goes to all of them.
     pub fn paint(&self, channels: Range<usize>, rect: &Rect, values: ArrayView3<'_, f32>) {
-        paint(&mut self.lock(), self.suspects, channels, rect, values, self.levels, self.limits);
+        let Some(seen) = rect.clipped(&self.region) else { return };
+        let suspects = seen.of(self.suspects.marked.slice(s![channels.clone(), .., ..]));
+        let (values, Rect { rows, columns }) = (seen.within(rect).of(values), seen.within(&self.region));
+        let (black, unit, (least, most)) = (self.levels.black, self.levels.unit(), self.limits);
+        with_planes!(self.lock().planes_mut(), planes => {
+            let mut samples = planes.slice_mut(s![channels, rows, columns]);
+            let rows = samples.rows_mut().into_iter().zip(suspects.rows()).zip(values.rows().into_iter().cycle());
+            for ((mut samples, suspects), values) in rows {
+                for ((sample, &suspect), &value) in flat_mut(&mut samples).iter_mut().zip(flat(&suspects)).zip(flat(&values)) {
+                    let estimate = Stored::from_f32((black + value * unit).max(least).min(most));
+                    *sample = std::hint::select_unpredictable(suspect, estimate, *sample);
+                }
+            }
+        });
+    }
+
+    /// The same picture, on which these `suspects` can be painted.
+    pub fn over(self, suspects: &'a Mask) -> Self {
+        Self { suspects, ..self }
+    }
+
+    pub fn suspects(&self) -> &'a Mask {
+        self.suspects
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Image> {
         self.image.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn into_image(self) -> Image {
-        self.image.into_inner().unwrap_or_else(PoisonError::into_inner)
+    /// What it holds of `region`.
+    pub fn into_image(self, region: &Rect) -> Image {
+        let image = self.image.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if *region == self.region { image } else { region.within(&self.region).of_image(&image) }
     }
-}
-
-/// [`Canvas::paint`] on any image.
-pub(super) fn paint(
-    image: &mut Image,
-    suspects: &Mask,
-    channels: Range<usize>,
-    rect: &Rect,
-    values: ArrayView3<'_, f32>,
-    levels: Levels,
-    (least, most): (f32, f32),
-) {
-    let place = s![channels, rect.rows.clone(), rect.columns.clone()];
-    let (black, unit) = (levels.black, levels.unit());
-    with_planes!(image.planes_mut(), planes => {
-        let samples = Zip::from(planes.slice_mut(place)).and(suspects.marked.slice(place));
-        samples.and_broadcast(values).for_each(|sample, &suspect, &value| {
-            let estimate = Stored::from_f32((black + value * unit).clamp(least, most));
-            *sample = std::hint::select_unpredictable(suspect, estimate, *sample);
-        });
-    });
 }

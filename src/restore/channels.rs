@@ -57,7 +57,10 @@ impl<'a> Channels<'a> {
     /// A rectangle and its mirrored margin on the 0–255 scale. Every value is finite.
     pub fn read(&self, rect: &Rect, margin: usize) -> Array3<f32> {
         let levels = self.levels;
-        self.read_as(rect, margin, |sample| {
+        if self.image.is_unsigned() && levels.on_scale(65535.0).abs().max(levels.on_scale(0.0).abs()) <= FARTHEST {
+            return self.read_as(rect, margin, move |sample| levels.on_scale(sample));
+        }
+        self.read_as(rect, margin, move |sample| {
             let value = levels.on_scale(sample);
             if value.is_nan() { 0.0 } else { value.clamp(-FARTHEST, FARTHEST) }
         })
@@ -66,7 +69,7 @@ impl<'a> Channels<'a> {
     /// Like [`Self::read`], but exactly 0 and 255 at the levels, and strictly between for every other sample.
     pub fn read_exactly(&self, rect: &Rect, margin: usize) -> Array3<f32> {
         let levels = self.levels;
-        self.read_as(rect, margin, |sample| {
+        self.read_as(rect, margin, move |sample| {
             let between = levels.on_scale(sample).clamp(0.01, 254.99);
             let unless_black = if sample == levels.black { 0.0 } else { between };
             if sample == levels.white { 255.0 } else { unless_black }
@@ -77,7 +80,7 @@ impl<'a> Channels<'a> {
     pub fn read_as<U>(&self, rect: &Rect, margin: usize, convert: impl Fn(f32) -> U) -> Array3<U> {
         with_planes!(self.image.planes(), planes => {
             let planes = planes.slice_axis(Axis(0), self.range.clone().into());
-            rect.read(planes, margin, |sample| convert(sample.to_f32()))
+            rect.read(planes, margin, move |sample| convert(sample.to_f32()))
         })
     }
 

@@ -6,6 +6,7 @@ use ndarray::ArrayView3;
 
 use super::canvas::Canvas;
 use super::channels::Channels;
+use super::plan::Plan;
 use super::rect::Rect;
 use super::watch::Watch;
 use super::{Options, Preset};
@@ -16,8 +17,9 @@ pub(super) struct Job<'a> {
     pub source: Channels<'a>,
     /// The samples to estimate.
     pub unknown: &'a Mask,
-    /// The share of all samples that are unknown.
-    pub density: f32,
+    pub plan: &'a Plan,
+    /// Where the result is wanted. The canvas holds as much more as that depends on.
+    pub region: &'a Rect,
     pub options: &'a Options,
     pub canvas: &'a Canvas<'a>,
     pub watch: &'a Watch<'a>,

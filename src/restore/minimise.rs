@@ -1,5 +1,6 @@
 //! Minimises the preset's functional over G: channel by channel for `paper`, and tile by tile for the others.
 
+use std::borrow::Cow;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -9,20 +10,13 @@ use rayon::prelude::*;
 
 use super::channels::Channels;
 use super::fill::fill;
-use super::functional::{Curvature, Edges, Grid};
+use super::functional::{Curvature, Edges, Grid, Preconditioner};
 use super::job::{Job, part_way};
 use super::rect::Rect;
 use super::trace::{self, Scorer, Step};
 use super::{Preset, Stage, TracePoint, holes, tiles};
 use crate::optimize::{Iterate, Limits, Objective, Stop, Tolerance, minimize_observed};
 use crate::{Image, Result, simd};
-
-/// A tile's edge is felt about this many times as far in as the known samples lie apart.
-const MARGIN_IN_SPACINGS: f32 = 5.0;
-
-/// Sides at which a tile's five vectors fit in 1 MB of cache.
-const GREY_TILE_SIDE: usize = 176;
-const COLOUR_TILE_SIDE: usize = 112;
 
 /// How the minimisation went. The counts are the most that any piece took.
 pub(super) struct Outcome {
@@ -31,20 +25,30 @@ pub(super) struct Outcome {
     pub restarts: usize,
     pub objective: f64,
     pub stop: Stop,
+    /// The deviation of the grain that was removed afterwards, in stored values.
+    pub grain: Option<f64>,
     pub trace: Vec<TracePoint>,
 }
 
 impl Outcome {
-    pub const NOTHING_TO_DO: Self =
-        Self { iterations: 0, evaluations: 0, restarts: 0, objective: 0.0, stop: Stop::Converged, trace: Vec::new() };
+    pub const NOTHING_TO_DO: Self = Self {
+        iterations: 0,
+        evaluations: 0,
+        restarts: 0,
+        objective: 0.0,
+        stop: Stop::Converged,
+        grain: None,
+        trace: Vec::new(),
+    };
 
-    fn and(self, other: &Self) -> Self {
+    pub fn and(self, other: &Self) -> Self {
         Self {
             iterations: self.iterations.max(other.iterations),
             evaluations: self.evaluations.max(other.evaluations),
             restarts: self.restarts.max(other.restarts),
             objective: self.objective + other.objective,
             stop: if self.stop == Stop::Converged { other.stop } else { self.stop },
+            grain: self.grain.or(other.grain),
             trace: self.trace,
         }
     }
@@ -92,7 +96,10 @@ impl Minimisation<'_> {
         } else {
             pieces.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?
         };
-        let mut outcome = solved.iter().fold(Outcome::NOTHING_TO_DO, |all, (piece, _)| all.and(piece));
+        // A piece that serves several regions counts in one of them.
+        let is_own = |[row, column]: [usize; 2]| job.region.rows.contains(&row) && job.region.columns.contains(&column);
+        let own = solved.iter().zip(&pieces).filter(|(_, piece)| is_own(piece.core.corner()));
+        let mut outcome = own.fold(Outcome::NOTHING_TO_DO, |all, ((outcome, _), _)| all.and(outcome));
         if let Some(clean) = self.clean {
             job.watch.share_out(1);
             let steps: Vec<&[Step]> = solved.iter().map(|(_, steps)| steps.as_slice()).collect();
@@ -112,10 +119,11 @@ impl Minimisation<'_> {
     fn tiles(&self) -> Vec<Piece<'_>> {
         let source = &self.job.source;
         let unknown = source.marks(&self.job.unknown.marked);
-        let margin = (MARGIN_IN_SPACINGS / (1.0 - self.job.density).max(0.02).sqrt()).ceil() as usize;
-        let side = if source.range.len() == 1 { GREY_TILE_SIDE } else { COLOUR_TILE_SIDE };
-        let piece = |core: Rect| Piece { channels: source.clone(), window: core.grown(margin, &source.bounds()), core };
-        holes::keep_whole(tiles::cover(unknown, side, margin), unknown, margin).into_iter().map(piece).collect()
+        let (plan, region) = (self.job.plan, &self.job.canvas.region);
+        let [side, margin] = plan.tiling();
+        let piece = |core: Rect| Piece { channels: source.clone(), window: plan.window(&core), core };
+        let tiles = holes::keep_whole(tiles::cover(unknown, region, side, margin), &plan.holes, region);
+        tiles.into_iter().map(piece).collect()
     }
 
     fn solve(&self, piece: &Piece<'_>, shares: &Shares) -> Result<(Outcome, Vec<Step>)> {
@@ -123,12 +131,16 @@ impl Minimisation<'_> {
         let unknown = piece.window.of(piece.channels.marks(&self.job.unknown.marked));
         let grid = Grid::new(unknown.dim());
         let alpha = options.alpha.unwrap_or(options.preset.alpha()) as f32;
-        let mut functional: Box<dyn Objective<f32>> = match options.preset {
-            Preset::Paper => Box::new(Edges::new(grid, unknown, alpha, simd::level())),
-            _ => Box::new(Curvature::new(grid, unknown, alpha, simd::level())),
+        let preconditioner = (unknown.dim().0 == 3).then(|| Preconditioner::new(grid, unknown, simd::level()));
+        let curvature = || Curvature::new(grid, unknown, alpha, simd::level());
+        let mut functional: Box<dyn Objective<f32>> = match &preconditioner {
+            _ if options.preset == Preset::Paper => Box::new(Edges::new(grid, unknown, alpha, simd::level())),
+            Some(preconditioner) => Box::new(preconditioner.of(curvature())),
+            None => Box::new(curvature()),
         };
+
         let share = piece.window.area() as f32 / shares.area as f32;
-        let tolerance = options.tolerance.unwrap_or(options.preset.tolerance());
+        let tolerance = options.tolerance.unwrap_or(self.job.plan.tolerance());
         let mut limits = Limits::new(
             Tolerance::RelativeDecrease(tolerance),
             options.max_iterations.unwrap_or(options.preset.max_iterations()),
@@ -140,7 +152,9 @@ impl Minimisation<'_> {
         limits.step_unit = (unknown.fold(0_usize, |count, &mark| count + usize::from(mark)) as f64).sqrt();
 
         let core = piece.core.within(&piece.window);
-        let paint = |x: &[f32]| self.job.paint(&piece.channels, &piece.core, core.of(grid.unpack(x)));
+        let paint = |x: &[f32]| {
+            self.job.paint(&piece.channels, &piece.core, core.of(grid.unpack(&samples(&preconditioner, x))))
+        };
         let report = |iteration: usize| {
             // How many iterations it will take is not known, so this creeps towards the end.
             let guess = iteration as f32 / (iteration as f32 + options.preset.usual_iterations() / 2.0);
@@ -152,7 +166,7 @@ impl Minimisation<'_> {
                 Channels { image, range: self.job.represented_by(&piece.channels), levels: piece.channels.levels };
             watch.aside(|| Scorer::new(&clean, self.job.unknown, &piece.core))
         });
-        let start = self.start(piece, grid);
+        let start = preconditioner.iter().fold(self.start(piece, grid), |u, own| own.variables(u));
         let (mut steps, mut seconds, mut resumed) = (Vec::new(), 0.0, Instant::now());
         let solution =
             minimize_observed(functional.as_mut(), start, &options.method, &limits, &mut |iterate: &Iterate<
@@ -161,7 +175,8 @@ impl Minimisation<'_> {
             >| {
                 seconds += resumed.elapsed().as_secs_f64();
                 if let Some(scorer) = &scorer {
-                    let error = watch.aside(|| scorer.error(core.of(grid.unpack(iterate.x))));
+                    let error =
+                        watch.aside(|| scorer.error(core.of(grid.unpack(&samples(&preconditioner, iterate.x)))));
                     steps.push(Step {
                         seconds,
                         objective: iterate.objective,
@@ -183,6 +198,7 @@ impl Minimisation<'_> {
             restarts: solution.restarts,
             objective: solution.objective,
             stop: solution.stop,
+            grain: None,
             trace: Vec::new(),
         };
         Ok((outcome, steps))
@@ -200,4 +216,9 @@ impl Minimisation<'_> {
         }
         grid.pack(values.view())
     }
+}
+
+/// What the method's variables stand for.
+fn samples<'a>(preconditioner: &Option<Preconditioner>, x: &'a [f32]) -> Cow<'a, [f32]> {
+    preconditioner.as_ref().map_or(Cow::Borrowed(x), |own| Cow::Owned(own.samples(x)))
 }

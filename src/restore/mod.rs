@@ -1,11 +1,13 @@
 //! Restores an image: finds the suspects G, minimises a functional over them, and refines the result.
 
+mod anchor;
 mod canvas;
 mod channels;
 mod detect;
 mod faults;
 mod fill;
 mod functional;
+mod grain;
 mod holes;
 mod job;
 mod median;
@@ -13,6 +15,7 @@ mod mend;
 mod minimise;
 mod observer;
 mod options;
+mod plan;
 mod rect;
 mod refine;
 mod report;
@@ -27,10 +30,16 @@ mod whole;
 pub use faults::{FaultCount, FaultKind, Faults};
 pub(crate) use median::median_filter;
 pub use observer::{Observer, Progress, Stage};
-pub use options::{Detector, Mosaic, Options, Polarity, Preset};
+pub use options::{Detector, Grain, Mosaic, Options, Polarity, Preset};
 pub(crate) use report::TracePoint;
 pub use report::{Finding, Impulses, Report, Restored};
 pub(crate) use whole::{Detection, adaptive_median, channels_without_numbers, detect, mend};
+pub use whole::{Retouching, Verdict};
+#[cfg(feature = "gui")]
+pub(crate) use {
+    rect::Rect as Region,
+    whole::{Fate, Repair, Repairs},
+};
 
 use crate::{Image, Result};
 

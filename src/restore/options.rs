@@ -2,12 +2,14 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::str::FromStr;
 use std::time::Duration;
 
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::Faults;
+use super::grain::Disturbance;
 use crate::optimize::Method;
 use crate::{Error, Mask, Result};
 
@@ -37,15 +39,20 @@ impl Preset {
     pub(crate) fn tolerance(self) -> f64 {
         match self {
             Self::Paper => 1e-6,
-            Self::Fast => 1e-3,
+            Self::Fast => 6e-3,
             // Patch regression needs no more than a fair start.
-            Self::Balanced | Self::Best => 4e-3,
+            Self::Balanced | Self::Best => 2e-2,
         }
     }
 
     /// The iteration limit, unless the options give one.
     pub(crate) fn max_iterations(self) -> usize {
         if self == Self::Paper { 5000 } else { 200 }
+    }
+
+    /// Whether it has the patch regression that removes grain.
+    pub(crate) fn removes_grain(self) -> bool {
+        matches!(self, Self::Balanced | Self::Best)
     }
 
     /// About how many iterations a photograph takes, for the progress bar.
@@ -110,6 +117,50 @@ pub enum Mosaic {
     Bayer,
 }
 
+/// Whether to remove grain as well. It parses from and displays as `off`, `auto` or a deviation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Grain {
+    /// Leave it, and with it every sample that is no fault.
+    #[default]
+    Off,
+    /// Measure it at each brightness.
+    Auto,
+    /// It has this standard deviation, in the image's own sample values.
+    Deviation(f64),
+}
+
+impl Grain {
+    pub(super) fn disturbance(self, strength: f64) -> Option<Disturbance> {
+        let deviation = if let Self::Deviation(deviation) = self { Some(deviation as f32) } else { None };
+        (self != Self::Off).then_some(Disturbance::Grain { deviation, strength: strength as f32 })
+    }
+}
+
+impl FromStr for Grain {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_lowercase().as_str() {
+            "off" => Ok(Self::Off),
+            "auto" => Ok(Self::Auto),
+            number => number.parse().map(Self::Deviation).map_err(|_| {
+                Error::InvalidSetting(format!("the grain must be auto, off or a deviation such as 12, not '{text}'"))
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Grain {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Deviation(deviation) => deviation.fmt(formatter),
+            _ => self.serialize(formatter),
+        }
+    }
+}
+
 /// Shows a value by the id that the command line and JSON know it by.
 macro_rules! display_as_id {
     ($($type:ty),*) => {$(
@@ -152,6 +203,10 @@ pub struct Options {
     pub sensitivity: f64,
     /// The side of the adaptive median's largest window: odd, from 3 to 255.
     pub largest_window: usize,
+    /// Whether to remove grain too, which the `balanced` and `best` presets can. Any sample may then change.
+    pub grain: Grain,
+    /// A factor on the deviation of that grain, from 0.1 to 4.
+    pub grain_strength: f64,
     /// Use this as G, and detect nothing.
     pub mask: Option<Mask>,
     /// Samples to add to G.
@@ -178,6 +233,8 @@ impl Default for Options {
             polarity: Polarity::default(),
             sensitivity: 0.5,
             largest_window: 39,
+            grain: Grain::default(),
+            grain_strength: 1.0,
             mask: None,
             include: None,
             protect: None,
@@ -188,6 +245,7 @@ impl Default for Options {
 
 impl Options {
     pub(crate) const SIZES: std::ops::RangeInclusive<usize> = 1..=200;
+    pub(crate) const GRAIN_STRENGTHS: std::ops::RangeInclusive<f64> = 0.1..=4.0;
 
     /// Refuses settings that no image could be restored with.
     pub(crate) fn validate(&self) -> Result<()> {
@@ -204,6 +262,15 @@ impl Options {
         }
         if self.largest_window.is_multiple_of(2) || !(3..=255).contains(&self.largest_window) {
             return refuse(format!("the largest window must be odd and from 3 to 255, not {}", self.largest_window));
+        }
+        if matches!(self.grain, Grain::Deviation(deviation) if !(deviation > 0.0 && deviation <= f64::from(f32::MAX))) {
+            return refuse(format!("the deviation of the grain must be positive, not {}", self.grain));
+        }
+        if !Self::GRAIN_STRENGTHS.contains(&self.grain_strength) {
+            return refuse(format!("the grain's strength must be from 0.1 to 4, not {}", self.grain_strength));
+        }
+        if self.grain != Grain::Off && !self.preset.removes_grain() {
+            return refuse(format!("the {} preset cannot remove grain; use balanced or best", self.preset));
         }
         if let Some(size) = self.size.filter(|size| !Self::SIZES.contains(size)) {
             return refuse(format!("the size must be from 1 to {} pixels, not {size}", Self::SIZES.end()));

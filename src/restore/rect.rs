@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use ndarray::{Array3, ArrayView3, s};
+use ndarray::{Array3, ArrayView3, ArrayViewMut3, s};
 use rayon::prelude::*;
+
+use crate::Image;
 
 /// A rectangle of pixels inside an image.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Rect {
+pub(crate) struct Rect {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
 }
@@ -15,6 +17,10 @@ pub(super) struct Rect {
 impl Rect {
     pub fn whole(height: usize, width: usize) -> Self {
         Self { rows: 0..height, columns: 0..width }
+    }
+
+    pub fn all_of(image: &Image) -> Self {
+        Self::whole(image.height(), image.width())
     }
 
     pub fn area(&self) -> usize {
@@ -32,6 +38,32 @@ impl Rect {
     pub fn overlaps(&self, other: &Self) -> bool {
         let meet = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
         meet(&self.rows, &other.rows) && meet(&self.columns, &other.columns)
+    }
+
+    pub fn holds(&self, other: &Self) -> bool {
+        self.joined(other) == *self
+    }
+
+    /// The [row, column] of its first pixel.
+    pub fn corner(&self) -> [usize; 2] {
+        [self.rows.start, self.columns.start]
+    }
+
+    /// The part that lies in `other`, if there is any.
+    pub fn clipped(&self, other: &Self) -> Option<Self> {
+        self.overlaps(other).then(|| self.grown(0, other))
+    }
+
+    /// The least rectangle of blocks of `side` that holds this one, counted in blocks.
+    pub fn in_blocks(&self, side: usize) -> Self {
+        let shrink = |range: &Range<usize>| range.start / side..range.end.div_ceil(side);
+        Self { rows: shrink(&self.rows), columns: shrink(&self.columns) }
+    }
+
+    /// The pixels of this rectangle of blocks of `side`, as far as they lie inside `bounds`.
+    pub fn of_blocks(&self, side: usize, bounds: &Self) -> Self {
+        let enlarge = |range: &Range<usize>| range.start * side..range.end * side;
+        Self { rows: enlarge(&self.rows), columns: enlarge(&self.columns) }.grown(0, bounds)
     }
 
     /// The least rectangle that holds both.
@@ -81,13 +113,22 @@ impl Rect {
         planes.slice_move(s![.., self.rows.clone(), self.columns.clone()])
     }
 
+    /// [`Self::of`], for writing.
+    pub fn of_mut<'a, T>(&self, planes: &'a mut Array3<T>) -> ArrayViewMut3<'a, T> {
+        planes.slice_mut(s![.., self.rows.clone(), self.columns.clone()])
+    }
+
+    pub fn of_image(&self, image: &Image) -> Image {
+        image.cropped(self.rows.clone(), self.columns.clone())
+    }
+
     /// A converted copy of this rectangle and a margin. The planes are mirrored so that no sample neighbours itself.
     pub fn read<T: Copy, U>(&self, planes: ArrayView3<'_, T>, margin: usize, convert: impl Fn(T) -> U) -> Array3<U> {
         self.read_mirrored(planes, margin, Mirror::OnEdge, convert)
     }
 
     /// [`Self::read`], with a choice of mirror.
-    pub fn read_mirrored<T: Copy, U>(
+    pub(super) fn read_mirrored<T: Copy, U>(
         &self,
         planes: ArrayView3<'_, T>,
         margin: usize,
@@ -100,13 +141,18 @@ impl Rect {
         let (before, after) = (margin - (self.columns.start - inside.start), self.columns.end + margin - inside.end);
         let mut samples = Vec::with_capacity(shape.0 * shape.1 * shape.2);
         for plane in planes.outer_iter() {
+            let plane = plane.to_slice().expect("planes are in standard layout");
             for row in 0..shape.1 {
-                let row = plane.row(mirror.index((self.rows.start + row) as isize - margin as isize, height));
-                let row = row.as_slice().expect("planes are in standard layout");
+                let row =
+                    &plane[mirror.index((self.rows.start + row) as isize - margin as isize, height) * width..][..width];
                 let beyond = |column: isize| convert(row[mirror.index(column, width)]);
-                samples.extend((-(before as isize)..0).map(beyond));
+                if before > 0 {
+                    samples.extend((-(before as isize)..0).map(beyond));
+                }
                 samples.extend(row[inside.clone()].iter().map(|&sample| convert(sample)));
-                samples.extend((width as isize..(width + after) as isize).map(beyond));
+                if after > 0 {
+                    samples.extend((width as isize..(width + after) as isize).map(beyond));
+                }
             }
         }
         Array3::from_shape_vec(shape, samples).expect("every row has the margin on both sides")
@@ -123,6 +169,7 @@ pub(super) enum Mirror {
 }
 
 impl Mirror {
+    #[inline]
     fn index(self, index: isize, length: usize) -> usize {
         if (0..length as isize).contains(&index) {
             return index as usize;

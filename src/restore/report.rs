@@ -34,6 +34,9 @@ pub struct Report {
     pub noise: Finding,
     /// Each kind of fault that was found: first those that were removed, then those that were left.
     pub faults: Vec<FaultCount>,
+    /// If grain was removed, so that any sample may have changed: its deviation at the picture's mean brightness.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grain: Option<f64>,
     /// The id of the method.
     pub method: String,
     /// How many samples are in G.
@@ -57,7 +60,10 @@ pub struct Report {
 impl Report {
     /// What was removed, as in "25 hot pixels or spots and 2 bad lines".
     pub(crate) fn found(&self) -> String {
-        let dense = self.noise.density >= COUNTABLE;
+        // Beside larger faults the density is theirs too, and the impulses are better counted.
+        let has_own_rate =
+            !matches!(self.noise.kind, Impulses::Specks | Impulses::Spots | Impulses::Lines | Impulses::Dust);
+        let dense = self.noise.density >= COUNTABLE && (has_own_rate || self.faults.len() == 1);
         let phrase = |count: &FaultCount| match count.kind {
             FaultKind::Impulses if dense => self.noise.to_string(),
             _ => count.to_string(),
@@ -69,6 +75,14 @@ impl Report {
             Impulses::None => "nothing to remove".into(),
             _ => self.noise.to_string(),
         }
+    }
+
+    /// What became of the grain, if it was removed.
+    pub(crate) fn grain_removed(&self) -> Option<String> {
+        self.grain.map(|deviation| {
+            let decimals = (2.0 - deviation.log10().floor()).clamp(0.0, 12.0) as usize;
+            format!("removed grain of deviation {deviation:.decimals$}, so every sample may have changed")
+        })
     }
 
     /// What was left, and the flag that would remove it as well as what `asked` did.

@@ -8,8 +8,9 @@ use super::rect::Rect;
 /// What starting a tile costs, in pixels' worth of work.
 const TILE_OVERHEAD: usize = 200;
 
-/// Disjoint rectangles with sides of at most `side` that cover every suspect. Each will be read with `margin`.
-pub(super) fn cover(suspects: ArrayView3<'_, bool>, side: usize, margin: usize) -> Vec<Rect> {
+/// Disjoint rectangles with sides of at most `side` that cover every suspect in `region`, and are the same whatever
+/// the region. Each will be read with `margin`.
+pub(super) fn cover(suspects: ArrayView3<'_, bool>, region: &Rect, side: usize, margin: usize) -> Vec<Rect> {
     let (_, height, width) = suspects.dim();
     let cover_cell = |cell: Rect| {
         let too_many = 2 * cell.area() / cost(&Rect::whole(1, 1), margin) + 1;
@@ -18,7 +19,8 @@ pub(super) fn cover(suspects: ArrayView3<'_, bool>, side: usize, margin: usize) 
             None => vec![cell],
         }
     };
-    Rect::whole(height, width).cells(side).into_par_iter().flat_map_iter(cover_cell).collect()
+    let cells = Rect::whole(height, width).cells(side).into_iter().filter(|cell| cell.overlaps(region));
+    cells.collect::<Vec<_>>().into_par_iter().flat_map_iter(cover_cell).filter(|tile| tile.overlaps(region)).collect()
 }
 
 fn cost(tile: &Rect, margin: usize) -> usize {

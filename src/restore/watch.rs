@@ -34,9 +34,14 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
+    /// The furthest that the work has been reported to have come.
+    pub fn fraction(&self) -> f32 {
+        f32::from_bits(self.furthest.load(Relaxed))
+    }
+
     /// Shows the canvas, after `update`, if the observer wants a preview now.
     pub fn offer_preview(&self, canvas: &Canvas<'_>, update: impl FnOnce()) {
-        if self.observer.wants_preview() {
+        if canvas.previewed && self.observer.wants_preview() {
             self.aside(|| {
                 update();
                 // A copy, so that the other threads can go on painting.

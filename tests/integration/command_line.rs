@@ -112,3 +112,11 @@ fn completions_know_the_commands_and_the_ids() {
         );
     }
 }
+
+#[test]
+fn the_manual_has_a_page_for_each_command() {
+    let scratch = Scratch::new();
+    scratch.run("manual man/man1").succeeds();
+    assert!(scratch.list("man/man1").contains(&"unsalt.1".to_owned()));
+    assert!(String::from_utf8(scratch.read("man/man1/unsalt-restore.1")).unwrap().contains("sensitivity"));
+}

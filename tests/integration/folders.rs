@@ -124,3 +124,19 @@ fn an_output_that_appears_during_the_work_is_not_replaced() {
         assert!(scratch.read("out/b.png") == b"theirs" && scratch.list("out") == ["a.png", "b.png"]);
     }
 }
+
+#[test]
+fn files_side_by_side_come_out_as_one_after_another_does_and_are_told_in_order() {
+    let scratch = folder_of(&["b.png", "c.png", "e.png", "f.png"]);
+    scratch.save("in/a.png", &noisy_picture(200, 150, 3));
+    // Few bytes, but too many pixels to share the machine.
+    scratch.save("in/d.png", &unsalt::Image::from_interleaved(2100, 1000, 1, &vec![90_u8; 2_100_000]).unwrap());
+
+    let run = scratch.run("restore in -o together --preset fast").succeeds();
+    scratch.run("restore in -o alone --preset fast --threads 1").succeeds();
+    let told: String = run.stdout.lines().filter_map(|line| line.strip_prefix("in/")?.get(..1)).collect();
+    assert_eq!(told, "abcdef");
+    for name in scratch.list("in") {
+        assert_eq!(scratch.read(format!("together/{name}")), scratch.read(format!("alone/{name}")), "{name}");
+    }
+}

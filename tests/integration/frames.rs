@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use unsalt::{Image, Options, Preset, Sample};
+use unsalt::{FaultKind, Image, Options, Preset, Report, Sample};
 
 #[derive(Clone, PartialEq)]
 pub struct Frame {
@@ -36,6 +36,34 @@ impl Frame {
 
     pub fn map(&self, change: impl FnMut(f32) -> f32) -> Self {
         Self { samples: self.samples.iter().copied().map(change).collect(), ..*self }
+    }
+
+    /// Of a grey frame, as are the next three.
+    pub fn halved(&self) -> Self {
+        let block = |y: usize, x: usize| {
+            [0, 1, self.width, self.width + 1].map(|at| self.samples[2 * (y * self.width + x) + at])
+        };
+        Self::drawn(self.width / 2, self.height() / 2, |y, x| block(y, x).iter().sum::<f32>() / 4.0)
+    }
+
+    /// By linear interpolation.
+    pub fn doubled(&self) -> Self {
+        let taps = |at: usize| [(at / 2, 0.75), (if at % 2 == 1 { at / 2 + 1 } else { (at / 2).max(1) - 1 }, 0.25)];
+        let at = |y: usize, x: usize| self.samples[y.min(self.height() - 1) * self.width + x.min(self.width - 1)];
+        Self::drawn(2 * self.width, 2 * self.height(), |y, x| {
+            taps(y).iter().flat_map(|&(y, down)| taps(x).map(|(x, across)| down * across * at(y, x))).sum()
+        })
+    }
+
+    pub fn turned(&self) -> Self {
+        Self::drawn(self.height(), self.width, |y, x| self.samples[x * self.width + self.width - 1 - y])
+    }
+
+    pub fn in_margin(&self, margin: usize, shade: f32) -> Self {
+        Self::drawn(self.width + 2 * margin, self.height() + 2 * margin, |y, x| {
+            let (y, x) = (y.wrapping_sub(margin), x.wrapping_sub(margin));
+            if y < self.height() && x < self.width { self.samples[y * self.width + x] } else { shade }
+        })
     }
 
     pub fn image<T: Sample>(&self, store: impl Fn(f32) -> T) -> Image {
@@ -77,4 +105,15 @@ pub fn preset(preset: Preset) -> Options {
 
 pub fn psnr(clean: &Image, image: &Image) -> f64 {
     unsalt::score(clean, image).unwrap().psnr
+}
+
+pub fn removing(faults: &str) -> Options {
+    let mut options = Options::default();
+    options.faults = faults.parse().unwrap();
+    options
+}
+
+/// The kind and the count of what was removed, or of what was left.
+pub fn counts(report: &Report, removed: bool) -> Vec<(FaultKind, usize)> {
+    report.faults.iter().filter(|found| found.removed == removed).map(|found| (found.kind, found.count)).collect()
 }

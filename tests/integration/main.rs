@@ -1,6 +1,8 @@
 //! Tests through the public library and the real binary, a module for each behaviour.
 
 mod frames;
+mod retouching;
+mod scenes;
 mod support;
 
 mod bad_input;
@@ -8,7 +10,10 @@ mod command_line;
 mod comparing;
 mod detection_flags;
 mod detectors;
+mod faults;
 mod folders;
+mod grain;
+mod harm;
 mod metrics;
 mod noise;
 mod presets;

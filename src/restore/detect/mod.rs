@@ -1,39 +1,45 @@
-//! Finds the suspect samples G.
+//! Finds the suspect samples G: image → survey → finders → decision → G.
+//!
+//! The `survey` only measures. There is a finder for each kind of fault: `impulses`, `spots`, `lines`, `specks` and
+//! `dust`. The `decision` removes a kind if it was named or is proven. The `published` detector, an
+//! adaptive median, stands apart from all three.
 
-mod adaptive_median;
-mod automatic;
-mod context;
-mod directional;
-mod extremes;
-mod faint;
-mod hearing;
+pub(super) mod components;
+mod decision;
+mod dust;
+mod finder;
 mod impulses;
 mod lines;
-mod outlier;
-mod peak;
-mod ringing;
-mod sampling;
+mod network;
+mod part;
+mod published;
+mod shrunk;
+mod specks;
 mod spots;
-mod strays;
+mod stencil;
 mod survey;
-mod tally;
 #[cfg(test)]
 mod tests;
-mod two_level;
 
 use std::borrow::Cow;
 
 use ndarray::{Array3, Zip, s};
 
+use super::anchor::Anchor;
 use super::canvas::Canvas;
 use super::channels::Channels;
 use super::fill::fill;
+use super::grain::{self, Disturbance};
 use super::watch::Watch;
 use super::{Detector, FaultCount, Finding, Impulses, Options, Preset, Stage};
 use crate::raster::{Levels, Planes};
 use crate::timing::Times;
 use crate::{Error, Image, Mask, Result};
+use finder::{Found, Search};
+use part::Part;
+pub(crate) use published::adaptive_median;
 use survey::Survey;
+pub(super) use survey::scale_outside;
 
 /// G, and what was learnt in finding it.
 #[derive(Clone, Debug)]
@@ -42,9 +48,17 @@ pub(crate) struct Detection {
     pub detector: Detector,
     pub finding: Finding,
     pub faults: Vec<FaultCount>,
+    /// The pixels of the faults that were found but left, if there are any.
+    pub(super) left: Option<Mask>,
+    /// Whether the image is a mosaic, whose colours must be filled apart.
+    pub(super) mosaic: bool,
+    /// Where the survey found the picture, unless there was none or it is filled in planes.
+    pub(super) anchor: Option<Anchor>,
     /// Where the published model starts from.
     pub(super) start: Option<Image>,
     pub(super) settled: Option<Settled>,
+    /// The part of G that is known but for some noise, and what noise.
+    pub(super) disturbed: Option<(Mask, Disturbance)>,
     /// About how much of the whole restoration is done once G is known.
     pub(super) share_of_work: f32,
     pub(super) times: Times,
@@ -58,33 +72,28 @@ pub(super) struct Settled {
 }
 
 pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Result<Detection> {
-    let fitted = |mask: &Option<Mask>, name: &str| mask.as_ref().map(|mask| fit(mask, image, name)).transpose();
-    let (given, include, protect) = (
-        fitted(&options.mask, "mask")?,
-        fitted(&options.include, "mask of samples to include")?,
-        fitted(&options.protect, "mask of samples to protect")?,
-    );
+    let given = options.mask.as_ref().map(|mask| fit(mask, image.shape(), "mask")).transpose()?;
     watch.report(Stage::Detecting, 0.0)?;
     let (nominal, not_finite) = (image.levels(), not_finite(image));
     let mut detection = match given {
-        Some(marked) => Detection::new(Mask { marked }, Detector::Mask, Impulses::Marked, nominal),
+        Some(marked) => Detection {
+            mosaic: survey::is_mosaic(image, options.mosaic),
+            ..Detection::new(Mask { marked }, Detector::Mask, Impulses::Marked, nominal)
+        },
         None => {
             let finite =
                 not_finite.as_ref().map_or(Cow::Borrowed(image), |holes| Cow::Owned(filled(image, holes, nominal)));
             match (options.detector, options.preset) {
-                (Detector::Amf, _) | (Detector::Auto, Preset::Paper) => by_adaptive_median(&finite, nominal, options),
-                _ => automatic::detect(&finite, nominal, options, watch)?,
+                (Detector::Amf, _) | (Detector::Auto, Preset::Paper) => published::detect(&finite, nominal, options),
+                _ => by_finders(&finite, nominal, options, watch)?,
             }
         }
     };
-    if let Some(include) = include {
-        detection.overrule(&include, true);
-    }
-    if let Some(protect) = protect {
-        detection.overrule(&protect, false);
+    if let Some(disturbance) = options.grain.disturbance(options.grain_strength) {
+        detection.add_grain(disturbance);
     }
     if let Some(holes) = not_finite {
-        detection.overrule(&holes.marked, true);
+        detection.add_unknown(&holes.marked);
         let density = holes.share();
         if density > detection.finding.density {
             detection.finding.kind = Impulses::NotFinite;
@@ -94,16 +103,49 @@ pub(super) fn detect(image: &Image, options: &Options, watch: &Watch<'_>) -> Res
     Ok(detection)
 }
 
-/// The published detector.
-fn by_adaptive_median(image: &Image, nominal: Levels, options: &Options) -> Detection {
-    let source = Channels::all(image, extreme_levels(image));
-    let (filtered, mut mask) = adaptive_median::filter(image, source.levels, options.largest_window);
-    let wanted = options.polarity.dark_and_bright();
-    if wanted != [true; 2] {
-        mask.marked &=
-            &source.read_as(&source.bounds(), 0, |sample| wanted[usize::from(sample == source.levels.white)]);
+fn by_finders(image: &Image, nominal: Levels, options: &Options, watch: &Watch<'_>) -> Result<Detection> {
+    let inside_margins = survey::inside_margins(image);
+    let part = Part::new(image, inside_margins.clone());
+    let picture = part.image();
+    let search = Search { survey: Survey::new(&picture, options.mosaic), options, watch };
+    let (removed, left) = decision::decide(&search)?;
+    let in_place = |found| part.place(found, image.colour_channels());
+    let mut removed: Vec<Found> = removed.into_iter().map(in_place).collect();
+    let left: Vec<Found> = left.into_iter().map(in_place).collect();
+    let tallies = removed.iter().map(|found| tally(found, true)).chain(left.iter().map(|found| tally(found, false)));
+    let faults = FaultCount::totals(tallies);
+    let left = left.into_iter().map(|found| found.samples).reduce(|all, more| all | more);
+
+    // The kind with the most samples speaks for all in the report's `noise`.
+    removed.sort_by_cached_key(|found| std::cmp::Reverse(found.sample_count()));
+    let (kind, mut detector) = removed.first().map_or((Impulses::None, Detector::Outlier), |found| found.label);
+    if options.detector == Detector::Auto && search.survey.two_level && detector == Detector::Outlier {
+        detector = Detector::TwoLevel;
     }
-    Detection { start: Some(filtered), ..Detection::new(mask, Detector::Amf, Impulses::SaltPepper, nominal) }
+    let density: f32 = removed.iter().map(|found| found.density.unwrap_or_else(|| found.share())).sum();
+    let settled = removed.iter_mut().find_map(|found| found.settled.take());
+    let samples = removed.into_iter().map(|found| found.samples).reduce(|all, more| all | more);
+    let mut mask = samples.map_or_else(|| Mask::empty(image.shape()), |marked| Mask { marked });
+    if let Some(settled) = &settled {
+        mask.marked |= &settled.samples.marked;
+    }
+    let compressed = kind == Impulses::Compressed;
+    let ringing = compressed.then(|| grain::ringing_around(&search.survey.picture.of(image), &mask.marked)).flatten();
+    if let Some(ringing) = &ringing {
+        mask.marked |= ringing;
+    }
+    let disturbed = ringing.map(|marked| (Mask { marked }, Disturbance::Ringing));
+    let levels = if detector == Detector::TwoLevel { search.survey.extremes } else { nominal };
+    let mut detection = Detection::new(mask, detector, kind, levels);
+    detection.finding.density = f64::from(density.min(1.0));
+    detection.faults = faults.into_iter().filter(|faults| faults.count > 0).collect();
+    detection.anchor = (!search.survey.mosaic).then(|| search.survey.pose.anchor(inside_margins));
+    detection.left = left.map(|marked| Mask { marked }.whole_pixels());
+    Ok(Detection { settled, disturbed, mosaic: search.survey.mosaic, share_of_work: watch.fraction(), ..detection })
+}
+
+fn tally(found: &Found, removed: bool) -> FaultCount {
+    FaultCount { kind: found.kind, count: found.count, samples: found.sample_count(), removed }
 }
 
 impl Detection {
@@ -116,68 +158,49 @@ impl Detection {
             detector,
             finding,
             faults: Vec::new(),
+            left: None,
+            mosaic: false,
+            anchor: None,
             start: None,
             settled: None,
+            disturbed: None,
             share_of_work: 0.0,
             times: Times::default(),
         }
     }
 
-    /// With a better estimate of the density than the size of G.
-    fn with_density(mut self, density: f32) -> Self {
-        if self.finding.kind != Impulses::None {
-            self.finding.density = f64::from(density);
+    /// Puts every sample in G. Grain covers whatever ringing there is.
+    fn add_grain(&mut self, grain: Disturbance) {
+        let mut known = !&self.mask.marked;
+        if let Some((ringing, _)) = self.disturbed.take() {
+            known |= &ringing.marked;
         }
-        self
+        self.mask.marked.fill(true);
+        self.disturbed = Some((Mask { marked: known }, grain));
     }
 
-    /// Puts `samples` in G or takes them out, whatever the detector said of them.
-    fn overrule(&mut self, samples: &Array3<bool>, suspect: bool) {
-        self.mask.marked.zip_mut_with(samples, |mark, &overruled| *mark = if overruled { suspect } else { *mark });
-        if let Some(settled) = &mut self.settled {
-            settled.samples.marked.zip_mut_with(samples, |mark, &overruled| *mark &= !overruled);
-        }
+    /// The values that the file's depth, or else the page, has for black and white.
+    pub(super) fn nominal_levels(&self) -> Levels {
+        Levels { black: self.finding.black, white: self.finding.white }
     }
-}
 
-/// The adaptive median's value at the black and white samples, and all others as they were.
-pub(crate) fn adaptive_median(image: &Image, largest_window: usize) -> Image {
-    adaptive_median::filter(image, extreme_levels(image), largest_window).0
-}
-
-/// The values that the adaptive median takes for salt and pepper. Only unsigned samples have them fixed by their depth.
-fn extreme_levels(image: &Image) -> Levels {
-    match image.planes() {
-        Planes::U8(_) | Planes::U16(_) => image.levels(),
-        Planes::I16(_) | Planes::F32(_) => {
-            Survey::new(&Channels::distinct(image, image.levels()), image.levels()).levels()
+    /// Puts `samples` in G, whatever the detector said of them.
+    pub(super) fn add_unknown(&mut self, samples: &Array3<bool>) {
+        self.mask.marked |= samples;
+        let parts = self.settled.iter_mut().map(|settled| &mut settled.samples);
+        for part in parts.chain(self.disturbed.iter_mut().map(|(samples, _)| samples)) {
+            part.marked.zip_mut_with(samples, |mark, &unknown| *mark &= !unknown);
         }
     }
 }
 
-/// A user's mask with the image's channels: one of another number of channels marks whole pixels.
-fn fit(mask: &Mask, image: &Image, name: &str) -> Result<Array3<bool>> {
-    let (channels, height, width) = mask.marked.dim();
-    if (height, width) != (image.height(), image.width()) {
-        let (image_width, image_height) = (image.width(), image.height());
-        return Err(Error::Mismatch(format!(
-            "the {name} is {width}×{height}, but the image is {image_width}×{image_height}"
-        )));
+/// A user's mask in the `shape` of an image: one of another number of channels marks whole pixels.
+pub(super) fn fit(mask: &Mask, shape: (usize, usize, usize), name: &str) -> Result<Array3<bool>> {
+    let ((channels, height, width), (_, rows, columns)) = (mask.marked.dim(), shape);
+    if (height, width) != (rows, columns) {
+        return Err(Error::Mismatch(format!("the {name} is {width}×{height}, but the image is {columns}×{rows}")));
     }
-    if channels == image.colour_channels() {
-        return Ok(mask.marked.clone());
-    }
-    let pixels = mask.marked.fold_axis(ndarray::Axis(0), false, |any, &mark| any | mark);
-    Ok(broadcast(pixels.insert_axis(ndarray::Axis(0)), image.shape()))
-}
-
-/// Marks each [channel, row, column] that lies inside the image.
-fn mark(suspects: &mut Array3<bool>, places: Vec<[usize; 3]>) {
-    for place in places {
-        if let Some(suspect) = suspects.get_mut(place) {
-            *suspect = true;
-        }
-    }
+    Ok(if channels == shape.0 { mask.marked.clone() } else { broadcast(mask.whole_pixels().marked, shape) })
 }
 
 /// Repeats a single plane in every channel.
@@ -201,16 +224,11 @@ fn not_finite(image: &Image) -> Option<Mask> {
 /// The image with `holes` roughly filled, so that the detectors meet only numbers.
 fn filled(image: &Image, holes: &Mask, levels: Levels) -> Image {
     let source = Channels::all(image, levels);
-    let canvas = Canvas::new(image.clone(), holes, levels, levels.white);
+    let canvas = Canvas::new(image, source.bounds(), holes, levels, levels.white);
     for cell in source.bounds().cells(256) {
         let mut values = source.read(&cell, 0);
         fill(&mut values, cell.of(holes.marked.view()));
         canvas.paint(source.range.clone(), &cell, values.view());
     }
-    canvas.into_image()
-}
-
-/// What a sensitivity from 0 to 1 multiplies the odds of noise by.
-fn odds_factor(sensitivity: f64) -> f32 {
-    (8.0 * (sensitivity as f32 - 0.5)).exp()
+    canvas.into_image(&source.bounds())
 }

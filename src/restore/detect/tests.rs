@@ -1,54 +1,52 @@
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use ndarray::{Array2, Array3, s};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use super::adaptive_median::filter;
+use super::survey::Pose;
+use super::{components, stencil};
 use crate::Image;
-use crate::raster::Levels;
+use crate::restore::channels::Channels;
 
-/// The published filter, sorting every window.
-fn by_sorting(samples: &[u8], width: usize, extremes: [u8; 2], largest_window: isize) -> Vec<u8> {
-    let height = samples.len() / width;
-    let mirror = |mut index: isize, length: usize| {
-        while index < 0 || index >= length as isize {
-            index = if index < 0 { -1 - index } else { 2 * length as isize - 1 - index };
-        }
-        index as usize
-    };
-    let filtered = |at: usize| {
-        let (y, x) = ((at / width) as isize, (at % width) as isize);
-        let mut median = samples[at];
-        for reach in (1..=largest_window / 2).filter(|_| extremes.contains(&samples[at])) {
-            let row =
-                |y: isize| (x - reach..=x + reach).map(move |x| samples[mirror(y, height) * width + mirror(x, width)]);
-            let mut window: Vec<u8> = (y - reach..=y + reach).flat_map(row).collect();
-            window.sort_unstable();
-            median = window[window.len() / 2];
-            if window[0] < median && median < window[window.len() - 1] {
-                break;
-            }
-        }
-        median
-    };
-    (0..samples.len()).map(filtered).collect()
+fn random(shape: (usize, usize, usize)) -> Array3<f32> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    Array3::from_shape_simple_fn(shape, || f32::from(rng.random_range(0..40_u8)))
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default() })]
+#[test]
+fn forgetful_selection_gives_the_median() {
+    let planes = random((2, 13, 19));
+    for (reach, spacing, medians) in [(2, 1, stencil::median_5x5(&planes, 1)), (4, 4, stencil::median_3x3(&planes, 4))]
+    {
+        for (channel, y, x) in ndarray::indices((2, 13 - 2 * reach, 19 - 2 * reach)) {
+            let window = planes.slice(s![channel, y..=y + 2 * reach;spacing, x..=x + 2 * reach;spacing]);
+            let mut sorted = window.flatten().to_vec();
+            sorted.sort_by(f32::total_cmp);
+            assert_eq!(medians[[channel, y + reach, x + reach]], sorted[sorted.len() / 2]);
+        }
+    }
+}
 
-    /// Few distinct values make ties, and levels of 90 and 91 leave samples beyond black and white.
-    #[test]
-    fn the_counting_filter_equals_the_sorting_one(
-        width in 1..14_usize,
-        pool in prop::collection::vec(prop::sample::select(vec![0_u8, 255, 90, 91, 200]), 1..7),
-        picks in prop::collection::vec(any::<prop::sample::Index>(), 14..150),
-        largest_window in prop::sample::select(vec![3, 7, 39]),
-        extremes in prop::sample::select(vec![[0_u8, 255], [0, 255], [90, 91]]),
-    ) {
-        let samples: Vec<u8> = picks.iter().take(picks.len() / width * width).map(|pick| *pick.get(&pool)).collect();
-        let image = Image::from_interleaved(width, samples.len() / width, 1, &samples).unwrap();
-        let (filtered, changed) = filter(&image, Levels { black: extremes[0].into(), white: extremes[1].into() }, largest_window);
-        let expected = by_sorting(&samples, width, extremes, largest_window as isize);
-        prop_assert!(changed.marked.iter().zip(expected.iter().zip(&samples)).all(|(&mark, (new, old))| mark == (new != old)));
-        prop_assert_eq!(filtered.to_interleaved::<u8>().unwrap(), expected);
+#[test]
+fn components_join_at_corners_and_round_bends() {
+    let rows = ["#.#..#", "#.#.#.", "###...", "....##"];
+    let found = components::of_pixels(&Array2::from_shape_fn((4, 6), |(y, x)| rows[y].as_bytes()[x] == b'#'));
+    assert_eq!(found.iter().map(|mark| (mark.area, mark.length())).collect::<Vec<_>>(), [(7, 3), (2, 2), (2, 2)]);
+}
+
+#[test]
+fn a_picture_has_one_pose_however_it_is_turned_or_mirrored() {
+    let posed = |planes: Array3<f32>| {
+        let image = Image::from_planes(planes.as_standard_layout().into_owned());
+        let picture = Channels::all(&image, image.levels());
+        let pose = Pose::of(&picture);
+        assert_eq!(pose.turn_back(pose.turn(planes.clone())), planes);
+        pose.cells(7).iter().map(|cell| pose.turn(picture.read_as(cell, 1, |sample| sample))).collect::<Vec<_>>()
+    };
+    let planes = random((1, 17, 23));
+    let expected = posed(planes.clone());
+    for (down, across) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
+        let mirrored = planes.slice(s![.., ..;down, ..;across]).to_owned();
+        assert_eq!(posed(mirrored.clone()), expected);
+        assert_eq!(posed(mirrored.permuted_axes([0, 2, 1])), expected);
     }
 }

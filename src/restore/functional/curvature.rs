@@ -146,15 +146,12 @@ impl Curvature {
     #[inline(always)]
     fn couple<S: Simd, const CHANNELS: usize>(&self, t: &mut [f32x16<S>; CHANNELS]) -> f32x16<S> {
         let [red, green, blue] = t.as_mut_slice() else { return t[0] * t[0] };
-        let luminance = (*red + *green + *blue) * (1.0 / 3.0);
-        let mut square = luminance * luminance * 3.0;
-        for channel in [red, green, blue] {
-            let chroma = *channel - luminance;
-            let weighted = chroma * CHROMA_WEIGHT;
-            square = weighted.mul_add(chroma, square);
-            *channel = luminance + weighted;
+        let shared = (*red + *green + *blue) * ((1.0 - CHROMA_WEIGHT) / 3.0);
+        let before = [*red, *green, *blue];
+        for channel in [&mut *red, &mut *green, &mut *blue] {
+            *channel = channel.mul_add(CHROMA_WEIGHT, shared);
         }
-        square
+        before[0].mul_add(*red, before[1].mul_add(*green, before[2] * *blue))
     }
 
     fn value_and_slope(&mut self, u: &[f32], d: &[f32], gradient: &mut [f32]) -> (f64, f64) {

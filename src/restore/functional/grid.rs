@@ -33,6 +33,11 @@ impl Grid {
         padded.slice_move(s![.., Self::ROWS_ABOVE..Self::ROWS_ABOVE + self.height, ..self.width])
     }
 
+    /// Of the solver's vector.
+    pub(super) fn length(self) -> usize {
+        self.row_start(self.channels, 0) - self.row_start(0, 0)
+    }
+
     pub(super) fn blocks_per_row(self) -> usize {
         self.width.div_ceil(LANES)
     }

@@ -3,6 +3,7 @@
 mod curvature;
 mod edges;
 mod grid;
+mod preconditioner;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use crate::simd::reciprocal_root;
 pub(super) use curvature::Curvature;
 pub(super) use edges::Edges;
 pub(super) use grid::Grid;
+pub(super) use preconditioner::Preconditioner;
 
 /// Samples in a block, the unit that the kernels work in.
 const LANES: usize = 16;

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::curvature::{CHROMA_WEIGHT, SLOPE_WEIGHT};
-use super::{Curvature, Edges, Grid};
+use super::{Curvature, Edges, Grid, Preconditioner};
 use crate::optimize::Objective;
 use crate::simd;
 
@@ -155,5 +155,25 @@ fn the_fused_step_is_an_evaluation_at_the_new_point() {
         assert_eq!((objective.evaluate(&point, &mut again), &again), (value, &gradient));
         let dot: f64 = gradient.iter().zip(&d).map(|(g, d)| f64::from(g * d)).sum();
         assert!((slope - dot).abs() <= 1e-4 * (1.0 + dot.abs()));
+    }
+}
+
+#[test]
+fn preconditioning_keeps_the_values_and_the_known_samples_and_gives_the_slope() {
+    let case = Case::random((3, 9, 35), false, &mut ChaCha8Rng::seed_from_u64(3));
+    for (name, level) in simd::available() {
+        let (preconditioner, u) =
+            (Preconditioner::new(case.grid, case.unknown.view(), level), case.grid.pack(case.values.view()));
+        let mut objective = preconditioner.of(Curvature::new(case.grid, case.unknown.view(), ALPHA as f32, level));
+        let z = preconditioner.variables(u.clone());
+        let [mut d, mut point, mut gradient] = [(); 3].map(|()| vec![f32::NAN; z.len()]);
+        assert!((objective.evaluate(&z, &mut d) / case.evaluate(level).0 - 1.0).abs() < 1e-5, "{name}");
+        let [before, here, after] =
+            [-0.01, 0.0, 0.01].map(|step| objective.evaluate_along(&z, &d, step, &mut point, &mut gradient));
+        assert!(((after.0 - before.0) / 0.02 / here.1 - 1.0).abs() < 0.01, "{name}");
+        let moved = preconditioner.samples(&point);
+        assert!(
+            case.grid.unpack(&moved).indexed_iter().all(|(at, &value)| case.unknown[at] || value == case.values[at])
+        );
     }
 }

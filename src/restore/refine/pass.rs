@@ -5,7 +5,7 @@
 pub(in crate::restore) struct Pass {
     /// The side of a patch.
     pub patch: usize,
-    /// How far apart the patches lie: less than `patch`.
+    /// How far apart the patches lie: at most `patch`.
     pub stride: usize,
     /// Where the grid of patches starts, down and across.
     pub shift: [usize; 2],
@@ -23,6 +23,27 @@ pub(in crate::restore) struct Pass {
     pub across_channels: f32,
     /// How far past its prediction each sample is moved, as a share of the change. Saves passes in dense noise.
     pub overshoot: f32,
+    /// A patch whose estimate has less variance than this is left as it is, since no neighbour could improve it.
+    pub flat: f32,
+    pub noise: Allowance,
+}
+
+/// How a pass allows for noise on the known samples. All but the last are multiples of its variance.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::restore) struct Allowance {
+    /// What is added to the covariance. While the neighbours are noisy themselves, it takes more than 1 to drown that.
+    pub factor: f32,
+    /// The part of each distance that is only the neighbours' noise.
+    pub left: f32,
+    /// A distance that noise makes as good as none.
+    pub floor: f32,
+    /// The share of what earlier passes removed that is put back before this one.
+    pub feedback: f32,
+}
+
+impl Allowance {
+    /// For neighbours that are clean.
+    pub const PLAIN: Self = Self { factor: 1.0, left: 0.0, floor: 0.0, feedback: 0.0 };
 }
 
 impl Pass {

@@ -1,6 +1,6 @@
 //! A tile as the patch kernels see it.
 
-use ndarray::Array3;
+use ndarray::{Array3, ArrayView3, Axis};
 
 use super::Pass;
 use crate::restore::rect::{Rect, flat};
@@ -16,6 +16,8 @@ pub(super) struct Surroundings {
     pub means: Vec<f32>,
     /// That patch's variance.
     pub variances: Vec<f32>,
+    /// In colour, the part of that variance which lies between the means of its channels.
+    tints: Vec<f32>,
     pub stride: usize,
     /// The samples of a patch.
     pub sites: Vec<Site>,
@@ -47,13 +49,20 @@ impl Surroundings {
             let (channel, row, column) = (index / (side * side), index / side % side, index % side);
             Site { index: index as u32, offset: ((channel * height + row) * stride + column) as u32 }
         };
-        let means = patch_means(values, side);
-        let mut variances = patch_means(&(values * values), side);
+        let (mut means, mut variances, mut tints) =
+            (vec![0.0; height * stride], patch_means((values * values).view(), side), Vec::new());
+        tints.resize(if channels > 1 { means.len() } else { 0 }, 0.0);
+        for own in values.axis_chunks_iter(Axis(0), 1).map(|plane| patch_means(plane, side)) {
+            means.iter_mut().zip(&own).for_each(|(mean, own)| *mean += own / channels as f32);
+            tints.iter_mut().zip(&own).for_each(|(tint, own)| *tint += own * own / channels as f32);
+        }
+        tints.iter_mut().zip(&means).for_each(|(tint, mean)| *tint -= mean * mean);
         variances.iter_mut().zip(&means).for_each(|(variance, mean)| *variance -= mean * mean);
         Self {
             values: [flat(values), &[0.0; OVERRUN]].concat(),
             means,
             variances,
+            tints,
             column_tops: (0..channels * side).map(|column| column / side * height * stride + column % side).collect(),
             stride,
             sites: (0..channels * side * side).map(site).collect(),
@@ -68,6 +77,12 @@ impl Surroundings {
         };
         let (rows, columns) = (along(&tile.rows, pass.shift[0]), along(&tile.columns, pass.shift[1]));
         rows.iter().flat_map(|row| columns.iter().map(move |column| row * self.stride + column)).collect()
+    }
+
+    /// Whether the variance of the patch at `corner`, about the mean of each channel, is below `least`.
+    #[inline(always)]
+    pub fn is_flat(&self, corner: usize, least: f32) -> bool {
+        self.variances[corner] - self.tints.get(corner).unwrap_or(&0.0) < least
     }
 
     /// Sorts the samples of the patch at `corner` into `lists`, each of which is as long as a patch.
@@ -87,7 +102,7 @@ impl Surroundings {
 }
 
 /// The mean of the patch at each corner where a whole patch fits.
-fn patch_means(values: &Array3<f32>, side: usize) -> Vec<f32> {
+fn patch_means(values: ArrayView3<'_, f32>, side: usize) -> Vec<f32> {
     let (channels, height, stride) = values.dim();
     let add_up = |samples: &[f32], count: usize, step: usize| {
         let mut sums = samples[..height * stride].to_vec();
@@ -96,7 +111,7 @@ fn patch_means(values: &Array3<f32>, side: usize) -> Vec<f32> {
         }
         sums
     };
-    let mut means = add_up(&add_up(&add_up(flat(values), channels, height * stride), side, stride), side, 1);
+    let mut means = add_up(&add_up(&add_up(flat(&values), channels, height * stride), side, stride), side, 1);
     let scale = ((channels * side * side) as f32).recip();
     means.iter_mut().for_each(|mean| *mean *= scale);
     means

@@ -28,6 +28,15 @@ pub(super) struct Fit {
     pub misfit: f32,
 }
 
+/// Noise on the known samples. Both slices are laid out as the surroundings are.
+#[derive(Clone, Copy)]
+pub(in crate::restore) struct Noise<'a> {
+    pub observed: &'a [f32],
+    pub variances: &'a [f32],
+    /// Its covariance between the samples of a patch where the variance is 1, unless they are independent.
+    pub kernel: Option<&'a [f32]>,
+}
+
 pub(super) struct Regression<'a> {
     pass: &'a Pass,
     /// K, with rows `kernel_stride` apart.
@@ -36,6 +45,8 @@ pub(super) struct Regression<'a> {
     /// The neighbours' weights, and later their shares of the prediction.
     weights: Vec<f32>,
     roots: Vec<f32>,
+    /// Of the noise on the known samples.
+    deviations: Vec<f32>,
     /// The neighbours' known samples, centred and scaled so that XᵀX is their covariance.
     samples: Vec<f32>,
     mean: Vec<f32>,
@@ -70,6 +81,7 @@ impl<'a> Regression<'a> {
             kernel,
             kernel_stride,
             weights: Vec::with_capacity(Search::most(pass)),
+            deviations: Vec::new(),
             roots: Vec::with_capacity(Search::most(pass)),
             samples: vec![0.0; Search::most(pass).next_multiple_of(GROUP) * stride],
             mean: vec![0.0; stride],
@@ -88,16 +100,17 @@ impl<'a> Regression<'a> {
         around: &Surroundings,
         patch: &Patch<'_>,
         neighbours: &[Neighbour],
-        noise: Option<&[f32]>,
+        noise: Option<Noise<'_>>,
     ) -> Option<Fit> {
         let (size, stride) = (patch.known.len(), System::stride_for(patch.known.len()));
-        let spread = self.pass.prior * self.weigh(neighbours)?;
+        let variance = |noise: Noise<'_>, site: &Site| noise.variances[patch.corner + site.offset as usize];
+        let mean_variance =
+            noise.map_or(0.0, |noise| patch.known.iter().map(|site| variance(noise, site)).sum::<f32>() / size as f32);
+        let spread = self.pass.prior * self.weigh(neighbours, mean_variance)?;
         self.centre(simd, around, patch, neighbours, stride);
         self.set_up(around, patch, spread, stride);
         if let Some(noise) = noise {
-            for (diagonal, site) in self.matrix.iter_mut().step_by(stride + 1).zip(patch.known) {
-                *diagonal += noise[patch.corner + site.offset as usize];
-            }
+            self.add_noise(around, patch, noise, stride);
         }
         let system =
             System { matrix: &mut self.matrix, samples: &self.samples[..neighbours.len() * stride], size, stride };
@@ -114,14 +127,16 @@ impl<'a> Regression<'a> {
 
     /// Gives the neighbours weights that sum to 1, and returns their mean distance.
     #[inline(always)]
-    fn weigh(&mut self, neighbours: &[Neighbour]) -> Option<f32> {
+    fn weigh(&mut self, neighbours: &[Neighbour], variance: f32) -> Option<f32> {
+        let (left, least) = (self.pass.noise.left * variance, self.pass.noise.floor * variance);
+        let distance = |neighbour: &Neighbour| (neighbour.distance - left).max(0.0) + least;
         self.weights.clear();
-        self.weights.extend(neighbours.iter().map(|neighbour| rough_power(neighbour.distance, -self.pass.falloff)));
+        self.weights.extend(neighbours.iter().map(|neighbour| rough_power(distance(neighbour), -self.pass.falloff)));
         let total = Some(self.weights.iter().sum::<f32>()).filter(|&total| total > 0.0)?;
         self.weights.iter_mut().for_each(|weight| *weight /= total);
         self.roots.clone_from(&self.weights);
         self.roots.iter_mut().for_each(|root| *root = root.sqrt());
-        Some(self.weights.iter().zip(neighbours).map(|(weight, neighbour)| weight * neighbour.distance).sum())
+        Some(self.weights.iter().zip(neighbours).map(|(weight, neighbour)| weight * distance(neighbour)).sum())
     }
 
     /// Gathers the neighbours' known samples, finds their mean, and centres and scales them.
@@ -178,6 +193,28 @@ impl<'a> Regression<'a> {
             }
             row[index] += GRAIN;
             row[patch.known.len()] = around.values[patch.corner + site.offset as usize] - self.mean[index];
+        }
+    }
+
+    /// Adds the noise's covariance to C_kk, and puts what was observed in place of the estimate ξ_k.
+    #[inline(always)]
+    fn add_noise(&mut self, around: &Surroundings, patch: &Patch<'_>, noise: Noise<'_>, stride: usize) {
+        let (size, sites) = (patch.known.len(), around.sites.len());
+        let variance = |site: &Site| self.pass.noise.factor * noise.variances[patch.corner + site.offset as usize];
+        self.deviations.clear();
+        self.deviations.extend(patch.known.iter().map(|site| variance(site).sqrt()));
+        for (index, (row, site)) in self.matrix.chunks_exact_mut(stride).zip(patch.known).enumerate() {
+            let (at, own) = (patch.corner + site.offset as usize, self.deviations[index]);
+            row[size] += noise.observed[at] - around.values[at];
+            let Some(kernel) = noise.kernel.map(|kernel| &kernel[site.index as usize * sites..]) else {
+                row[index] += own * own;
+                continue;
+            };
+            for ((entry, other), deviation) in
+                row[index..].iter_mut().zip(&patch.known[index..]).zip(&self.deviations[index..])
+            {
+                *entry += own * deviation * kernel[other.index as usize];
+            }
         }
     }
 

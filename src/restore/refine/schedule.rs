@@ -3,7 +3,7 @@
 //! The denser the noise, the larger a patch must be to hold enough known samples, the less a small distance means,
 //! and the more passes it takes for what is known to spread. Several passes on sparse grids beat one on a dense grid.
 
-use super::Pass;
+use super::pass::{Allowance, Pass};
 use crate::restore::Preset;
 
 /// Each setting has a value for up to each of these densities, and one for more.
@@ -25,6 +25,8 @@ struct Plan {
     range: [f32; 4],
     across_channels: [f32; 4],
     overshoot: [f32; 4],
+    /// Sparse faults leave few patches to save, and in faint grain regression is what averages it out.
+    flat: [f32; 4],
 }
 
 const BALANCED_GREY: Plan = Plan {
@@ -40,11 +42,12 @@ const BALANCED_GREY: Plan = Plan {
     range: [0.5; 4],
     across_channels: [0.965, 0.965, 0.98, 0.995],
     overshoot: [0.05, 0.3, 0.5, 0.6],
+    flat: [0.0, 4.0, 4.0, 4.0],
 };
 
 const BALANCED_COLOUR: Plan = Plan {
     passes: [2, 2, 3, 4],
-    patch: [5, 5, 6, 7],
+    patch: [4, 4, 6, 7],
     stride: [4, 4, 5, 6],
     last_stride: [3, 3, 4, 5],
     neighbours: [40, 40, 40, 48],
@@ -66,6 +69,7 @@ const BEST_GREY: Plan = Plan {
     range: [0.5, 0.48, 0.46, 0.44],
     across_channels: BALANCED_GREY.across_channels,
     overshoot: [0.05, 0.1, 0.3, 0.55],
+    flat: [0.0, 1.5, 1.5, 1.5],
 };
 
 const BEST_COLOUR: Plan = Plan {
@@ -105,25 +109,68 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
             range: plan.range[class],
             across_channels: plan.across_channels[class],
             overshoot: if still_to_come == 0 { 0.0 } else { plan.overshoot[class] },
+            flat: plan.flat[class],
+            noise: Allowance::PLAIN,
         }
     };
     (0..plan.passes[class]).map(pass).collect()
 }
 
+/// The passes of `preset` when the known samples have noise too: grain, or else `ringing`.
+///
+/// The first has only noisy neighbours to go by, so it shrinks hard. Each of the others takes its neighbours from the
+/// estimate so far. The more samples are unknown, the smoother that estimate is, so the less they shrink.
+pub(in crate::restore) fn denoising(preset: Preset, channels: usize, density: f32, ringing: bool) -> Vec<Pass> {
+    let (best, density) = (preset == Preset::Best, density.min(0.6));
+    let more_when_dense = 1 + (4.0 * density).round() as usize;
+    // The side of a patch and the stride: for the first pass, for those between and for the last.
+    let (grids, between) = match (best, channels) {
+        (true, 1) => ([[6, 4], [7, 5], [7, 3]], 5),
+        (true, _) => ([[4, 3], [5, 4], [5, 3]], 3),
+        (false, 1) if density > 0.4 => ([[6, 6], [8, 7], [8, 5]], more_when_dense),
+        (false, 1) => ([[6, 5], [7, 6], [7, 4]], more_when_dense),
+        (false, _) => ([[4, 4], [4, 3], [4, 3]], usize::from(!ringing)),
+    };
+    let (window, neighbours) = if best { (32, 90) } else { (16, 40 + (30.0 * density) as usize) };
+    let pass = |index: usize| {
+        let [patch, stride] = grids[usize::from(index > 0) + usize::from(index > between)];
+        let later = Pass {
+            patch,
+            stride,
+            shift: shift(index, stride),
+            window,
+            neighbours,
+            falloff: 1.5 - 0.8 * density,
+            prior: 0.11 + 0.1 * density,
+            range: 0.26,
+            across_channels: 0.965,
+            overshoot: if index > between { 0.0 } else { 0.4 * density },
+            flat: f32::MIN,
+            noise: Allowance { factor: 1.3 - 0.1 * density, left: 0.0, floor: 0.03, feedback: 0.08 + 0.06 * density },
+        };
+        let factor = (400.0 - 550.0 * density) / neighbours as f32;
+        let noise = Allowance { factor, left: 1.8, floor: 0.3, feedback: 0.0 };
+        if index == 0 { Pass { falloff: 1.0, prior: 0.1, range: 0.67, overshoot: 0.0, noise, ..later } } else { later }
+    };
+    (0..between + 2).map(pass).collect()
+}
+
 /// The passes that check samples for the outlier detector.
 pub(in crate::restore) fn cross_checks(channels: usize) -> Vec<Pass> {
-    let (patch, stride) = (if channels == 1 { 5 } else { 4 }, 3);
+    let ((patch, neighbours), stride) = (if channels == 1 { (5, 48) } else { (3, 26) }, 3);
     let pass = |index: usize| Pass {
         patch,
         stride,
         shift: [index; 2],
         window: 16,
-        neighbours: 48,
+        neighbours,
         falloff: 1.25,
         prior: 0.3,
         range: 0.9,
         across_channels: 0.965,
         overshoot: 0.0,
+        flat: f32::MIN,
+        noise: Allowance::PLAIN,
     };
     (0..stride).map(pass).collect()
 }

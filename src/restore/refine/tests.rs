@@ -51,6 +51,7 @@ fn refined(name: &str, pass: &Pass, tile: &Rect, level: Level) -> Array3<f32> {
     Worker::new(pass, image.colour_channels(), level).refine(
         &mut values,
         &tile.read(unknown.view(), pass.margin(), |mark| mark),
+        None,
         tile,
     );
     tile.inside_margin(pass.margin()).of(values.view()).to_owned()

@@ -8,7 +8,7 @@ use ndarray::{Array3, Zip};
 
 use super::Pass;
 use super::patches::{Patch, Surroundings};
-use super::regression::{GRAIN, Regression};
+use super::regression::{GRAIN, Noise, Regression};
 use super::search::Search;
 use crate::restore::rect::{Rect, flat, flat_mut};
 
@@ -50,12 +50,18 @@ impl<'a> Worker<'a> {
         Self { pass, search: Search::new(pass), regression: Regression::new(pass, channels), taper, level }
     }
 
-    /// Improves the unknown `values` of `tile`. Both arrays hold it with the pass's margin.
-    pub fn refine(&mut self, values: &mut Array3<f32>, unknown: &Array3<bool>, tile: &Rect) {
+    /// Improves the unknown `values` of `tile`, and given their `noise` the known ones. All arrays hold it with the pass's margin.
+    pub fn refine(&mut self, values: &mut Array3<f32>, unknown: &Array3<bool>, noise: Option<Noise<'_>>, tile: &Rect) {
+        if let Some(noise) = noise {
+            // What the last pass smoothed away was partly detail, and the neighbours should show some of it.
+            for ((value, observed), &unknown) in flat_mut(values).iter_mut().zip(noise.observed).zip(flat(unknown)) {
+                *value += if unknown { 0.0 } else { self.pass.noise.feedback * (observed - *value) };
+            }
+        }
         let around = Surroundings::new(values, self.pass.patch);
         let corners = around.corners(self.pass, tile, self.pass.margin());
         let mut blend = Array3::from_elem(values.dim(), [0.0_f32; 2]);
-        dispatch!(self.level, simd => self.predict_unknown(simd, &around, flat(unknown), &corners, flat_mut(&mut blend)));
+        dispatch!(self.level, simd => self.predict_unknown(simd, &around, flat(unknown), noise, &corners, flat_mut(&mut blend)));
         let overshoot = self.pass.overshoot;
         Zip::from(values).and(&blend).for_each(|value, &[sum, weight]| {
             let blended = sum / weight;
@@ -83,20 +89,25 @@ impl<'a> Worker<'a> {
         simd: S,
         around: &Surroundings,
         unknown: &[bool],
+        noise: Option<Noise<'_>>,
         corners: &[usize],
         blend: &mut [[f32; 2]],
     ) {
         let mut lists = [around.sites.clone(), around.sites.clone()];
         for &corner in corners {
+            if around.is_flat(corner, self.pass.flat) {
+                continue;
+            }
             let patch = around.patch(corner, unknown, &mut lists);
-            if patch.unknown.is_empty() || patch.known.is_empty() {
+            let wanted = if noise.is_some() { &around.sites } else { patch.unknown };
+            if wanted.is_empty() || patch.known.is_empty() {
                 continue;
             }
             let neighbours = self.search.nearest(simd, around, corner);
-            let Some(fit) = self.regression.fit(simd, around, &patch, neighbours, None) else { continue };
+            let Some(fit) = self.regression.fit(simd, around, &patch, neighbours, noise) else { continue };
             let predicted = self.regression.predict(simd, around, &patch, neighbours, fit);
             let confidence = (0.1 + fit.spread * (fit.misfit + 1.0) / (patch.known.len() + 1) as f32).sqrt().recip();
-            for site in patch.unknown {
+            for site in wanted {
                 let weight = confidence * self.taper[site.index as usize];
                 let [sum, total] = &mut blend[corner + site.offset as usize];
                 *sum += weight * predicted[site.index as usize];
@@ -123,8 +134,9 @@ impl<'a> Worker<'a> {
             }
             let sorted = around.patch(corner, &doubts.suspect, &mut lists);
             let neighbours = self.search.nearest(simd, around, corner);
+            let noise = Noise { observed: &around.values, variances: &doubts.variance, kernel: None };
             let whole = Patch { corner, known: &around.sites, unknown: &[] };
-            let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(&doubts.variance)) else {
+            let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(noise)) else {
                 continue;
             };
             let freedom = sorted.known.len() as f32 + PRIOR_CASES;

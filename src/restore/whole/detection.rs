@@ -2,6 +2,7 @@
 
 use ndarray::{Zip, s};
 
+use super::overruling::Overruling;
 use super::parts::{Part, Parts};
 use super::running::{DETECTING, PartObserver, watched};
 use super::voids::Voids;
@@ -25,13 +26,23 @@ pub(crate) struct Detection {
     pub detector: Detector,
     pub finding: Finding,
     pub faults: Vec<FaultCount>,
-    /// By their index, the parts that have something to mend. That of a plain image has lent its G to `mask`.
+    /// The pixels of the faults that were found but left, if there are any.
+    pub left: Option<Mask>,
+    /// By their index, the parts that are not blank. That of a plain image has lent its G to `mask`.
     pub(super) parts: Vec<(usize, stage::Detection)>,
     times: Times,
 }
 
 /// Finds G, with the options' `mask`, `include` and `protect` applied.
 pub(crate) fn detect(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
+    let masks = Overruling::of_options(image, options)?;
+    let mut detection = detect_unaided(image, options, observer)?;
+    masks.iter().for_each(|overruling| overruling.apply(&mut detection, None));
+    Ok(detection)
+}
+
+/// Finds G without `include` and `protect`.
+pub(super) fn detect_unaided(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
     options.validate()?;
     let (channels, height, width) = image.shape();
     let sample_bytes = with_planes!(image.planes(), planes => size_of_val(&planes[[0, 0, 0]]));
@@ -63,9 +74,9 @@ pub(crate) fn detect(image: &Image, options: &Options, observer: &dyn Observer) 
         whole.finding.density = density;
         whole.faults = FaultCount::totals(whole.faults.into_iter().chain(faults));
         whole.times = whole.times + found.times;
-        if suspects > 0 || parts.is_plain() {
-            whole.parts.push((index, found));
-        }
+        whole.left =
+            [whole.left, found.left.take()].into_iter().flatten().reduce(|a, b| Mask { marked: a.marked | b.marked });
+        whole.parts.push((index, found));
     }
     Ok(whole)
 }
@@ -74,6 +85,7 @@ fn detect_part(part: &Part<'_>, observer: &dyn Observer) -> Result<stage::Detect
     let (mut found, times) =
         watched(&part.options, observer, |watch| stage::detect(&part.picture, &part.options, watch))?;
     found.times = times;
+    part.voids.iter().for_each(|voids| found.add_unknown(&voids.shore));
     Ok(found)
 }
 
@@ -106,7 +118,20 @@ impl Detection {
         let levels = image.levels();
         let finding = Finding { kind: Impulses::None, density: 0.0, black: levels.black, white: levels.white };
         let mask = Mask::empty(image.shape());
-        Self { mask, detector, finding, faults: Vec::new(), parts: Vec::new(), times: Times::default() }
+        Self { mask, detector, finding, faults: Vec::new(), left: None, parts: Vec::new(), times: Times::default() }
+    }
+
+    /// G without the samples that are in it only for their grain or ringing.
+    #[cfg(feature = "gui")]
+    pub fn faulty_samples(&self, image: &Image) -> Mask {
+        let (mut faulty, groups) = (self.mask.clone(), image.band_groups());
+        for (index, found) in &self.parts {
+            if let Some((known, _)) = &found.disturbed {
+                let mut bands = faulty.marked.slice_mut(s![groups[*index].clone(), .., ..]);
+                bands.zip_mut_with(&known.marked, |faulty, &known| *faulty &= !known);
+            }
+        }
+        faulty
     }
 
     /// What has been found in `image`, with nothing mended yet.
@@ -117,6 +142,7 @@ impl Detection {
             detector: self.detector,
             noise: Finding { black, white, ..self.finding },
             faults: self.faults.clone(),
+            grain: None,
             method: options.method.id().to_owned(),
             candidates: self.mask.count(),
             iterations: 0,

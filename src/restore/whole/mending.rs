@@ -1,6 +1,6 @@
 //! Fills G in each part of an image, and puts the results together.
 
-use std::borrow::Cow;
+use std::ops::Add;
 
 use ndarray::{Array3, s};
 
@@ -10,16 +10,18 @@ use super::parts::{Part, Parts};
 use super::running::{DETECTING, PartObserver, watched};
 use crate::optimize::Stop;
 use crate::raster::Treatment;
+use crate::restore::mend::Mending;
 use crate::restore::minimise::Outcome;
-use crate::restore::watch::Watch;
-use crate::restore::{Observer, Options, Report, Restored, TracePoint, detect};
-use crate::timing::Times;
+use crate::restore::plan::Plan;
+use crate::restore::rect::Rect;
+use crate::restore::{Observer, Options, Preset, Report, Restored, TracePoint, detect};
+use crate::timing::{Times, timed};
 use crate::{Error, Image, Mask, Result};
 
 /// Fills G. The reported times include the detection's. Given the clean image, it also records a trace.
 pub(crate) fn mend(
     image: &Image,
-    mut detection: Detection,
+    detection: Detection,
     options: &Options,
     observer: &dyn Observer,
     trace_against: Option<&Image>,
@@ -29,40 +31,92 @@ pub(crate) fn mend(
         return Err(Error::Mismatch("the reference or G has another size or other channels than the image".into()));
     }
     options.validate()?;
-    let (parts, mut report) = (Parts::of(image), detection.report(image, options));
-    let (mut result, mut traces) = (Cow::Borrowed(image), Vec::new());
-    for (index, mut found) in std::mem::take(&mut detection.parts) {
-        let (part, observer) = (parts.get(index, options)?, PartObserver::new(observer, &parts, index, DETECTING..1.0));
-        let (outcome, times) = if parts.is_plain() {
-            std::mem::swap(&mut detection.mask, &mut found.mask);
-            let (mended, outcome, times) = mend_part(&part, &found, &observer, trace_against)?;
-            (result, detection.mask) = (Cow::Owned(mended), found.mask);
-            (outcome, times)
-        } else {
-            let clean = trace_against.map(|clean| clean.bands(part.bands.clone()));
-            let (mended, outcome, times) = mend_part(&part, &found, &observer, clean.as_ref())?;
-            part.paste(&mended, &detection.mask, result.to_mut());
-            (outcome, times)
-        };
-        add_work(&mut report, &outcome, times);
-        traces.push(outcome.trace);
-    }
-    let mut image = result.into_owned();
-    if image.holds_classes() {
-        classes::snap(&mut image, &detection.mask);
-    }
-    image.treatment = image.treatment.and(Treatment { noise_added: false, restored: Some(report.candidates) });
-    Ok(Restored { image, mask: detection.mask, report, trace: joined(traces) })
+    let task = Task { image, detection: &detection, options };
+    let (plans, planning) = task.plans()?;
+    let mut report = task.first_report(planning);
+    let (mut image, trace) = task.fill(&Rect::all_of(image), &plans, observer, trace_against, &mut report)?;
+    note_treatment(&mut image, &report);
+    Ok(Restored { image, mask: detection.mask, report, trace })
 }
 
-fn mend_part(
-    part: &Part<'_>,
-    found: &detect::Detection,
-    observer: &dyn Observer,
-    clean: Option<&Image>,
-) -> Result<(Image, Outcome, Times)> {
-    let stage = |watch: &Watch<'_>| crate::restore::mend::mend(&part.picture, found, &part.options, watch, clean);
-    watched(&part.options, observer, stage).map(|((image, outcome), times)| (image, outcome, times))
+pub(super) fn note_treatment(image: &mut Image, report: &Report) {
+    image.treatment = image.treatment.and(Treatment { noise_added: false, restored: Some(report.candidates) });
+}
+
+/// An image, its G and how to fill it.
+pub(super) struct Task<'a> {
+    pub image: &'a Image,
+    pub detection: &'a Detection,
+    pub options: &'a Options,
+}
+
+impl Task<'_> {
+    /// The plans of each part that the detection holds, and the time that they took.
+    pub fn plans(&self) -> Result<(Vec<Vec<Plan>>, Times)> {
+        let parts = Parts::of(self.image);
+        let plan = |(index, found): &(usize, detect::Detection)| {
+            let part = parts.get(*index, self.options)?;
+            timed(self.options.threads, || self.mending(&parts, &part, found).plans())
+        };
+        let (plans, times): (Vec<_>, Vec<_>) = self.detection.parts.iter().map(plan).collect::<Result<_>>()?;
+        Ok((plans, times.into_iter().fold(Times::default(), Times::add)))
+    }
+
+    /// The report before anything is filled.
+    pub fn first_report(&self, planning: Times) -> Report {
+        let mut report = self.detection.report(self.image, self.options);
+        add_work(&mut report, &Outcome::NOTHING_TO_DO, planning);
+        report
+    }
+
+    /// `region` of the result, which begins at an even row and column. Given the `clean` image, also a trace.
+    /// The work is added to `report`.
+    pub fn fill(
+        &self,
+        region: &Rect,
+        plans: &[Vec<Plan>],
+        observer: &dyn Observer,
+        clean: Option<&Image>,
+        report: &mut Report,
+    ) -> Result<(Image, Vec<TracePoint>)> {
+        let (&Self { image, detection, options }, parts) = (self, Parts::of(self.image));
+        let (mut result, mut traces) = (None, Vec::new());
+        for ((index, found), plans) in detection.parts.iter().zip(plans) {
+            if !parts.is_plain() && found.mask.count() == 0 {
+                continue;
+            }
+            let (part, observer) =
+                (parts.get(*index, options)?, PartObserver::new(observer, &parts, *index, DETECTING..1.0));
+            let bands = clean.filter(|_| !parts.is_plain()).map(|clean| clean.bands(part.bands.clone()));
+            let ((mended, outcome), times) = watched(&part.options, &observer, |watch| {
+                self.mending(&parts, &part, found).fill(region, plans, watch, bands.as_ref().or(clean))
+            })?;
+            if parts.is_plain() {
+                result = Some(mended);
+            } else {
+                let result = result.get_or_insert_with(|| region.of_image(image));
+                part.paste(&mended, region.of(detection.mask.marked.view()), result);
+            }
+            add_work(report, &outcome, times);
+            report.grain = report.grain.or(outcome.grain.map(|deviation| deviation * image.value_per_step()));
+            traces.push(outcome.trace);
+        }
+        let mut result = result.unwrap_or_else(|| region.of_image(image));
+        if image.holds_classes() {
+            classes::snap(&mut result, &detection.mask);
+        }
+        Ok((result, joined(traces)))
+    }
+
+    /// Whether every sample of the result bears on every other, so that no region can be filled alone.
+    pub fn is_indivisible(&self) -> bool {
+        self.options.preset == Preset::Paper || self.options.max_time.is_some() || self.image.holds_classes()
+    }
+
+    fn mending<'a>(&'a self, parts: &Parts<'_>, part: &'a Part<'_>, found: &'a detect::Detection) -> Mending<'a> {
+        let suspects = if parts.is_plain() { &self.detection.mask } else { &found.mask };
+        Mending::new(&part.picture, suspects, found, &part.options)
+    }
 }
 
 /// The adaptive median's value at the black and white samples, and all others as they were.
@@ -76,7 +130,7 @@ pub(crate) fn adaptive_median(image: &Image, largest_window: usize) -> Image {
         if let Some(voids) = &part.voids {
             data.marked.slice_mut(s![part.bands.clone(), .., ..]).assign(&!&voids.all);
         }
-        part.paste(&detect::adaptive_median(&part.picture, largest_window), &data, &mut filtered);
+        part.paste(&detect::adaptive_median(&part.picture, largest_window), data.marked.view(), &mut filtered);
     }
     filtered
 }

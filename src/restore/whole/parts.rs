@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use ndarray::{Array3, Zip, s};
+use ndarray::{Array3, ArrayView3, Zip, s};
 
 use super::voids::{self, Voids};
 use crate::raster::{Stored, with_planes};
-use crate::{Error, Image, Mask, Mosaic, Options, Result};
+use crate::restore::detect::fit;
+use crate::{Grain, Image, Mask, Mosaic, Options, Result};
 
 /// An image, and where it has no data.
 pub(super) struct Parts<'a> {
@@ -46,60 +47,45 @@ impl<'a> Parts<'a> {
         if options.mosaic == Mosaic::Auto && image.has_bayer_mosaic() {
             options.to_mut().mosaic = Mosaic::Bayer;
         }
+        if let Grain::Deviation(deviation) = options.grain {
+            options.to_mut().grain = Grain::Deviation(deviation / image.value_per_step());
+        }
         if self.is_plain() {
             return Ok(Part { picture: Cow::Borrowed(image), options, bands, voids: None });
         }
 
         let own = options.to_mut();
         own.max_time = own.max_time.map(|time| time / self.groups.len() as u32);
-        for mask in [&mut own.mask, &mut own.include, &mut own.protect].into_iter().flatten() {
-            *mask = self.cut(mask, &bands)?;
-        }
+        let cut =
+            |mask: &Mask| fit(mask, image.shape(), "mask").map(|all| all.slice(s![bands.clone(), .., ..]).to_owned());
+        own.mask = own.mask.as_ref().map(cut).transpose()?.map(|marked| Mask { marked });
         let mut picture = image.bands(bands.clone());
         let voids = self.voids.as_ref().map(|all| all.slice(s![bands.clone(), .., ..]).to_owned());
         let voids = voids.filter(|voids| voids.iter().any(|&void| void)).map(Voids::new);
         if let Some(voids) = &voids {
             voids.fill(&mut picture, if own.mosaic == Mosaic::Bayer { 2 } else { 1 });
             own.mask.iter_mut().for_each(|mask| voids.mirror(&mut mask.marked));
-            own.include.get_or_insert_with(|| Mask::empty(picture.shape())).marked |= &voids.shore;
-            own.protect.iter_mut().for_each(|mask| mask.marked &= &!&voids.all);
         }
         Ok(Part { picture: Cow::Owned(picture), options, bands, voids })
-    }
-
-    /// What a user's mask says of some bands. One with other channels than the image marks whole pixels.
-    fn cut(&self, mask: &Mask, bands: &Range<usize>) -> Result<Mask> {
-        let ((channels, height, width), image) = (mask.marked.dim(), self.image);
-        if (height, width) != (image.height(), image.width()) {
-            let size = format!("{}×{}", image.width(), image.height());
-            return Err(Error::Mismatch(format!("the mask is {width}×{height}, but the image is {size}")));
-        }
-        let mut own = Mask::empty((bands.len(), height, width));
-        match channels == image.colour_channels() {
-            true => own.marked.assign(&mask.marked.slice(s![bands.clone(), .., ..])),
-            false => own.marked.assign(&mask.whole_pixels().marked),
-        }
-        Ok(own)
     }
 }
 
 impl Part<'_> {
-    /// Whether it is all of one value, and no mask has a say in it.
+    /// Whether it is all of one value, and G is not given.
     pub fn is_blank(&self) -> bool {
         let is_flat = || {
             with_planes!(self.picture.planes(), planes => {
                 planes.outer_iter().take(self.bands.len()).all(|plane| plane.iter().all(|sample| *sample == plane[[0, 0]]))
             })
         };
-        let Options { mask, include, protect, .. } = &*self.options;
-        [mask, include, protect].into_iter().all(Option::is_none) && is_flat()
+        self.options.mask.is_none() && is_flat()
     }
 
     /// Copies the samples that `suspects` marks in its bands of `image` from `mended`.
-    pub fn paste(&self, mended: &Image, suspects: &Mask, image: &mut Image) {
+    pub fn paste(&self, mended: &Image, suspects: ArrayView3<'_, bool>, image: &mut Image) {
         let place = s![self.bands.clone(), .., ..];
         with_planes!(image.planes_mut(), planes => if let Some(mended) = Stored::array(mended.planes()) {
-            Zip::from(planes.slice_mut(place)).and(mended).and(suspects.marked.slice(place)).for_each(
+            Zip::from(planes.slice_mut(place)).and(mended).and(suspects.slice(place)).for_each(
                 |sample, &estimate, &suspect| *sample = if suspect { estimate } else { *sample },
             );
         });

@@ -24,9 +24,9 @@ pub(super) fn watched<R: Send>(
 
 /// Passes on the progress of one part as that of its image. A part is no preview of the image.
 pub(super) struct PartObserver<'a> {
-    observer: &'a dyn Observer,
-    span: Range<f32>,
-    shows_previews: bool,
+    pub observer: &'a dyn Observer,
+    pub span: Range<f32>,
+    pub shows_previews: bool,
 }
 
 impl<'a> PartObserver<'a> {

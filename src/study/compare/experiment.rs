@@ -27,6 +27,8 @@ pub struct Experiment {
     pub noise_kind: NoiseKind,
     /// Whether they hit all colour channels of a pixel together.
     pub whole_pixel: bool,
+    /// The deviation of the grain that is added under the impulses, in sample values.
+    pub added_grain: f64,
     /// The methods, each with its parameters. [`Method::set_wolfe`] can give them all the same line search.
     pub methods: Vec<Method>,
     /// The presets.
@@ -108,6 +110,7 @@ impl Default for Experiment {
             seed: 0,
             noise_kind: NoiseKind::default(),
             whole_pixel: false,
+            added_grain: 0.0,
             methods: PUBLISHED_METHODS.iter().filter_map(|id| id.parse().ok()).collect(),
             presets: vec![Preset::Paper],
             budget: Budget::default(),
@@ -139,7 +142,13 @@ impl Experiment {
     }
 
     pub(super) fn noise(&self, density: f64) -> Noise {
-        Noise { density, seed: self.seed, kind: self.noise_kind, whole_pixel: self.whole_pixel }
+        Noise {
+            density,
+            seed: self.seed,
+            kind: self.noise_kind,
+            whole_pixel: self.whole_pixel,
+            grain: self.added_grain,
+        }
     }
 
     /// The options of one run.
@@ -158,7 +167,7 @@ impl Experiment {
         if let Some(mistake) = self.mistake() {
             return Err(Error::InvalidSetting(mistake));
         }
-        self.options.validate()?;
+        self.presets.iter().try_for_each(|&preset| Options { preset, ..self.options.clone() }.validate())?;
         self.subjects
             .iter()
             .try_for_each(|subject| self.check_sizes(subject).map_err(|error| error.in_file(subject.name.as_ref())))

@@ -156,6 +156,7 @@ impl Comparison {
 /// A format that holds every bit of the samples.
 fn extension(image: &Image) -> &'static str {
     match image.planes() {
+        _ if image.is_scientific() => "tif",
         // PNG would stretch a depth such as 12 bits to 16, and the experiment would not repeat exactly.
         _ if image.declared_white().is_some() => {
             if image.has_alpha() {

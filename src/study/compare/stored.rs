@@ -12,9 +12,10 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::folder::EXPERIMENT_FILE;
 use super::{Budget, Experiment, Subject};
 use crate::optimize::Method;
-use crate::{Detector, Error, Image, Mask, NoiseKind, Options, Polarity, Preset, Result};
+use crate::{Detector, Error, Faults, Grain, Image, Mask, Mosaic, NoiseKind, Options, Polarity, Preset, Result};
 
-const VERSION: u32 = 1;
+/// Version 2 has more fields, whose defaults give what version 1 meant.
+const VERSION: u32 = 2;
 
 /// Anything longer is some other file, picked by mistake.
 const MOST_BYTES: u64 = 1 << 24;
@@ -31,6 +32,7 @@ struct Stored {
     seed: u64,
     noise_kind: Id<NoiseKind>,
     whole_pixel: bool,
+    added_grain: f64,
     presets: Vec<Id<Preset>>,
     budget: Budget,
     baselines: bool,
@@ -40,6 +42,11 @@ struct Stored {
     max_iterations: Option<usize>,
     max_seconds: Option<f64>,
     detector: Id<Detector>,
+    faults: Faults,
+    size: Option<usize>,
+    mosaic: Id<Mosaic>,
+    grain: Grain,
+    grain_strength: f64,
     polarity: Id<Polarity>,
     sensitivity: f64,
     largest_window: usize,
@@ -112,6 +119,7 @@ impl From<&Experiment> for Stored {
             seed: experiment.seed,
             noise_kind: Id(experiment.noise_kind),
             whole_pixel: experiment.whole_pixel,
+            added_grain: experiment.added_grain,
             presets: experiment.presets.iter().copied().map(Id).collect(),
             budget: experiment.budget,
             baselines: experiment.baselines,
@@ -121,6 +129,11 @@ impl From<&Experiment> for Stored {
             max_iterations: options.max_iterations,
             max_seconds: options.max_time.map(|time| time.as_secs_f64()),
             detector: Id(options.detector),
+            faults: options.faults,
+            size: options.size,
+            mosaic: Id(options.mosaic),
+            grain: options.grain,
+            grain_strength: options.grain_strength,
             polarity: Id(options.polarity),
             sensitivity: options.sensitivity,
             largest_window: options.largest_window,
@@ -166,6 +179,11 @@ impl Stored {
             max_iterations: self.max_iterations,
             max_time: max_time.map_err(|cause| Error::InvalidSetting(format!("max_seconds: {cause}")))?,
             detector: self.detector.0,
+            faults: self.faults,
+            size: self.size,
+            mosaic: self.mosaic.0,
+            grain: self.grain,
+            grain_strength: self.grain_strength,
             polarity: self.polarity.0,
             sensitivity: self.sensitivity,
             largest_window: self.largest_window,
@@ -181,6 +199,7 @@ impl Stored {
             seed: self.seed,
             noise_kind: self.noise_kind.0,
             whole_pixel: self.whole_pixel,
+            added_grain: self.added_grain,
             methods: self.methods,
             presets: self.presets.into_iter().map(|Id(preset)| preset).collect(),
             budget: self.budget,

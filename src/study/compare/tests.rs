@@ -180,7 +180,7 @@ fn a_version_1_file_opens_however_an_editor_saved_it() {
 fn a_file_that_cannot_be_followed_is_refused_with_the_cause() {
     let scratch = tempfile::tempdir().unwrap();
     for (text, words) in [
-        (r#"{"version": 2, "novelty": 1}"#, "newer Unsalt"),
+        (r#"{"version": 3, "novelty": 1}"#, "newer Unsalt"),
         (r#"{"images": [{"clean": "waves.png"}], "sead": 1}"#, "unknown field `sead`"),
         (r#"{"images": [{"clean": "waves.png"}], "methods": ["gsh"]}"#, "the nearest are gshs"),
         (r#"{"images": [{"clean": "gone.png"}]}"#, "gone.png"),

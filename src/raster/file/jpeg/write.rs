@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use image::ExtendedColorType;
-use image::codecs::jpeg::JpegEncoder;
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
 use super::{
     APP_1, APP_2, HUFFMAN_TABLES, ICC_PREFIX, JFIF, LONGEST_BODY, PROFILE_PIECE, START_OF_IMAGE, START_OF_SCAN,
@@ -41,7 +40,7 @@ impl Default for JpegQuality {
 /// The Huffman tables of annex K, as the body of a segment. The encoder uses no others.
 pub(super) fn standard_tables() -> Vec<u8> {
     let (mut file, mut tables) = (Vec::new(), Vec::new());
-    JpegEncoder::new(&mut file).encode(&[0; 3], 1, 1, ExtendedColorType::Rgb8).ok();
+    Encoder::new(&mut file, JpegQuality::DEFAULT).encode(&[0; 3], 1, 1, ColorType::Rgb).ok();
     let mut rest = file.get(2..).unwrap_or_default();
     while let [0xFF, marker, high, low, ref after @ ..] = *rest
         && marker != START_OF_SCAN
@@ -90,9 +89,11 @@ pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &
     }
 
     let mut coded = Vec::new();
-    let colours = if image.channels() == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
-    JpegEncoder::new_with_quality(&mut coded, quality.0)
-        .encode(&Storage::up_to(255).pack_rows(image), image.width() as u32, image.height() as u32, colours)
+    let colours = if image.channels() == 1 { ColorType::Luma } else { ColorType::Rgb };
+    let mut encoder = Encoder::new(&mut coded, quality.0);
+    encoder.set_sampling_factor(SamplingFactor::F_1_1);
+    encoder
+        .encode(&Storage::up_to(255).pack_rows(image), image.width() as u16, image.height() as u16, colours)
         .map_err(io::Error::other)?;
     // Ours takes the place of the encoder's start marker and JFIF segment.
     let their_head = 4 + Endian::Big.read(&coded[4..6]) as usize;

@@ -45,11 +45,12 @@ fn shades(variant: usize) -> Vec<f64> {
     (0..WIDTH * HEIGHT).map(shade).collect()
 }
 
-/// [`shades`] with 0 or 1 in one sample of 23.
+/// [`shades`] with 0 or 1 in about one sample of 23.
 fn spoilt(variant: usize) -> Vec<f64> {
-    let hit =
-        |(at, shade): (usize, f64)| if (at + 5 * variant).is_multiple_of(23) { (at / 23 % 2) as f64 } else { shade };
-    shades(variant).into_iter().enumerate().map(hit).collect()
+    use rand::{RngExt, SeedableRng};
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(variant as u64);
+    let hit = |shade: f64| if rng.random_ratio(1, 23) { f64::from(rng.random_bool(0.5)) } else { shade };
+    shades(variant).into_iter().map(hit).collect()
 }
 
 fn words(shades: &[f64]) -> Vec<u8> {

@@ -1,0 +1,108 @@
+//! How to restore, as the controls set it. The Restore and Folder views share it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::optimize::Method;
+use crate::{Detector, Faults, Grain, Mosaic, Options, Polarity, Preset};
+
+/// The part of the [`Options`] that the controls set. Most of it is kept between runs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Recipe {
+    pub preset: Preset,
+    pub method: Method,
+    pub alpha: Option<f64>,
+    pub tolerance: Option<f64>,
+    pub max_iterations: Option<usize>,
+    pub detector: Detector,
+    pub polarity: Polarity,
+    pub sensitivity: f64,
+    pub largest_window: usize,
+    /// These suit one picture, and could harm the next without a word, so they are not kept.
+    #[serde(skip)]
+    pub faults: Faults,
+    #[serde(skip)]
+    pub size: Option<usize>,
+    #[serde(skip)]
+    pub mosaic: Mosaic,
+    /// The strength at which grain is removed, if it is.
+    #[serde(skip)]
+    pub grain: Option<f64>,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        let Options {
+            preset,
+            method,
+            alpha,
+            tolerance,
+            max_iterations,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            faults,
+            size,
+            mosaic,
+            ..
+        } = Options::default();
+        Self {
+            preset,
+            method,
+            alpha,
+            tolerance,
+            max_iterations,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            faults,
+            size,
+            mosaic,
+            grain: None,
+        }
+    }
+}
+
+impl Recipe {
+    pub fn options(&self) -> Options {
+        Options {
+            preset: self.preset,
+            method: self.method.clone(),
+            alpha: self.alpha,
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+            detector: self.detector,
+            polarity: self.polarity,
+            sensitivity: self.sensitivity,
+            largest_window: self.largest_window,
+            faults: self.faults,
+            size: self.size,
+            mosaic: self.mosaic,
+            grain: if self.removes_grain() { Grain::Auto } else { Grain::Off },
+            grain_strength: self.grain.unwrap_or(1.0),
+            ..Options::default()
+        }
+    }
+
+    fn removes_grain(&self) -> bool {
+        self.grain.is_some() && self.preset.removes_grain()
+    }
+
+    /// This recipe, less what has no bearing on G.
+    pub fn for_detection(&self) -> Self {
+        let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, .. } = *self;
+        let grain = self.grain.filter(|_| self.removes_grain());
+        // The paper preset has a detector of its own, and the others all share one.
+        let preset = if self.preset == Preset::Paper { Preset::Paper } else { Preset::default() };
+        Self { preset, detector, polarity, sensitivity, largest_window, faults, size, mosaic, grain, ..Self::default() }
+    }
+
+    /// This recipe, with the defaults of the controls that are folded away.
+    pub fn without_advanced(&self) -> Self {
+        let Self { preset, detector, polarity, sensitivity, faults, size, grain, .. } = *self;
+        let method = self.method.id().parse().unwrap_or_default();
+        Self { preset, method, detector, polarity, sensitivity, faults, size, grain, ..Self::default() }
+    }
+}

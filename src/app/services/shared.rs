@@ -1,0 +1,53 @@
+//! What every view can reach.
+
+use std::path::PathBuf;
+
+use egui::Context;
+
+use super::notices::Notices;
+use super::same::Same;
+use super::settings::Settings;
+use super::strokes::Strokes;
+use crate::{Error, Image, Mask, Noise, Result};
+
+pub struct Shared {
+    pub ctx: Context,
+    pub notices: Notices,
+    pub settings: Settings,
+    /// The bad-pixel map that is used for every image.
+    pub mask: Option<MaskFile>,
+    /// What the Restore view has open.
+    pub subject: Option<Subject>,
+}
+
+/// An image that is being worked on.
+#[derive(Clone, PartialEq)]
+pub struct Subject {
+    pub name: String,
+    /// The image with its noise, whether added or its own.
+    pub noisy: Same<Image>,
+    /// The image without noise, if that is known.
+    pub clean: Option<Same<Image>>,
+    /// The noise that makes `noisy` of `clean`, if that is how it came about.
+    pub noise: Option<Noise>,
+    pub strokes: Strokes,
+}
+
+/// A bad-pixel map that stands in for the detector.
+#[derive(Clone, PartialEq)]
+pub struct MaskFile {
+    pub path: PathBuf,
+    pub mask: Same<Mask>,
+}
+
+impl MaskFile {
+    /// G for an image of this size. The error names the file.
+    pub fn for_size(&self, width: usize, height: usize) -> Result<Mask> {
+        let (_, mask_height, mask_width) = self.mask.marked.dim();
+        if (mask_width, mask_height) != (width, height) {
+            let cause = format!("the mask is {mask_width}×{mask_height}, but the image is {width}×{height}");
+            return Err(Error::Mismatch(cause).in_file(&self.path));
+        }
+        Ok(Mask::clone(&self.mask))
+    }
+}

@@ -1,0 +1,228 @@
+//! The Folder view: restores every image in a folder with the same settings.
+
+mod list;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use egui::Ui;
+
+use crate::app::services::chooser::{Chooser, FORMATS, Request, quality_field};
+use crate::app::services::job::Job;
+use crate::app::services::shared::Shared;
+use crate::app::views::common::controls;
+use crate::app::views::common::mask_picker::MaskPicker;
+use crate::app::views::view::{Command, View};
+use crate::app::widgets::{self, Choice, field, file_name};
+use crate::{Batch, Existing, Outcome, Summary};
+use list::{List, Reporter};
+
+const POLICIES: [Choice<'_, bool>; 2] = [
+    (false, "Skip", "Leave results that are there already, which resumes an interrupted run."),
+    (true, "Replace", "Write over results that are there already, after asking."),
+];
+
+#[derive(Default)]
+pub struct FolderView {
+    order: Order,
+    /// The order that `list` was made for.
+    planned: Order,
+    planning: Job<List>,
+    list: List,
+    start: Start,
+    running: Job<Summary, (PathBuf, Outcome)>,
+    chooser: Chooser<Side>,
+    mask_picker: MaskPicker,
+    /// The file whose row was clicked.
+    to_review: Option<PathBuf>,
+}
+
+/// Which files to restore, and where to.
+#[derive(Clone, Default, PartialEq)]
+struct Order {
+    input: Option<PathBuf>,
+    output: Option<PathBuf>,
+    recursive: bool,
+    extension: Option<&'static str>,
+    replaces: bool,
+}
+
+/// How far a request to start has come.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Start {
+    #[default]
+    NotAsked,
+    /// The folders may have changed since they were listed.
+    Relisting,
+    Confirming,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Input,
+    Output,
+}
+
+impl View for FolderView {
+    fn poll(&mut self, shared: &mut Shared) {
+        self.mask_picker.poll(shared);
+        match self.chooser.show(shared).map(|chosen| (chosen.purpose, chosen.path)) {
+            Some((Side::Input, path)) => self.obey(Command::OpenFolder(path), shared),
+            Some((Side::Output, path)) => self.order.output = Some(path),
+            None => {}
+        }
+        if self.order != self.planned {
+            self.plan(shared, Start::NotAsked);
+        }
+        if let Some(list) = shared.notices.accept("use these folders", self.planning.finished()) {
+            self.list = list;
+            match self.start {
+                Start::Relisting if self.order.replaces && self.list.existing > 0 => self.start = Start::Confirming,
+                Start::Relisting => self.run(shared, Existing::Skip),
+                _ => {}
+            }
+        }
+        if self.start == Start::Confirming {
+            self.confirm_replacing(shared);
+        }
+        let outcome = self.running.poll(|finished| self.list.outcomes.extend([finished]));
+        if let Some(summary) = shared.notices.accept("restore the folder", outcome) {
+            self.list.summary = Some(summary);
+        }
+    }
+
+    fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        let command = widgets::sidebar(ui, |ui| {
+            let command = widgets::sidebar_footer(ui, |ui| self.footer(ui));
+            widgets::sidebar_body(ui, |ui| {
+                ui.add_enabled_ui(!self.running.is_running(), |ui| self.controls(ui, shared))
+            });
+            command
+        });
+        if self.list.is_empty() {
+            let text = "Choose a folder or drop one here, and every image in it is restored with the same settings.";
+            widgets::canvas(ui, |ui| widgets::placeholder(ui, "Restore a whole folder", text));
+        } else {
+            self.to_review = self.list.show(ui, self.running.is_running());
+        }
+        if let Some(command) = command {
+            self.obey(command, shared);
+        }
+    }
+
+    fn accepts(&self, command: &Command) -> bool {
+        match command {
+            Command::OpenFolder(_) => true,
+            Command::Run => !self.running.is_running() && self.order.input.is_some(),
+            Command::Cancel => self.running.is_running(),
+            _ => false,
+        }
+    }
+
+    fn obey(&mut self, command: Command, shared: &mut Shared) {
+        match command {
+            Command::OpenFolder(_) if self.running.is_running() => {
+                shared.notices.warn("restore the folder", "Another folder is still being restored.")
+            }
+            Command::OpenFolder(path) => {
+                (self.order.output, self.order.input) = (Some(path.join("restored")), Some(path))
+            }
+            Command::Run => self.plan(shared, Start::Relisting),
+            Command::Cancel => self.running.wind_down(),
+            _ => {}
+        }
+        shared.ctx.request_repaint();
+    }
+
+    fn hand_over(&mut self) -> Option<Command> {
+        self.to_review.take().map(Command::Open)
+    }
+
+    fn at_stake(&self) -> Option<&'static str> {
+        self.running.is_running().then_some("A folder is still being restored.")
+    }
+
+    fn close(&mut self) {
+        self.running.cancel();
+        self.running.wait();
+    }
+}
+
+impl FolderView {
+    fn batch(&self, shared: &Shared) -> Batch {
+        Batch {
+            options: shared.settings.recipe.options(),
+            recursive: self.order.recursive,
+            extension: self.order.extension.map(str::to_owned),
+            mask: shared.mask.as_ref().map(|mask| mask.path.clone()),
+            jpeg_quality: shared.settings.jpeg_quality,
+            side_by_side: true,
+            ..Batch::default()
+        }
+    }
+
+    fn plan(&mut self, shared: &Shared, start: Start) {
+        (self.planned, self.start, self.list) = (self.order.clone(), start, List::default());
+        if let Order { input: Some(input), output: Some(output), .. } = self.order.clone() {
+            let batch = self.batch(shared);
+            self.planning.start(&shared.ctx, move |_| Ok(List::new(batch.plan(&[&input], output)?, input)));
+        }
+    }
+
+    fn confirm_replacing(&mut self, shared: &Shared) {
+        let (existing, originals) = (self.list.existing, self.list.replaces_inputs);
+        let what = if originals { "These are the original images" } else { "They are in the output folder already" };
+        let text = format!("{existing} of the files will be written over. {what}, and this cannot be undone.");
+        match widgets::confirm(&shared.ctx, "Replace files?", &text, "Replace them") {
+            Some(true) => self.run(shared, Existing::Replace),
+            Some(false) => self.start = Start::NotAsked,
+            None => {}
+        }
+    }
+
+    fn run(&mut self, shared: &Shared, existing: Existing) {
+        self.start = Start::NotAsked;
+        let (batch, jobs) = (Batch { existing, ..self.batch(shared) }, self.list.jobs.clone());
+        self.running.start(&shared.ctx, move |link| batch.run(&jobs, &Reporter::new(link, jobs.len())));
+    }
+
+    fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) {
+        widgets::section(ui, "Folders");
+        let order = &mut self.order;
+        let sides = [
+            (Side::Input, "From", "The folder of spoilt images", &order.input),
+            (Side::Output, "To", "The folder for the results", &order.output),
+        ];
+        for (side, label, title, path) in sides {
+            let tip = path.as_ref().map_or(format!("{title}."), |path| format!("{title}: {}", path.display()));
+            if field(ui, label, &tip, |ui| widgets::path_button(ui, label, path.as_deref().map(file_name))).clicked() {
+                self.chooser.ask(shared, side, Request::folder(title).starting_in(path.as_deref()));
+            }
+        }
+        field(ui, "", "Also restore the folders inside it, and repeat them in the output.", |ui| {
+            ui.checkbox(&mut order.recursive, "Include subfolders")
+        });
+        let own = (None, "As each input", "Keep each file's format; a JPEG is compressed again.");
+        let formats: Vec<_> = [own].into_iter().chain(FORMATS.map(|(id, name, tip)| (Some(id), name, tip))).collect();
+        field(ui, "Format", "The format of the results.", |ui| widgets::dropdown(ui, &mut order.extension, &formats));
+        if self.list.writes_jpeg {
+            quality_field(ui, &mut shared.settings.jpeg_quality);
+        }
+        field(ui, "Existing files", "", |ui| {
+            widgets::segmented(ui, ui.available_width(), &mut order.replaces, &POLICIES)
+        });
+        controls::restoration(ui, &mut shared.settings.recipe);
+        controls::detection(ui, shared, &mut self.mask_picker, &[]);
+        controls::advanced(ui, &mut shared.settings.recipe);
+    }
+
+    fn footer(&self, ui: &mut Ui) -> Option<Command> {
+        match self.running.progress() {
+            Some(fraction) => widgets::progress(ui, &self.list.position(), fraction).then_some(Command::Cancel),
+            None => {
+                widgets::main_action(ui, self.accepts(&Command::Run), "Restore all").clicked().then_some(Command::Run)
+            }
+        }
+    }
+}

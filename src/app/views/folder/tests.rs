@@ -1,0 +1,69 @@
+//! The Folder view, judged by the files that it writes.
+
+use crate::app::testing::{Desk, Window, samples, spoilt_image};
+use crate::{Image, Options, restore};
+
+fn restored() -> Vec<u8> {
+    samples(&restore(&spoilt_image(), &Options::default()).unwrap().image)
+}
+
+#[test]
+fn a_folder_is_restored_past_a_bad_file_and_can_be_resumed() {
+    let desk = Desk::new();
+    desk.put("scans/b.png", spoilt_image());
+    desk.put("scans/c.bmp", spoilt_image());
+    std::fs::write(desk.path("scans/a.png"), "").unwrap();
+    let mut window = Window::open(Some(&desk.path("scans")));
+    assert!(window.shows("3 images"));
+
+    window.click("Restore all");
+    assert!(window.shows("2 restored, 0 skipped, 1 failed") && window.shows("salt and pepper in"));
+    assert_eq!(samples(&Image::open(desk.path("scans/restored/b.png")).unwrap()), restored());
+    window.click("Restore all");
+    assert!(window.shows("0 restored, 2 skipped, 1 failed"));
+    window.click("Only failures and losses");
+    assert!(window.shows("a.png") && !window.shows("b.png"));
+}
+
+#[test]
+fn originals_are_replaced_only_after_a_confirmation() {
+    let desk = Desk::new();
+    let file = desk.put("scans/a.png", spoilt_image());
+    let mut window = Window::open(Some(&desk.path("scans")));
+    window.click("To");
+    window.choose(&desk.path("scans"));
+    window.click("Replace");
+    window.click("Restore all");
+    assert!(window.shows("These are the original images"));
+    window.click("Cancel");
+    assert_eq!(samples(&Image::open(&file).unwrap()), samples(&spoilt_image()));
+
+    window.click("Restore all");
+    window.click("Replace them");
+    assert_eq!(samples(&Image::open(&file).unwrap()), restored());
+}
+
+#[test]
+fn two_inputs_with_one_output_name_are_caught_before_any_work() {
+    let desk = Desk::new();
+    desk.put("scans/a.png", spoilt_image());
+    desk.put("scans/a.bmp", spoilt_image());
+    let mut window = Window::open(Some(&desk.path("scans")));
+    for label in ["Format", "TIFF", "Restore all"] {
+        window.click(label);
+    }
+    assert!(window.shows("would both be written") && !desk.path("scans/restored").exists());
+}
+
+#[test]
+fn a_loss_does_not_hide_what_was_found_and_a_row_opens_its_file() {
+    let desk = Desk::new();
+    desk.put("scans/a.png", spoilt_image());
+    let mut window = Window::open(Some(&desk.path("scans")));
+    for label in ["Format", "JPEG", "Restore all"] {
+        window.click(label);
+    }
+    assert!(window.shows("JPEG quality") && window.shows("of the samples; saved, but"));
+    window.click("Review a.png");
+    assert!(window.shows("Noisy and Restored") && window.shows("64×48") && window.shows("Show repairs"));
+}

@@ -1,0 +1,95 @@
+//! The command line that does what the controls say.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::opened::Opened;
+use crate::app::services::settings::Recipe;
+use crate::app::services::shared::Shared;
+use crate::app::services::strokes::Ink;
+use crate::optimize::Method;
+use crate::{Grain, Options};
+
+const TASK: &str = "copy the command";
+
+/// Puts it on the clipboard, and says what it leaves out.
+pub fn copy(shared: &mut Shared, opened: &Opened) {
+    let line = command(opened, &shared.settings.recipe, shared.mask.as_ref().map(|mask| mask.path.as_path()));
+    let Some(line) = shared.notices.accept(TASK, Some(line)) else { return };
+    shared.ctx.copy_text(line);
+    if !opened.drawing.is_all_in_files() {
+        shared.notices.warn(
+            TASK,
+            "The command was copied without your strokes. Save them from the File menu, and copy it again.",
+        );
+    } else if opened.adds_noise {
+        shared.notices.success("Copied the command. It adds no test noise.");
+    } else {
+        shared.notices.success("Copied the command");
+    }
+}
+
+/// For a POSIX shell. It names only what differs from the defaults.
+fn command(opened: &Opened, recipe: &Recipe, mask: Option<&Path>) -> Result<String, String> {
+    // An absolute path cannot pass for a flag.
+    let text = |path: &Path| {
+        let whole = std::path::absolute(path).map_err(|cause| cause.to_string())?;
+        whole.into_os_string().into_string().map_err(|_| format!("the name of {} is not Unicode text", path.display()))
+    };
+    let (input, output) = match &opened.path {
+        Some(path) => {
+            (text(path)?, text(&path.with_file_name(opened.name_with("restored", opened.lossless_extension())))?)
+        }
+        None => ("INPUT".into(), "OUTPUT".into()),
+    };
+    let mut words = vec!["unsalt".into(), "restore".into(), input, "-o".into(), output];
+    let (own, usual) = (
+        flags(&recipe.options()),
+        flags(&Options { method: recipe.method.id().parse().unwrap_or_default(), ..Options::default() }),
+    );
+    let is_usual =
+        |flag: &[String; 2]| usual.contains(flag) && (flag[0] != "--method" || flag[1] == Method::default().id());
+    words.extend(own.into_iter().filter(|flag| !is_usual(flag)).flatten());
+    let strokes = |ink| opened.drawing.file(ink).filter(|_| opened.drawing.has(ink));
+    for (flag, path) in [("--mask", mask), ("--include", strokes(Ink::Include)), ("--protect", strokes(Ink::Protect))] {
+        if let Some(path) = path {
+            words.extend([flag.into(), text(path)?]);
+        }
+    }
+    shlex::try_join(words.iter().map(String::as_str)).map_err(|cause| cause.to_string())
+}
+
+/// Every setting, as a flag and its value.
+fn flags(options: &Options) -> Vec<[String; 2]> {
+    fn flag(name: &str, value: Option<impl Display>) -> Option<[String; 2]> {
+        Some([format!("--{name}"), value?.to_string()])
+    }
+    let (method, search) = (&options.method, options.method.line_search());
+    let settings = [
+        flag("preset", Some(options.preset)),
+        flag("grain", Some(options.grain)),
+        flag("grain-strength", Some(options.grain_strength).filter(|_| options.grain != Grain::Off)),
+        flag("faults", Some(options.faults)),
+        flag("size", options.size),
+        flag("mosaic", Some(options.mosaic)),
+        flag("detector", Some(options.detector)),
+        flag("polarity", Some(options.polarity)),
+        flag("sensitivity", Some(options.sensitivity)),
+        flag("largest-window", Some(options.largest_window)),
+        flag("alpha", options.alpha),
+        flag("tolerance", options.tolerance),
+        flag("max-iterations", options.max_iterations),
+        flag("method", Some(method.id())),
+        flag("line-search", search.map(|search| search.id())),
+    ];
+    // Another line search brings constants of its own, so it is named with both.
+    let usual = method.id().parse::<Method>().unwrap_or_default();
+    let wolfe = method.wolfe().filter(|_| (search, method.wolfe()) != (usual.line_search(), usual.wolfe()));
+    let constants =
+        [flag("wolfe-delta", wolfe.map(|wolfe| wolfe.delta())), flag("wolfe-sigma", wolfe.map(|wolfe| wolfe.sigma()))];
+    let parameters = method
+        .parameters()
+        .iter()
+        .map(|parameter| flag("param", Some(format!("{}={}", parameter.name, parameter.value))));
+    settings.into_iter().chain(constants).chain(parameters).flatten().collect()
+}

@@ -1,0 +1,110 @@
+//! Saves the strokes as the masks of `--include` and `--protect`, and loads such masks as strokes.
+
+use std::path::PathBuf;
+
+use super::opened::Opened;
+use crate::app::services::chooser::{Chooser, Chosen, Request};
+use crate::app::services::job::Job;
+use crate::app::services::same::Same;
+use crate::app::services::shared::Shared;
+use crate::app::services::strokes::{Ink, Shape, Stroke, Strokes};
+use crate::raster::{Format, Reader};
+use crate::restore::Region;
+use crate::{DEFAULT_MAX_PIXELS, Document, Error, Image, Mask, Overwrite, Result};
+
+#[derive(Default)]
+pub struct StrokeFiles {
+    target: Chooser<Ink>,
+    origin: Chooser<Ink>,
+    /// Gives the strokes that it saved.
+    pub saving: Job<(Chosen<Ink>, Vec<Same<Stroke>>)>,
+    loading: Job<(PathBuf, Stroke)>,
+}
+
+impl StrokeFiles {
+    pub fn save(&mut self, shared: &Shared, opened: &Opened, ink: Ink) {
+        let (title, suffix) = match ink {
+            Ink::Include => ("Save the added pixels", "include"),
+            Ink::Protect => ("Save the protected pixels", "protect"),
+        };
+        let name = opened.name_with(suffix, if opened.pages.len() > 1 { "tif" } else { "png" });
+        self.target.ask(shared, ink, Request::save(title, name).beside(opened.path.as_deref()));
+    }
+
+    pub fn load(&mut self, shared: &Shared, opened: &Opened, ink: Ink) {
+        let title = if ink == Ink::Include { "Load pixels to add" } else { "Load pixels to protect" };
+        self.origin.ask(shared, ink, Request::open(title).starting_in(opened.folder()));
+    }
+
+    pub fn poll(&mut self, shared: &mut Shared, opened: &mut Opened) {
+        if let Some(chosen) = self.target.show(shared) {
+            let pages = (0..).zip(opened.images()).map(|(page, image)| (opened.drawing.on_page(page), image));
+            let (pages, all) =
+                (pages.filter(|(_, image)| image.is_picture()).collect(), opened.drawing.strokes.clone());
+            self.saving.start(&shared.ctx, move |_| save(&chosen, pages).map(|()| (chosen, all)));
+        }
+        if let Some((Chosen { purpose, path, .. }, strokes)) =
+            shared.notices.accept("save the strokes", self.saving.finished())
+        {
+            shared.notices.success(format!("Saved {}", path.display()));
+            opened.drawing.note_file(purpose, path, &strokes);
+        }
+        if let Some(Chosen { purpose: ink, path, .. }) = self.origin.show(shared) {
+            let images = opened.images();
+            self.loading.start(&shared.ctx, move |_| {
+                let masks = masks_for(&images, Reader::pictures_in(&path, DEFAULT_MAX_PIXELS)?.into_pages()?);
+                let shape = Shape::Masks(masks.map_err(|error| error.in_file(&path))?);
+                Ok((path, Stroke { ink, shape, page: None }))
+            });
+        }
+        if let Some((path, stroke)) = shared.notices.accept("load the strokes", self.loading.finished()) {
+            let (drawing, ink) = (&mut opened.drawing, stroke.ink);
+            let is_whole_mask = !drawing.has(ink);
+            drawing.add(stroke);
+            if is_whole_mask {
+                drawing.note_file(ink, path, &drawing.strokes.clone());
+            }
+        }
+    }
+}
+
+fn save(chosen: &Chosen<Ink>, pages: Vec<(Strokes, Same<Image>)>) -> Result<()> {
+    let format = Format::of_name(&chosen.path).unwrap_or(Format::Png);
+    if format == Format::Jpeg {
+        return Err(Error::Unsupported("JPEG would blur the mask; use PNG or TIFF".into()));
+    }
+    let mut masks: Vec<Mask> = pages
+        .into_iter()
+        .map(|(strokes, image)| strokes.mask(chosen.purpose, &image, &Region::all_of(&image)))
+        .collect();
+    // One page serves for all.
+    if masks.iter().all(|mask| *mask == masks[0]) {
+        masks.truncate(1);
+    }
+    let document = Document::new(masks.iter().map(|mask| mask.to_image_for(format)).collect())?;
+    document.save(&chosen.path, Overwrite::when(chosen.replace)).map(drop)
+}
+
+/// A mask for each of `images`, from a file that has one page for all or one for each picture.
+fn masks_for(images: &[Same<Image>], pages: Vec<Image>) -> Result<Vec<Same<Mask>>> {
+    let pictures = images.iter().filter(|image| image.is_picture()).count();
+    if ![1, pictures].contains(&pages.len()) {
+        return Err(Error::Mismatch(format!("the mask has {} pages and the image has {pictures}", pages.len())));
+    }
+    let masks: Vec<_> = pages.iter().map(|page| Same::new(Mask::from_image(page))).collect();
+    let mut masks = masks.into_iter().cycle();
+    let mask_for = |image: &Same<Image>| {
+        let Some(mask) = image.is_picture().then(|| masks.next()).flatten() else {
+            return Ok(Same::new(Mask::empty((1, 0, 0))));
+        };
+        match mask.marked.dim() {
+            (_, height, width) if (width, height) == (image.width(), image.height()) => Ok(mask),
+            (_, height, width) => Err(Error::Mismatch(format!(
+                "the mask is {width}×{height}, but the image is {}×{}",
+                image.width(),
+                image.height()
+            ))),
+        }
+    };
+    images.iter().map(mask_for).collect()
+}

@@ -1,0 +1,29 @@
+//! Spares a thin frame round the picture, which noise keeps the survey from peeling off.
+
+use ndarray::{Array3, Zip, s};
+
+use crate::restore::detect::finder::count_marked;
+use crate::restore::detect::survey::Survey;
+use crate::restore::rect::Rect;
+
+const WIDEST: usize = 4;
+/// On the 0–255 scale, how near the frame's own shade a sample must be to be part of it.
+const ALIKE: f32 = 40.0;
+
+/// Impulses do not line up. Where far too many marks do so along the border, those of the line's own shade are none.
+pub(super) fn spare(survey: &Survey<'_>, marks: &mut Array3<bool>) {
+    let (_, height, width) = marks.dim();
+    let too_many = 0.1 + 1.5 * count_marked(marks) as f32 / marks.len() as f32;
+    let ends =
+        |length: usize| (0..WIDEST.min(length / 8)).flat_map(move |at| [at..at + 1, length - at - 1..length - at]);
+    let rows = ends(height).map(|rows| Rect { rows, columns: 0..width });
+    for line in rows.chain(ends(width).map(|columns| Rect { rows: 0..height, columns })) {
+        let mut marks = marks.slice_mut(s![.., line.rows.clone(), line.columns.clone()]);
+        for (mut marks, samples) in marks.outer_iter_mut().zip(survey.picture.read(&line, 0).outer_iter()) {
+            if marks.iter().filter(|&&marked| marked).count() as f32 > too_many * marks.len() as f32 {
+                let shade = *samples.flatten().to_vec().select_nth_unstable_by(samples.len() / 2, f32::total_cmp).1;
+                Zip::from(&mut marks).and(samples).for_each(|marked, sample| *marked &= (sample - shade).abs() > ALIKE);
+            }
+        }
+    }
+}

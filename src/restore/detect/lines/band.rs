@@ -1,0 +1,228 @@
+//! Examines one row or column, or a few side by side, against their neighbours.
+
+use std::ops::Range;
+
+use ndarray::{Array2, Axis};
+
+use super::{FRAME, LEAST_SHARE, Line, SHORTEST};
+use crate::restore::channels::Channels;
+use crate::restore::detect::finder::{Evidence, Search};
+use crate::restore::detect::survey::Survey;
+use crate::restore::rect::{Rect, flat};
+
+/// The log-likelihood ratio of a sample that lies beyond both sides, and of one that does not: nine in ten of a bad
+/// line's do, and three in ten of a good one's.
+const BEYOND: f32 = 1.1;
+const BETWEEN: f32 = -1.9;
+/// Of a sample that repeats the one before while its neighbours change, as on a dead or stuck line.
+const STUCK: f32 = 1.1;
+/// The log-odds that a bad line runs on to the border, where the sensor is read out.
+const TO_BORDER: f32 = 12.0;
+/// A line that begins inside the picture must show in most of its last so many samples, or it only comes near the border.
+const BORDER_END: usize = SHORTEST / 2;
+/// The log-odds against the sign turning, as it does where a stuck line's level or a wrong gain and offset cross the picture's.
+const TURN: f32 = 10.0;
+/// The most that the next lines may share of the residual. Optics leave them a quarter at the least.
+const SHOULDERS: f32 = 0.15;
+/// How many times the residual of the lines around it a bad line's must be.
+const OUTLIER: f32 = 2.5;
+/// To be proof, it must be this many times, or else the sign must hold for this share of the samples.
+const PLAIN_OUTLIER: f32 = 4.0;
+const STEADY: f32 = 0.95;
+
+/// Some adjacent rows or columns of one channel.
+pub(super) struct Strip {
+    axis: usize,
+    channel: usize,
+    /// The place of the first, and how many the picture has.
+    first: usize,
+    count: usize,
+    lines: Array2<f32>,
+    spacing: usize,
+}
+
+/// The lines under examination, and three of their colour on each side, the nearest first.
+pub(super) struct Band<'a> {
+    axis: usize,
+    channel: usize,
+    across: Range<usize>,
+    own: Vec<&'a [f32]>,
+    sides: [[&'a [f32]; 3]; 2],
+    /// In a mosaic, the residual of the adjacent lines.
+    other_colours: Option<Vec<f32>>,
+    spacing: usize,
+}
+
+/// The part of a band that is most like a bad line.
+struct Stretch {
+    /// A log-likelihood ratio.
+    score: f32,
+    along: Range<usize>,
+    /// At each place, whether it is taken to be too bright there.
+    bright: Vec<bool>,
+}
+
+impl Strip {
+    /// The lines `across`, and enough on each side for any band among them.
+    pub fn read(survey: &Survey<'_>, axis: usize, channel: usize, across: Range<usize>) -> Self {
+        let (plane, spacing) = (Channels { range: channel..channel + 1, ..survey.picture.clone() }, survey.spacing());
+        let Rect { rows, columns } = plane.bounds();
+        let count = [rows.len(), columns.len()][axis];
+        let across = across.start.saturating_sub(3 * spacing)..count.min(across.end + 3 * spacing);
+        let (first, rect) =
+            (across.start, if axis == 0 { Rect { rows: across, columns } } else { Rect { rows, columns: across } });
+        let lines = plane.read(&rect, 0).index_axis_move(Axis(0), 0);
+        let lines = if axis == 0 { lines } else { lines.t().as_standard_layout().into_owned() };
+        Self { axis, channel, first, count, lines, spacing }
+    }
+
+    /// `None` in the picture's frame.
+    pub fn band(&self, across: Range<usize>) -> Option<Band<'_>> {
+        let &Self { axis, channel, spacing, .. } = self;
+        let frame = FRAME.max(3 * spacing);
+        if across.start < frame || across.end + frame > self.count {
+            return None;
+        }
+        let line = |at: usize| &flat(&self.lines)[(at - self.first) * self.lines.ncols()..][..self.lines.ncols()];
+        let before = [1, 2, 3].map(|steps| line(across.start - steps * spacing));
+        let after = [1, 2, 3].map(|steps| line(across.end - 1 + steps * spacing));
+        let other_colours = (spacing > 1).then(|| {
+            let [a, b, c, d] = [across.start - 3, across.start - 1, across.end, across.end + 2].map(line);
+            (0..a.len()).map(|at| (b[at] - a[at]).midpoint(c[at] - d[at])).collect()
+        });
+        let own = across.clone().map(line).collect();
+        Some(Band { other_colours, axis, channel, own, across, sides: [before, after], spacing })
+    }
+}
+
+impl Band<'_> {
+    pub fn bad_line(self, search: &Search<'_>) -> Option<Line> {
+        let Stretch { score, along, bright } = self.best_stretch([false, true].map(|bright| search.wants(bright)));
+        let length = self.own[0].len();
+        if along.len() < SHORTEST.max((LEAST_SHARE * length as f32) as usize) {
+            return None;
+        }
+        let typical = |value: &dyn Fn(usize) -> f32| {
+            let mut values: Vec<f32> = along.clone().map(value).collect();
+            *values.select_nth_unstable_by(along.len() / 2, f32::total_cmp).1
+        };
+        let [before, after] = &self.sides;
+        let mean = |steps: usize, at: usize| before[steps][at].midpoint(after[steps][at]);
+        let outwards = |value: &dyn Fn(usize) -> f32| typical(&|at| if bright[at] { value(at) } else { -value(at) });
+        let residual = self.own.iter().map(|own| outwards(&|at| own[at] - mean(0, at))).fold(f32::MAX, f32::min);
+        // A resampled rule has a shoulder on one side, a blurred one on both, and a sharpened one has troughs.
+        let shoulder = |side: &[&[f32]; 3]| outwards(&|at| side[0][at] - 2.0 * side[1][at] + side[2][at]).abs();
+        let shoulders = shoulder(before).max(shoulder(after)).max(outwards(&|at| mean(0, at) - mean(1, at)).abs());
+        let shoulders =
+            self.other_colours.iter().map(|lines| outwards(&|at| lines[at]).abs()).fold(shoulders, f32::max);
+        let usual = |side: &[&[f32]; 3]| typical(&|at| (side[1][at] - side[0][at].midpoint(side[2][at])).abs());
+        let usual = usual(before).midpoint(usual(after)).max(search.survey.step);
+        let leniency = search.leniency();
+        let share =
+            |holds: &dyn Fn(usize) -> bool| along.clone().filter(|&at| holds(at)).count() as f32 / along.len() as f32;
+        let (stuck, sharp) = (share(&|at| self.is_stuck(at)) > 0.5, shoulders <= SHOULDERS * leniency * residual);
+        // A stuck line may lie along an edge of the picture, which then passes for a shoulder.
+        if residual * leniency < OUTLIER * usual || !(sharp || stuck) {
+            return None;
+        }
+        // Between two panels, or two fields of a form, the sides have nothing to do with each other.
+        let gap = typical(&|at| (before[0][at] - after[0][at]).abs());
+        let within = |side: &[&[f32]; 3]| typical(&|at| (side[0][at] - side[2][at]).abs());
+        let one_picture =
+            gap <= (1 + self.own.len()) as f32 * within(before).max(within(after)).max(search.survey.step);
+        // No edge of the picture's own runs straight in from the border, without a tilt, for half its size.
+        let mostly_bright = share(&|at| bright[at]) > 0.5;
+        let shows = |at: usize| self.is_beyond(at, mostly_bright) || self.is_stuck(at);
+        let shows_in = |end: Range<usize>| end.filter(|&at| along.contains(&at) && shows(at)).count() > BORDER_END / 2;
+        let long = (along.len() == length || shows_in(0..BORDER_END) || shows_in(length - BORDER_END..length))
+            && (2 * along.len() >= length || stuck);
+        let plain =
+            residual * leniency >= PLAIN_OUTLIER * usual || share(&|at| self.is_beyond(at, bright[at])) >= STEADY;
+        let holds = score - 2.0 * TO_BORDER > BEYOND / 4.0 * along.len() as f32;
+        let evidence = match long && sharp && holds && one_picture && share(&|at| self.sides_vary(at)) > 1.0 / 3.0 {
+            true if plain => Evidence::BeyondDoubt,
+            true => Evidence::Doubtful,
+            false => Evidence::None,
+        };
+        Some(Line {
+            axis: self.axis,
+            channel: self.channel,
+            across: self.across,
+            along,
+            score,
+            stuck: stuck && long,
+            evidence,
+        })
+    }
+
+    /// Whether most of a stretch lies beyond both sides.
+    pub fn stands_out(&self, along: &Range<usize>) -> bool {
+        let stretch = self.best_stretch([true; 2]);
+        let shared = along.clone().filter(|at| stretch.along.contains(at));
+        2 * shared.filter(|&at| self.is_beyond(at, stretch.bright[at])).count() > along.len()
+    }
+
+    fn is_beyond(&self, at: usize, bright: bool) -> bool {
+        let beyond = |own: f32, side: f32| if bright { own > side } else { own < side };
+        self.own.iter().all(|own| self.sides.iter().all(|side| beyond(own[at], side[0][at])))
+    }
+
+    fn sides_vary(&self, at: usize) -> bool {
+        at >= self.spacing && self.sides.iter().all(|side| side[0][at] != side[0][at - self.spacing])
+    }
+
+    fn is_stuck(&self, at: usize) -> bool {
+        at >= self.spacing && self.own.iter().all(|own| own[at] == own[at - self.spacing]) && self.sides_vary(at)
+    }
+
+    /// At each place, the log-likelihood ratio of a line that is too `bright`, or else too dark.
+    fn ratios(&self, bright: bool, wanted: bool) -> Vec<f32> {
+        let ([before, after], sign) = (self.sides.map(|side| side[0]), if bright { 1.0 } else { -1.0 });
+        let (mut beyond, mut hidden) = (vec![wanted; before.len()], vec![true; before.len()]);
+        for own in &self.own {
+            for ((beyond, hidden), ((own, a), b)) in
+                beyond.iter_mut().zip(&mut hidden).zip(own.iter().zip(before).zip(after))
+            {
+                *beyond &= (sign * (own - a) > 0.0) & (sign * (own - b) > 0.0);
+                // A dead line cannot show in a black part of the picture.
+                *hidden &= (own == a) | (own == b);
+            }
+        }
+        let ratio = |at: usize| match (beyond[at], hidden[at]) {
+            _ if !wanted => f32::NEG_INFINITY,
+            (true, _) => BEYOND,
+            (false, true) => BETWEEN / 8.0,
+            (false, false) => BETWEEN + if self.is_stuck(at) { STUCK } else { 0.0 },
+        };
+        (0..before.len()).map(ratio).collect()
+    }
+
+    /// Viterbi's algorithm, over a dark and a bright state of which only the `wanted` are open.
+    fn best_stretch(&self, wanted: [bool; 2]) -> Stretch {
+        let length = self.own[0].len();
+        let [if_dark, if_bright] = [false, true].map(|bright| self.ratios(bright, wanted[usize::from(bright)]));
+        // For each place and state, the state before it, or none where the stretch starts.
+        let (mut origins, mut sums) = (Vec::with_capacity(length), [TO_BORDER; 2]);
+        let (mut score, mut last, mut state) = (f32::MIN, 0, 0);
+        for (at, ratios) in if_dark.into_iter().zip(if_bright).map(<[f32; 2]>::from).enumerate() {
+            let (before, mut origin) = (sums, [None; 2]);
+            for own in 0..2 {
+                let (kept, turned) = (before[own], before[1 - own] - TURN);
+                origin[own] = (kept.max(turned) >= 0.0).then_some(if kept >= turned { own } else { 1 - own });
+                sums[own] = kept.max(turned).max(0.0) + ratios[own] + if at + 1 == length { TO_BORDER } else { 0.0 };
+            }
+            origins.push(origin);
+            let own = usize::from(sums[1] > sums[0]);
+            if sums[own] > score {
+                (score, last, state) = (sums[own], at, own);
+            }
+        }
+        let (mut bright, mut start) = (vec![false; length], last);
+        bright[last] = state == 1;
+        while let Some(before) = origins[start][state].filter(|_| start > 0) {
+            (start, state) = (start - 1, before);
+            bright[start] = state == 1;
+        }
+        Stretch { score, along: start..last + 1, bright }
+    }
+}

@@ -1,0 +1,62 @@
+//! Picks out the rows and columns that are worth a closer look.
+
+use rayon::prelude::*;
+
+use super::{FRAME, LEAST_SHARE, SHORTEST, WIDEST};
+use crate::restore::detect::survey::Survey;
+use crate::restore::rect::{Rect, flat};
+
+/// Each line is compared with those this far away, which are beyond a fault and of its own colour in a mosaic.
+const APART: usize = 2;
+const CELL_SIDE: usize = 64;
+/// The share of a stretch that must lie above both sides, less the share below both, or the reverse.
+const LEANING: f32 = 0.5;
+
+/// The axis, the channel and the place of each line that leans for long enough.
+pub(super) fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
+    let (channels, height, width) = survey.picture.shape();
+    let (size, spacing) = ([height, width], survey.spacing());
+    if height.min(width) <= 2 * FRAME * spacing {
+        return Vec::new();
+    }
+    let in_cell = |cell: Rect| (leaning(survey, &cell), cell);
+    let cells: Vec<_> = survey.picture.bounds().cells(CELL_SIDE).into_par_iter().map(in_cell).collect();
+    let mut candidates = Vec::new();
+    for axis in 0..2 {
+        // By channel and place, the length that leans.
+        let mut lengths = vec![0; channels * size[axis]];
+        for (sums, cell) in &cells {
+            let (across, along) = if axis == 0 { (&cell.rows, &cell.columns) } else { (&cell.columns, &cell.rows) };
+            for (index, &sum) in sums[axis].iter().enumerate() {
+                if f32::from(sum.abs()) >= LEANING * along.len() as f32 {
+                    let at = index / across.len() * size[axis] + across.start + index % across.len();
+                    lengths[at] += along.len();
+                }
+            }
+        }
+        let enough = SHORTEST.max((LEAST_SHARE * size[1 - axis] as f32) as usize);
+        let long = lengths.iter().enumerate().filter(|(_, length)| **length >= enough);
+        let lines = long.map(|(at, _)| (axis, at / size[axis], at % size[axis]));
+        candidates.extend(lines.filter(|&(_, _, at)| at >= WIDEST));
+    }
+    candidates
+}
+
+/// For the rows and for the columns of a cell, by channel: the samples above both sides less those below both.
+fn leaning(survey: &Survey<'_>, cell: &Rect) -> [Vec<i16>; 2] {
+    let samples = survey.picture.read_as(cell, APART, |sample| sample);
+    let ((channels, _, stride), height, width) = (samples.dim(), cell.rows.len(), cell.columns.len());
+    let sign = |own: f32, a: f32, b: f32| i16::from((own > a) & (own > b)) - i16::from((own < a) & (own < b));
+    let (mut rows, mut columns) = (Vec::with_capacity(channels * height), vec![0; channels * width]);
+    for (plane, columns) in flat(&samples).chunks(samples.len() / channels).zip(columns.chunks_mut(width)) {
+        for y in APART..APART + height {
+            let line = |y: usize, x: usize| &plane[y * stride + x..][..width];
+            let (own, above, below) = (line(y, APART), line(y - APART, APART), line(y + APART, APART));
+            rows.push(own.iter().zip(above).zip(below).map(|((&own, &a), &b)| sign(own, a, b)).sum());
+            for (sum, ((&own, &a), &b)) in columns.iter_mut().zip(own.iter().zip(line(y, 0)).zip(line(y, 2 * APART))) {
+                *sum += sign(own, a, b);
+            }
+        }
+    }
+    [rows, columns]
+}

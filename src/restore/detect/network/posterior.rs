@@ -1,0 +1,59 @@
+//! The network's log-odds for every sample of a picture, and the marks that follow from them.
+
+use ndarray::{Array3, s};
+
+use crate::restore::detect::components::{self, Component};
+use crate::restore::detect::finder::Search;
+use crate::restore::rect::Rect;
+
+/// Log-odds are kept in a byte each, in steps of this size. Zero stands for samples that were not read.
+const STEP: f32 = 0.125;
+
+pub(in crate::restore::detect) struct Posterior(Array3<u8>);
+
+pub(super) fn packed(logit: f32) -> u8 {
+    (128.0 + logit / STEP) as u8
+}
+
+impl Posterior {
+    pub fn new(search: &Search<'_>) -> Self {
+        Self(Array3::zeros(search.survey.picture.shape()))
+    }
+
+    /// Takes what a reading gave for each tile.
+    pub fn place(&mut self, tiles: &[Rect], log_odds: &[Array3<u8>]) {
+        for (tile, log_odds) in tiles.iter().zip(log_odds) {
+            self.0.slice_mut(s![.., tile.rows.clone(), tile.columns.clone()]).assign(log_odds);
+        }
+    }
+
+    /// The samples whose log-odds exceed `threshold`, as the sensitivity weighs them.
+    fn above(&self, threshold: f32, search: &Search<'_>) -> Array3<bool> {
+        let threshold = packed(threshold - search.odds_factor().ln());
+        self.0.mapv(|log_odds| log_odds >= threshold)
+    }
+
+    /// The samples whose log-odds exceed `threshold`, or the likeliest `share` of all if that is fewer.
+    pub fn surest(&self, threshold: f32, share: f32, search: &Search<'_>) -> Array3<bool> {
+        let mut counts = [0_usize; 256];
+        self.0.iter().for_each(|&log_odds| counts[usize::from(log_odds)] += 1);
+        let few_enough =
+            |&least: &u8| counts[usize::from(least)..].iter().sum::<usize>() as f32 <= share * self.0.len() as f32;
+        let least = (packed(threshold - search.odds_factor().ln())..u8::MAX).find(few_enough).unwrap_or(u8::MAX);
+        self.0.mapv(|log_odds| log_odds >= least)
+    }
+
+    /// Thresholds with hysteresis: the marks that exceed `rim` throughout, and their `core` somewhere. A doubtful
+    /// sample beside a sure fault is mostly part of it, and one that stands alone is mostly detail.
+    pub fn marks(&self, rim: f32, core: impl Fn(&Component) -> f32, search: &Search<'_>) -> Array3<bool> {
+        let mut marks = self.above(rim, search);
+        for mark in components::of_samples(&marks) {
+            let core = packed(core(&mark) - search.odds_factor().ln());
+            let is_sure = |[row, column]: [usize; 2]| self.0.slice(s![.., row, column]).iter().any(|&own| own >= core);
+            if !mark.pixels().any(is_sure) {
+                mark.paint(&mut marks, false);
+            }
+        }
+        marks
+    }
+}
