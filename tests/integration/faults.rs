@@ -76,6 +76,23 @@ fn hits_go_from_among_stars_however_many_there_are_and_the_stars_keep_their_core
 }
 
 #[test]
+fn a_large_frame_loses_its_rare_clusters_and_tracks_with_its_many_stuck_pixels() {
+    let side = 1120;
+    let light = |y: usize, x: usize| 900.0 + 400.0 * (x as f32 / 40.0).sin() * (y as f32 / 55.0).cos();
+    let (clean, mut random) = (exposed(&Frame::drawn(side, side, light), 1), rng(2));
+    let noisy = Frame::drawn(side, side, |y, x| {
+        let (across, down) = (x % 280, y % 280);
+        let in_cluster = (50..53).contains(&across) && (50..53).contains(&down);
+        let in_track = (160..174).contains(&across) && down == across;
+        let stuck = random.random_bool(1e-3);
+        clean.samples[y * side + x] + 9000.0 * f32::from(stuck) + 2000.0 * f32::from(in_cluster || in_track)
+    });
+    let restored = mended::<u16>(&noisy.words(), &Options::default());
+    assert_eq!(restored.differences(&clean, 500.0), 0);
+    assert!(10 * restored.differences(&noisy, 0.0) < 11 * noisy.differences(&clean, 0.0));
+}
+
+#[test]
 fn a_cameras_soft_coloured_dots_go_when_named_and_leave_no_stain() {
     let clean = grainy(&Frame::photograph("chelsea", 290).map(|value| 0.35 * value), 2.0, 11);
     let mut dotted = clean.clone();

@@ -20,15 +20,20 @@ impl Posterior {
         Self(Array3::zeros(search.survey.picture.shape()))
     }
 
-    /// Takes what a reading gave for each tile.
+    /// Takes what a reading gave for each tile. Where they overlap, the greater odds stand.
     pub fn place(&mut self, tiles: &[Rect], log_odds: &[Array3<u8>]) {
         for (tile, log_odds) in tiles.iter().zip(log_odds) {
-            self.0.slice_mut(s![.., tile.rows.clone(), tile.columns.clone()]).assign(log_odds);
+            tile.of_mut(&mut self.0).zip_mut_with(log_odds, |own, &new| *own = new.max(*own));
         }
     }
 
+    /// Takes `samples` for faults beyond doubt.
+    pub fn settle(&mut self, samples: &[[usize; 3]]) {
+        samples.iter().for_each(|&sample| self.0[sample] = u8::MAX);
+    }
+
     /// The samples whose log-odds exceed `threshold`, as the sensitivity weighs them.
-    fn above(&self, threshold: f32, search: &Search<'_>) -> Array3<bool> {
+    pub fn above(&self, threshold: f32, search: &Search<'_>) -> Array3<bool> {
         let threshold = packed(threshold - search.odds_factor().ln());
         self.0.mapv(|log_odds| log_odds >= threshold)
     }

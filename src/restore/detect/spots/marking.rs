@@ -3,6 +3,7 @@
 use ndarray::Array3;
 
 use super::evidence::Witnesses;
+use super::shortcut::Shortcut;
 use crate::restore::detect::finder::{Evidence, Found, Search};
 use crate::restore::detect::network::{self, Posterior, Reading, TILE_SIDE};
 use crate::restore::detect::{components, impulses};
@@ -32,6 +33,7 @@ const SUREST_MARKED: f32 = 0.35;
 pub(super) struct Marking {
     posterior: Posterior,
     pub witnesses: Witnesses,
+    witness_tiles: Vec<Rect>,
     /// The tiles that are still to be read, each with its contrast.
     unread: Vec<(f32, Rect)>,
 }
@@ -49,7 +51,8 @@ impl Marking {
         let (log_odds, witnesses): (Vec<_>, Vec<_>) = network::read(search, &tiles, digest)?.into_iter().unzip();
         let mut posterior = Posterior::new(search);
         posterior.place(&tiles, &log_odds);
-        Ok(Self { posterior, witnesses: witnesses.into_iter().fold(Witnesses::default(), Witnesses::and), unread })
+        let witnesses = witnesses.into_iter().fold(Witnesses::default(), Witnesses::and);
+        Ok(Self { posterior, witnesses, witness_tiles: tiles, unread })
     }
 
     /// What the marks are, if they are faults, and the evidence that they are.
@@ -63,11 +66,7 @@ impl Marking {
     }
 
     pub fn finish(mut self, search: &Search<'_>, kind: FaultKind, evidence: Evidence) -> Result<Found> {
-        // Dense noise hides from the screen, since it spoils the surroundings too.
-        let least = if self.witnesses.are_dense() { 0.0 } else { LEAST_CONTRAST / search.leniency() };
-        let tiles: Vec<Rect> =
-            self.unread.drain(..).filter(|&(contrast, _)| contrast >= least).map(|(_, tile)| tile).collect();
-        self.posterior.place(&tiles, &network::read(search, &tiles, |reading| reading.outliers(search))?);
+        self.read_the_rest(search)?;
         // The cross-checks would set the colours of a mosaic against each other.
         if kind == FaultKind::Impulses && !search.survey.mosaic {
             let most = if impulses::are_very_dense(&search.survey) { SUREST_MARKED } else { MOST_MARKED };
@@ -82,6 +81,25 @@ impl Marking {
         let mut samples = self.spots(search);
         let count = components::keep_narrow(&mut samples, search.options.size);
         Ok(Found::new(kind, evidence, samples, count))
+    }
+
+    fn read_the_rest(&mut self, search: &Search<'_>) -> Result<()> {
+        // Dense noise hides from the screen, since it spoils the surroundings too.
+        let least = if self.witnesses.are_dense() { 0.0 } else { LEAST_CONTRAST / search.leniency() };
+        let mut tiles: Vec<Rect> =
+            self.unread.drain(..).filter(|&(contrast, _)| contrast >= least).map(|(_, tile)| tile).collect();
+        if !tiles.is_empty() && Shortcut::through(&self.witness_tiles, search).agrees_with(|| self.spots(search)) {
+            let shortcut = Shortcut::through(&tiles, search);
+            self.posterior.settle(&shortcut.stark);
+            self.read(&shortcut.windows, search)?;
+            tiles = shortcut.outgrown(&tiles, self.posterior.above(RIM, search));
+        }
+        self.read(&tiles, search)
+    }
+
+    fn read(&mut self, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
+        self.posterior.place(tiles, &network::read(search, tiles, |reading| reading.outliers(search))?);
+        Ok(())
     }
 
     /// The spots in the tiles that have been read.

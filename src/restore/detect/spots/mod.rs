@@ -1,7 +1,9 @@
 //! Spots, and impulses that are no longer exact: all that the network marks unasked.
 
 mod evidence;
+mod glance;
 mod marking;
+mod shortcut;
 mod soft;
 
 use super::finder::{Evidence, Found, Search};
