@@ -83,7 +83,7 @@ impl<'a> Regression<'a> {
             weights: Vec::with_capacity(Search::most(pass)),
             deviations: Vec::new(),
             roots: Vec::with_capacity(Search::most(pass)),
-            samples: vec![0.0; Search::most(pass).next_multiple_of(GROUP) * stride],
+            samples: vec![0.0; Search::most(pass).next_multiple_of(GROUP) * stride + PADDING],
             mean: vec![0.0; stride],
             matrix: vec![0.0; stride * stride],
             inverse: Vec::new(),
@@ -150,6 +150,28 @@ impl<'a> Regression<'a> {
         stride: usize,
     ) {
         let (lanes, size) = (S::f32s::LEN, patch.known.len());
+        match patch.unknown {
+            [] => self.gather_whole(around, neighbours, stride),
+            _ => self.gather_known(around, patch, neighbours, stride),
+        }
+        let samples = &mut self.samples[..neighbours.len() * stride];
+        for left in (0..size).step_by(lanes) {
+            // Two sums that take turns, so that neither waits for its last addition.
+            let mut sums = [S::f32s::splat(simd, 0.0); 2];
+            for (row, &weight) in samples.chunks_exact(stride).zip(&self.weights) {
+                sums = [sums[1], load(simd, row, left).mul_add(weight, sums[0])];
+            }
+            let mean = sums[0] + sums[1];
+            mean.store_slice(&mut self.mean[left..left + lanes]);
+            for (row, &root) in samples.chunks_exact_mut(stride).zip(&self.roots) {
+                ((load(simd, row, left) - mean) * root).store_slice(&mut row[left..left + lanes]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn gather_known(&mut self, around: &Surroundings, patch: &Patch<'_>, neighbours: &[Neighbour], stride: usize) {
+        let size = patch.known.len();
         let extent = around.sites.last().map_or(0, |site| site.offset as usize + 1);
         for (rows, group) in self.samples.chunks_exact_mut(GROUP * stride).zip(neighbours.chunks(GROUP)) {
             // Slices of one length, so that one bounds check serves the whole group.
@@ -167,18 +189,24 @@ impl<'a> Regression<'a> {
                 }
             }
         }
-        let samples = &mut self.samples[..neighbours.len() * stride];
-        for left in (0..size).step_by(lanes) {
-            // Two sums that take turns, so that neither waits for its last addition.
-            let mut sums = [S::f32s::splat(simd, 0.0); 2];
-            for (row, &weight) in samples.chunks_exact(stride).zip(&self.weights) {
-                sums = [sums[1], load(simd, row, left).mul_add(weight, sums[0])];
+    }
+
+    /// With every sample known, a patch's rows are copied as vectors. What runs past one is overwritten by the next.
+    #[inline(always)]
+    fn gather_whole(&mut self, around: &Surroundings, neighbours: &[Neighbour], stride: usize) {
+        let side = self.pass.patch;
+        for (index, neighbour) in neighbours.iter().enumerate() {
+            let (target, source) = (&mut self.samples[index * stride..], &around.values[neighbour.corner..]);
+            let mut copy = |site: &Site| {
+                target[site.index as usize..][..OVERRUN].copy_from_slice(&source[site.offset as usize..][..OVERRUN]);
+            };
+            for row in around.sites.chunks_exact(side) {
+                copy(&row[0]);
+                if side > OVERRUN {
+                    copy(&row[side - OVERRUN]);
+                }
             }
-            let mean = sums[0] + sums[1];
-            mean.store_slice(&mut self.mean[left..left + lanes]);
-            for (row, &root) in samples.chunks_exact_mut(stride).zip(&self.roots) {
-                ((load(simd, row, left) - mean) * root).store_slice(&mut row[left..left + lanes]);
-            }
+            target[around.sites.len()..][..PADDING].copy_from_slice(&[0.0; PADDING]);
         }
     }
 
@@ -188,8 +216,13 @@ impl<'a> Regression<'a> {
         self.matrix[..patch.known.len().next_multiple_of(ROWS) * stride].fill(0.0);
         for (index, (row, site)) in self.matrix.chunks_exact_mut(stride).zip(patch.known).enumerate() {
             let kernel = &self.kernel[site.index as usize * self.kernel_stride..];
-            for (entry, other) in row[index..].iter_mut().zip(&patch.known[index..]) {
-                *entry = spread * kernel[other.index as usize];
+            if patch.unknown.is_empty() {
+                // Whole vectors are quicker, and the solver reads nothing left of the diagonal.
+                row.iter_mut().zip(&kernel[..self.kernel_stride]).for_each(|(entry, own)| *entry = spread * own);
+            } else {
+                for (entry, other) in row[index..].iter_mut().zip(&patch.known[index..]) {
+                    *entry = spread * kernel[other.index as usize];
+                }
             }
             row[index] += GRAIN;
             row[patch.known.len()] = around.values[patch.corner + site.offset as usize] - self.mean[index];
