@@ -2,6 +2,7 @@
 
 use ndarray::{Array3, s};
 
+use crate::Result;
 use crate::restore::detect::components::{self, Component};
 use crate::restore::detect::finder::Search;
 use crate::restore::rect::Rect;
@@ -25,6 +26,12 @@ impl Posterior {
         for (tile, log_odds) in tiles.iter().zip(log_odds) {
             tile.of_mut(&mut self.0).zip_mut_with(log_odds, |own, &new| *own = new.max(*own));
         }
+    }
+
+    /// Has the network look for outliers in `tiles`.
+    pub fn read(&mut self, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
+        self.place(tiles, &super::read(search, tiles, |reading| reading.outliers(search))?);
+        Ok(())
     }
 
     /// Takes `samples` for faults beyond doubt.
