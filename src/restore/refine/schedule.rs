@@ -123,19 +123,18 @@ pub(in crate::restore) fn schedule(preset: Preset, channels: usize, density: f32
 pub(in crate::restore) fn denoising(preset: Preset, channels: usize, density: f32, ringing: bool) -> Vec<Pass> {
     let (best, density) = (preset == Preset::Best, density.min(0.6));
     let more_when_dense = 1 + (4.0 * density).round() as usize;
-    // With few impulses nearly every sample of a patch is known, which makes its solve several times dearer.
-    let mostly_grain = !ringing && density < 0.1;
+    // With few impulses nearly every sample of a colour patch is known, which makes its solve several times dearer.
+    let lighter = channels > 1 && !ringing && density < 0.1;
     // The side of a patch and the stride: for the first pass, for those between and for the last.
     let (grids, between) = match (best, channels) {
         (true, 1) => ([[6, 4], [7, 5], [7, 3]], 5),
         (true, _) => ([[4, 3], [5, 4], [5, 3]], 3),
-        (false, 1) if mostly_grain => ([[6, 6], [6, 6], [6, 5]], 1),
-        (false, _) if mostly_grain => ([[3, 3], [4, 4], [4, 3]], 1),
+        (false, _) if lighter => ([[3, 3], [4, 4], [4, 3]], 1),
         (false, 1) if density > 0.4 => ([[6, 6], [8, 7], [8, 5]], more_when_dense),
         (false, 1) => ([[6, 5], [7, 6], [7, 4]], more_when_dense),
         (false, _) => ([[4, 4], [4, 3], [4, 3]], usize::from(!ringing)),
     };
-    let (window, neighbours) = match (best, mostly_grain) {
+    let (window, neighbours) = match (best, lighter) {
         (true, _) => (32, 90),
         (false, true) => (16, 32),
         (false, false) => (16, 40 + (30.0 * density) as usize),
