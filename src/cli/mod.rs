@@ -90,6 +90,7 @@ impl Command {
 
 /// Runs the `unsalt` program on this process's arguments. Not part of the library's interface.
 pub fn run() -> ExitCode {
+    crate::memory::keep_freed_blocks();
     #[cfg(unix)]
     interrupt::watch();
     dispatch().and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
