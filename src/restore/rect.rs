@@ -19,6 +19,10 @@ impl Rect {
         Self { rows: 0..height, columns: 0..width }
     }
 
+    pub fn pixel(row: usize, column: usize) -> Self {
+        Self { rows: row..row + 1, columns: column..column + 1 }
+    }
+
     pub fn all_of(image: &Image) -> Self {
         Self::whole(image.height(), image.width())
     }

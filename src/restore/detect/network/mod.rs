@@ -104,8 +104,7 @@ impl Reading {
     /// How busy the picture is around a pixel.
     pub fn activity(&self, [row, column]: [usize; 2]) -> f32 {
         let (_, height, width) = self.relief.dim();
-        let around =
-            Rect { rows: row..row + 1, columns: column..column + 1 }.grown(AROUND, &Rect::whole(height, width));
+        let around = Rect::pixel(row, column).grown(AROUND, &Rect::whole(height, width));
         let mut relief = around.of(self.relief.view()).slice(s![.., ..;3, ..;3]).sum_axis(Axis(0)).flatten().to_vec();
         let middle = relief.len() / 2;
         *relief.select_nth_unstable_by(middle, f32::total_cmp).1

@@ -39,10 +39,10 @@ impl Posterior {
         samples.iter().for_each(|&sample| self.0[sample] = u8::MAX);
     }
 
-    /// The samples whose log-odds exceed `threshold`, as the sensitivity weighs them.
-    pub fn above(&self, threshold: f32, search: &Search<'_>) -> Array3<bool> {
+    /// The samples of `area` whose log-odds exceed `threshold`, as the sensitivity weighs them.
+    pub fn above_in(&self, area: &Rect, threshold: f32, search: &Search<'_>) -> Array3<bool> {
         let threshold = packed(threshold - search.odds_factor().ln());
-        self.0.mapv(|log_odds| log_odds >= threshold)
+        area.of(self.0.view()).mapv(|log_odds| log_odds >= threshold)
     }
 
     /// The samples whose log-odds exceed `threshold`, or the likeliest `share` of all if that is fewer.
@@ -58,7 +58,7 @@ impl Posterior {
     /// Thresholds with hysteresis: the marks that exceed `rim` throughout, and their `core` somewhere. A doubtful
     /// sample beside a sure fault is mostly part of it, and one that stands alone is mostly detail.
     pub fn marks(&self, rim: f32, core: impl Fn(&Component) -> f32, search: &Search<'_>) -> Array3<bool> {
-        let mut marks = self.above(rim, search);
+        let mut marks = self.above_in(&search.survey.picture.bounds(), rim, search);
         for mark in components::of_samples(&marks) {
             let core = packed(core(&mark) - search.odds_factor().ln());
             let is_sure = |[row, column]: [usize; 2]| self.0.slice(s![.., row, column]).iter().any(|&own| own >= core);

@@ -55,8 +55,7 @@ impl Witnesses {
         let levels_are_weighed =
             known.iter().any(|found| found.kind == FaultKind::Impulses) && search.survey.is_mostly_at_extremes();
         let is_known = |[y, x]: [usize; 2]| {
-            let around =
-                Rect { rows: rows.start + y - 1..rows.start + y, columns: columns.start + x - 1..columns.start + x };
+            let around = Rect::pixel(rows.start + y - 1, columns.start + x - 1);
             let at_level =
                 || search.survey.picture.read_as(&around, 0, |v| v == black || v == white).iter().any(|&is| is);
             let weighed = levels_are_weighed && at_level();

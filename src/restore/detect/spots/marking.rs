@@ -88,12 +88,9 @@ impl Marking {
         let least = if self.witnesses.are_dense() { 0.0 } else { LEAST_CONTRAST / search.leniency() };
         let mut tiles: Vec<Rect> =
             self.unread.drain(..).filter(|&(contrast, _)| contrast >= least).map(|(_, tile)| tile).collect();
-        let spots = |posterior: &Posterior| self.spots_in(posterior, search);
-        if !tiles.is_empty()
-            && Shortcut::through(&self.witness_tiles, search).agrees_with(&self.posterior, spots, RIM, search)?
-        {
+        if !tiles.is_empty() && Shortcut::through(&self.witness_tiles, search).agrees_with(&self.posterior, search)? {
             let shortcut = Shortcut::through(&tiles, search);
-            shortcut.take(&mut self.posterior, RIM, search)?;
+            shortcut.take(&mut self.posterior, search)?;
             tiles = shortcut.passed_over;
         }
         self.posterior.read(&tiles, search)
@@ -101,13 +98,9 @@ impl Marking {
 
     /// The spots in the tiles that have been read.
     pub fn spots(&self, search: &Search<'_>) -> Array3<bool> {
-        self.spots_in(&self.posterior, search)
-    }
-
-    fn spots_in(&self, posterior: &Posterior, search: &Search<'_>) -> Array3<bool> {
         // To mend a wide mark wrongly costs more, so it takes greater odds. Among dense spots it is several that touch.
         let per_log_area = f32::from(!self.witnesses.are_dense());
         let rarity = (TRAINED_DENSITY / self.witnesses.density()).ln().clamp(0.0, MOST_RARITY);
-        posterior.marks(RIM, |mark| CORE + rarity + per_log_area * (mark.area as f32).ln(), search)
+        self.posterior.marks(RIM, |mark| CORE + rarity + per_log_area * (mark.area as f32).ln(), search)
     }
 }
