@@ -31,7 +31,6 @@ pub(super) struct Beliefs {
     pub posterior: Array3<f32>,
     /// Each sample, moved towards its prediction as far as it is doubted.
     cleaned: Array3<f32>,
-    cross_checked: bool,
 }
 
 /// How a predictor's residuals are spread: as Student's t.
@@ -48,8 +47,6 @@ const PATCH_RESIDUALS: Residuals = Residuals { light_tails: true, floor: 0.3 };
 const QUICK_ROUNDS: usize = 4;
 /// A sample with a lower posterior than this after the quick rounds is not cross-checked.
 const NEGLIGIBLE: f32 = 0.05;
-/// One with a higher posterior than this is checked only once, for a better value to stand in its place.
-const CERTAIN: f32 = 0.95;
 
 impl Mixture {
     /// The quick rounds, which at first do not trust the samples in `marks`.
@@ -58,8 +55,7 @@ impl Mixture {
         let expected = seen.mapv(|value| Expectation { value, variance: 1.0 });
         let mut cleaned = seen.clone();
         fill(&mut cleaned, marks.view());
-        let mut beliefs =
-            Beliefs { margin, expected, posterior: Array3::zeros(seen.dim()), cleaned, seen, cross_checked: false };
+        let mut beliefs = Beliefs { margin, expected, posterior: Array3::zeros(seen.dim()), cleaned, seen };
         for round in 0..QUICK_ROUNDS {
             let planes = flat(&beliefs.cleaned)
                 .chunks(height * stride)
@@ -80,7 +76,6 @@ impl Mixture {
         let channels = beliefs.seen.dim().0;
         // Channels that are hit together say nothing of each other.
         let group = if self.whole_pixel { 1 } else { channels };
-        let open = NEGLIGIBLE..if std::mem::replace(&mut beliefs.cross_checked, true) { CERTAIN } else { f32::MAX };
         let mut worker = Worker::new(pass, group, simd::level());
         for first in (0..channels).step_by(group) {
             let planes = s![first..first + group, .., ..];
@@ -93,7 +88,7 @@ impl Mixture {
             let doubts = Doubts {
                 variance: posterior.iter().zip(expected.iter()).map(doubt).collect(),
                 suspect: posterior.iter().map(|&posterior| posterior > 0.5).collect(),
-                wanted: posterior.iter().map(|posterior| open.contains(posterior)).collect(),
+                wanted: posterior.iter().map(|&posterior| posterior > NEGLIGIBLE).collect(),
             };
             worker.cross_check(&beliefs.cleaned.slice(planes).to_owned(), &doubts, tile, expected);
         }
