@@ -48,8 +48,8 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
     while let Some(frame) = decoder.read_next_frame().map_err(damaged)? {
         let palette = palette(frame, &shared_table);
         let shape = (1, frame.height.into(), frame.width.into());
-        let indices =
-            Array3::from_shape_vec(shape, frame.buffer.iter().map(|&index| u16::from(index)).collect()).map_err(damaged)?;
+        let indices = Array3::from_shape_vec(shape, frame.buffer.iter().map(|&index| u16::from(index)).collect())
+            .map_err(damaged)?;
         if blocks.frames == 1
             && [frame.left, frame.top, frame.width, frame.height].map(u64::from) == [0, 0, width, height]
         {
