@@ -4,11 +4,42 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Level, f32x16, prelude::*};
 
+/// Runs `$kernel` with `$simd` bound to the instruction set of `$level`.
+///
+/// `fearless_simd`'s own macro also compiles every kernel for SSE4.2. Those copies are no faster than the portable
+/// ones and slow the build down, so this one leaves them out.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $kernel:expr) => {
+        match $level {
+            fearless_simd::Level::Avx512(set) => $crate::simd::dispatch!(@with set, $simd => $kernel),
+            fearless_simd::Level::Avx2(set) => $crate::simd::dispatch!(@with set, $simd => $kernel),
+            narrower => {
+                let set = narrower.as_sse2().expect("every x86-64 processor has SSE2");
+                $crate::simd::dispatch!(@with set, $simd => $kernel)
+            }
+        }
+    };
+    (@with $set:ident, $simd:pat => $kernel:expr) => {{
+        let $simd = $set;
+        fearless_simd::Simd::vectorize(
+            $set,
+            #[inline(always)]
+            || $kernel,
+        )
+    }};
+}
+#[cfg(target_arch = "x86_64")]
+pub(crate) use dispatch;
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use fearless_simd::dispatch;
+
 /// The widest instruction set of this processor, or the one that `UNSALT_SIMD` names.
 pub(crate) fn level() -> Level {
     static CHOSEN: LazyLock<Level> = LazyLock::new(|| {
         let wanted = std::env::var("UNSALT_SIMD").unwrap_or_default();
-        let named = available().find(|(name, _)| name.eq_ignore_ascii_case(&wanted));
+        let wanted = if wanted.eq_ignore_ascii_case("sse4") { "portable" } else { &wanted };
+        let named = available().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
         named.map_or_else(Level::new, |(_, level)| level)
     });
     *CHOSEN
@@ -17,11 +48,8 @@ pub(crate) fn level() -> Level {
 /// Every path that runs on this processor, by name, the portable one first.
 pub(crate) fn available() -> impl Iterator<Item = (&'static str, Level)> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let wider = [
-        ("sse4", Level::new().as_sse4_2().map(Level::Sse4_2)),
-        ("avx2", Level::new().as_avx2().map(Level::Avx2)),
-        ("avx512", Level::new().as_avx512().map(Level::Avx512)),
-    ];
+    let wider =
+        [("avx2", Level::new().as_avx2().map(Level::Avx2)), ("avx512", Level::new().as_avx512().map(Level::Avx512))];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let wider: [(&str, Option<Level>); 0] = [];
 

@@ -9,10 +9,8 @@ mod tests;
 
 use std::ops::Range;
 
-use fearless_simd::dispatch;
-
 use super::Real;
-use crate::simd::level;
+use crate::simd::{dispatch, level};
 
 /// Entries in a chunk: enough to outweigh handing it to a thread, few enough to stay in cache.
 const CHUNK: usize = 1 << 14;

@@ -1,8 +1,6 @@
-use fearless_simd::dispatch;
-
 use super::{CHUNK, SHARED_FROM, lanes};
 use crate::optimize::Real;
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 fn wave<T: Real>(length: usize, pitch: f64) -> Vec<T> {
     (0..length).map(|i| T::nearest((pitch * (i + 1) as f64).sin())).collect()

@@ -1,12 +1,12 @@
 //! Reads the neighbourhoods of samples, a vector at a time.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat};
-use crate::simd::{self, load};
+use crate::simd::{self, dispatch, load};
 
 /// A picture no wider than this has no room for neighbours on both sides.
 pub(super) const STRIP_WIDTH: usize = 4;

@@ -3,13 +3,14 @@
 //! In colour each square is summed over the channels, with its chroma part weighted up, so that a known channel
 //! tells the unknown ones where the edges are. A difference that would leave the tile counts as zero.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::{Array3, ArrayView3};
 
 use super::{Grid, LANES, left_of, load, only, roots_and_reciprocals, store};
 use crate::optimize::Objective;
 use crate::restore::rect::flat;
+use crate::simd::dispatch;
 
 /// The w of the formula. It keeps the surface from overshooting in wide holes.
 pub(super) const SLOPE_WEIGHT: f32 = 0.2;

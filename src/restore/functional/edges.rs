@@ -1,12 +1,13 @@
 //! The published functional: H(u) = Σ √((u_p − u_q)² + α) over all edges with an end in G.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::ArrayView3;
 use rayon::prelude::*;
 
 use super::{Grid, LANES, left_of, load, only, roots_and_reciprocals, store};
 use crate::optimize::Objective;
+use crate::simd::dispatch;
 
 /// About this many samples make a band, the share of work that a thread takes.
 const BAND_SAMPLES: usize = 1 << 15;

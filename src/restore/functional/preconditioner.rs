@@ -4,7 +4,7 @@
 //! less than a change in chroma. Any method crawls along so flat a valley. So it is given variables z instead, where
 //! u = z + c·Σz over those channels, with the c that makes the valley as steep as its sides.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::{Array3, ArrayView3, Axis};
 
@@ -12,6 +12,7 @@ use super::curvature::CHROMA_WEIGHT;
 use super::{Curvature, Grid, LANES, load, only, store};
 use crate::optimize::Objective;
 use crate::restore::rect::flat;
+use crate::simd::dispatch;
 
 /// The matrix P of u = Pz, for a tile of three channels.
 pub(in crate::restore) struct Preconditioner {

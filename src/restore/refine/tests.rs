@@ -1,4 +1,4 @@
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use ndarray::{Array2, Array3, s};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -9,7 +9,7 @@ use crate::restore::Preset;
 use crate::restore::channels::Channels;
 use crate::restore::rect::{Rect, flat, flat_mut};
 use crate::samples::SampleImage;
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 #[test]
 fn systems_are_solved_on_every_vector_path() {

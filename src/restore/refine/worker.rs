@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::{Array3, Zip};
 
@@ -11,6 +11,7 @@ use super::patches::{Patch, Surroundings};
 use super::regression::{GRAIN, Noise, Regression};
 use super::search::Search;
 use crate::restore::rect::{Rect, flat, flat_mut};
+use crate::simd::dispatch;
 
 /// How many samples' worth of belief the model's own scale starts with.
 const PRIOR_CASES: f32 = 8.0;

@@ -1,12 +1,11 @@
 //! ½‖Ax − b‖² + θ·Σψ(xᵢ).
 
-use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use crate::optimize::Objective;
-use crate::simd::level;
+use crate::simd::{dispatch, level};
 
 const THETA: f64 = 1.0 / 128.0;
 /// The rows are cut into this many bands whatever the number of threads, so that the sums do not depend on it.

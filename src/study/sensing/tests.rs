@@ -1,9 +1,7 @@
-use fearless_simd::dispatch;
-
 use super::objective::misfit;
 use super::{Sensing, sense};
 use crate::optimize::Objective;
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 fn small() -> Sensing {
     Sensing { length: 101, measurements: 45, nonzeros: 4, noise: 0.001, ..Sensing::default() }

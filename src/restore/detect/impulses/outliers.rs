@@ -2,7 +2,7 @@
 //!
 //! Noise hits flat places as often as any others. A picture's own glints crowd in its textures.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use super::{CELL_SIDE, SAMPLES};
 use crate::raster::Levels;
 use crate::restore::detect::stencil::{bounds, padded, ring, vectors_inside};
 use crate::restore::detect::survey::Survey;
-use crate::simd::{self, load};
+use crate::simd::{self, dispatch, load};
 
 /// Ranges of the neighbours that may count as flat. The first that one sample in twenty meets is used.
 const FLAT_RANGES: [f32; 5] = [14.0, 22.0, 34.0, 52.0, 80.0];

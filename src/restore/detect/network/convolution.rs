@@ -3,11 +3,12 @@
 //! A kernel of side 3 is applied along the rows by Winograd's F(4, 3), which gives four pixels for six products
 //! rather than twelve.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 
 use crate::restore::rect::{flat, flat_mut};
+use crate::simd::dispatch;
 
 /// Outputs are worked out this many at a time, for this many pixels, which fills AVX2's registers.
 const LANES: usize = 16;

@@ -1,6 +1,6 @@
 //! What the network is shown of each pixel. `training/inputs.py` must work it out in the same way.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 
@@ -9,7 +9,7 @@ use super::layers::INPUTS;
 use crate::restore::detect::stencil::{median_3x3, median_5x5};
 use crate::restore::detect::survey::Survey;
 use crate::restore::rect::{flat, flat_mut};
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 /// How far apart the medians lie whose own median is the background: far enough to see round a grain of dust.
 const BACKGROUND_SPACING: usize = 4;

@@ -1,6 +1,6 @@
 //! A cheap look at a tile, which spares the network most of a large picture.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::restore::detect::stencil::{blocks, ring, sorted};
 use crate::restore::detect::survey::Survey;
 use crate::restore::rect::{Rect, flat};
-use crate::simd::{self, load};
+use crate::simd::{self, dispatch, load};
 
 /// Beyond a cluster or a soft dot, and of the same colour in a mosaic.
 const RADIUS: usize = 4;

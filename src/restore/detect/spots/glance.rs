@@ -1,12 +1,12 @@
 //! Sorts the samples that stand out sharply into the stark, which a rule can judge, and the doubtful.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::restore::detect::finder::Search;
 use crate::restore::detect::stencil::{padded, ring, sorted, vectors_inside};
 use crate::restore::rect::Rect;
-use crate::simd::{self, load};
+use crate::simd::{self, dispatch, load};
 
 /// The radius of a ring that goes round a cluster or a soft dot.
 const FAR: usize = 4;

@@ -4,7 +4,6 @@
 //! with far more white than the noise explains is one where the picture is white. The picture is its own training set,
 //! and one without true black or white gives no context that is kept.
 
-use fearless_simd::dispatch;
 use ndarray::{Array2, Array3, s};
 use rayon::prelude::*;
 
@@ -15,6 +14,7 @@ use crate::restore::Stage;
 use crate::restore::channels::Channels;
 use crate::restore::detect::finder::Search;
 use crate::restore::rect::{bands, flat, flat_mut};
+use crate::simd::dispatch;
 use crate::{Result, simd};
 
 /// The odds on a sample being true that it takes to keep it, and how they rise as its neighbours get less like it.

@@ -4,7 +4,6 @@
 //! with a chance of at least p. So one context in which the level is rare refutes the noise. For small print that is
 //! the plain paper, for a dither the place beside another dot, and for a frame of few photons the inside of a cell.
 
-use fearless_simd::dispatch;
 use ndarray::Array3;
 use rayon::prelude::*;
 
@@ -16,7 +15,7 @@ use crate::restore::detect::impulses::{CELL_SIDE, SAMPLES};
 use crate::restore::detect::stencil::with_neighbours;
 use crate::restore::detect::survey::Survey;
 use crate::restore::rect::flat;
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 /// So many impulses that have passed these tests are proof.
 const PROOF: u32 = 8;

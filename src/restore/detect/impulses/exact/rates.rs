@@ -3,7 +3,6 @@
 //! Noise does not depend on what surrounds it, and the picture does. So how often a sample is white where its
 //! neighbours are far from white is the rate of salt, whatever the picture shows.
 
-use fearless_simd::dispatch;
 use ndarray::Array3;
 use rayon::prelude::*;
 
@@ -13,7 +12,7 @@ use crate::restore::detect::impulses::{CELL_SIDE, SAMPLES};
 use crate::restore::detect::stencil::with_neighbours;
 use crate::restore::detect::survey::Survey;
 use crate::restore::rect::flat;
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 /// Fewer lone samples at a level than this may be the picture's own.
 const FEWEST_IMPULSES: u32 = 4;

@@ -1,6 +1,6 @@
 //! The rounds in which the posterior of each sample of a tile is worked out.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::{Array3, s};
 
@@ -9,7 +9,7 @@ use super::distribution::ImpulseModel;
 use crate::restore::fill::fill;
 use crate::restore::rect::{Rect, flat, flat_mut};
 use crate::restore::refine::{Doubts, Expectation, Pass, Worker};
-use crate::simd;
+use crate::simd::{self, dispatch};
 
 /// The two explanations of a sample, as they hold for the whole image.
 pub(super) struct Mixture {
