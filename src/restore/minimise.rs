@@ -96,9 +96,7 @@ impl Minimisation<'_> {
         } else {
             pieces.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?
         };
-        // A piece that serves several regions counts in one of them.
-        let is_own = |[row, column]: [usize; 2]| job.region.rows.contains(&row) && job.region.columns.contains(&column);
-        let own = solved.iter().zip(&pieces).filter(|(_, piece)| is_own(piece.core.corner()));
+        let own = solved.iter().zip(&pieces).filter(|(_, piece)| self.is_own(piece));
         let mut outcome = own.fold(Outcome::NOTHING_TO_DO, |all, ((outcome, _), _)| all.and(outcome));
         if let Some(clean) = self.clean {
             job.watch.share_out(1);
@@ -108,6 +106,12 @@ impl Minimisation<'_> {
             });
         }
         Ok(outcome)
+    }
+
+    /// A piece that serves several regions counts in only one of them.
+    fn is_own(&self, piece: &Piece<'_>) -> bool {
+        let [row, column] = piece.core.corner();
+        self.job.region.rows.contains(&row) && self.job.region.columns.contains(&column)
     }
 
     fn channels(&self) -> Vec<Piece<'_>> {
@@ -167,7 +171,7 @@ impl Minimisation<'_> {
             watch.aside(|| Scorer::new(&clean, self.job.unknown, &piece.core))
         });
         let start = preconditioner.iter().fold(self.start(piece, grid), |u, own| own.variables(u));
-        let (mut steps, mut seconds, mut resumed) = (Vec::new(), 0.0, Instant::now());
+        let (mut steps, mut seconds, mut resumed, mut objective) = (Vec::new(), 0.0, Instant::now(), 0.0);
         let solution =
             minimize_observed(functional.as_mut(), start, &options.method, &limits, &mut |iterate: &Iterate<
                 '_,
@@ -183,6 +187,10 @@ impl Minimisation<'_> {
                         gradient_square: iterate.gradient_norm.powi(2),
                         error,
                     });
+                }
+                if self.is_own(piece) {
+                    watch.objective_changed(iterate.iteration, iterate.objective - objective);
+                    objective = iterate.objective;
                 }
                 watch.offer_preview(canvas, || paint(iterate.x));
                 let verdict = report(iterate.iteration).map_or(ControlFlow::Break(()), ControlFlow::Continue);

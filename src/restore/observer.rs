@@ -18,6 +18,10 @@ pub trait Observer: Sync {
 
     /// Receives the picture so far.
     fn preview(&self, _image: &Image) {}
+
+    /// Hears by how much an iteration changed the functional H of one channel or tile. Iteration 0 gives the value
+    /// that it starts from, so the changes of all calls up to some iteration add up to H of the whole image there.
+    fn objective_changed(&self, _iteration: usize, _change: f64) {}
 }
 
 /// Watches nothing.

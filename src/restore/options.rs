@@ -197,6 +197,8 @@ pub struct Options {
     pub size: Option<usize>,
     /// Whether the image is a raw mosaic, whose colours must not mix. The `paper` preset ignores it.
     pub mosaic: Mosaic,
+    /// A sample value that marks places without data. They stay as they are, and nothing is estimated from them.
+    pub nodata: Option<f64>,
     /// Which impulses are removed.
     pub polarity: Polarity,
     /// From 0 (only the plainest impulses) to 1 (anything doubtful). The adaptive median ignores it.
@@ -230,6 +232,7 @@ impl Default for Options {
             faults: Faults::default(),
             size: None,
             mosaic: Mosaic::default(),
+            nodata: None,
             polarity: Polarity::default(),
             sensitivity: 0.5,
             largest_window: 39,

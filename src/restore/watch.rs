@@ -34,6 +34,10 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
+    pub fn objective_changed(&self, iteration: usize, change: f64) {
+        self.observer.objective_changed(iteration, change);
+    }
+
     /// The furthest that the work has been reported to have come.
     pub fn fraction(&self) -> f32 {
         f32::from_bits(self.furthest.load(Relaxed))

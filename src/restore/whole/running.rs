@@ -52,4 +52,8 @@ impl Observer for PartObserver<'_> {
     fn preview(&self, image: &Image) {
         self.observer.preview(image);
     }
+
+    fn objective_changed(&self, iteration: usize, change: f64) {
+        self.observer.objective_changed(iteration, change);
+    }
 }
