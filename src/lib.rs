@@ -20,8 +20,10 @@
 //! | to | see |
 //! |---|---|
 //! | pick a preset, a detector or a method | [`Options`] |
+//! | find the suspect samples, or estimate samples of your own choice | [`detect`], [`inpaint`] |
+//! | work on arrays, or with the `image` crate | the conversions of [`Image`] and [`Mask`] |
 //! | show progress and previews, or cancel | [`restore_observed`] |
-//! | change G by hand, and mend only what that touches | [`Retouching`] |
+//! | change G by hand, and redo only what that touches | [`Retouching`] |
 //! | read and write files of several pages | [`Document`] |
 //! | make a bad-pixel map | [`BadPixels`] |
 //! | work through folders | [`Batch`] |
@@ -64,8 +66,9 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Observer, Options, Polarity, Preset,
-    Progress, Report, Restored, Retouching, Stage, Verdict, restore, restore_observed,
+    Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Observer, Options, Polarity,
+    Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
+    restore_observed,
 };
 
 pub use map::BadPixels;

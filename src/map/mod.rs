@@ -75,13 +75,13 @@ impl BadPixels {
         let faults = if options.faults.is_auto() { options.faults.with(FaultKind::Spots) } else { options.faults };
         let options =
             Options { faults, mosaic, preset: Preset::default(), grain: Default::default(), ..options.clone() };
-        let found = detect(&mean, &options, &())?;
+        let found = detect(&mean, &options)?;
         frozen.marked &= &!&found.mask.marked;
         let count = frozen.whole_pixels().count();
         let stuck =
             (count > 0).then(|| FaultCount { kind: FaultKind::Spots, count, samples: frozen.count(), removed: true });
         let mask = Mask { marked: found.mask.marked | frozen.marked };
-        Ok(Self { mask, frames, faults: FaultCount::totals(found.faults.into_iter().chain(stuck)) })
+        Ok(Self { mask, frames, faults: FaultCount::totals(found.report.faults.into_iter().chain(stuck)) })
     }
 
     /// What the map holds, as in "25 hot pixels or spots and a bad line in 16 frames".

@@ -1,54 +1,77 @@
-//! Restores an image: finds the suspects G, minimises a functional over them, and refines the result.
+//! Restores an image: finds G, the set of samples that are suspect, and estimates those anew from the others.
+//!
+//! The files beside this one hold the public types. Each folder uses only those above it:
+//!
+//! - `tiling` cuts pictures into rectangles, reads them, and reports progress.
+//! - `stats` measures: quantiles, levels, noise and connected components.
+//! - `prepare` turns any image into plain grey or RGB pictures in which every sample is data.
+//! - `patches` predicts samples from similar patches nearby.
+//! - `detect` finds G.
+//! - `inpaint` estimates the samples of G, and assembles the result.
+//! - `retouch` lets the user change G, and redoes only what that touches.
 
-mod anchor;
-mod canvas;
-mod channels;
-mod detect;
 mod faults;
-mod fill;
-mod functional;
-mod grain;
-mod holes;
-mod job;
-mod median;
-mod mend;
-mod minimise;
 mod observer;
 mod options;
-mod plan;
-mod rect;
-mod refine;
+mod preset;
 mod report;
-mod snap;
-#[cfg(test)]
-mod tests;
-mod tiles;
-mod trace;
-mod watch;
-mod whole;
 
+mod tiling;
+
+mod stats;
+
+mod prepare;
+
+mod patches;
+
+mod detect;
+
+mod inpaint;
+
+mod retouch;
+
+pub use detect::{Detection, Suspects};
 pub use faults::{FaultCount, FaultKind, Faults};
-pub(crate) use median::median_filter;
 pub use observer::{Observer, Progress, Stage};
-pub use options::{Detector, Grain, Mosaic, Options, Polarity, Preset};
-pub(crate) use report::TracePoint;
+pub use options::{Detector, Grain, Mosaic, Options, Polarity};
+pub use preset::Preset;
 pub use report::{Finding, Impulses, Report, Restored};
-pub(crate) use whole::{Detection, adaptive_median, channels_without_numbers, detect, mend};
-pub use whole::{Retouching, Verdict};
+pub use retouch::{Retouching, Verdict};
+pub(crate) use {detect::adaptive_median, prepare::channels_without_numbers, report::TracePoint, stats::median_filter};
 #[cfg(feature = "gui")]
 pub(crate) use {
-    rect::Rect as Region,
-    whole::{Fate, Repair, Repairs},
+    retouch::{Fate, Repair, Repairs},
+    tiling::Rect as Region,
 };
 
 use crate::{Image, Result};
 
-/// Restores `image`. What its file marks as no data stays as it is, and so does a channel that is all NaN.
+/// Restores `image`, by [`detect`] and then [`inpaint`]. Samples that are no data stay as they are.
 ///
 /// # Errors
-/// If a setting is out of range, a mask has another size than the image, or there is too little memory.
+/// If a setting is out of range, a mask does not suit the image, or there is too little memory.
 pub fn restore(image: &Image, options: &Options) -> Result<Restored> {
-    restore_observed(image, options, &())
+    inpaint(image, detect(image, options)?, options)
+}
+
+/// Finds G, the set of samples that are suspect, and changes nothing.
+///
+/// # Errors
+/// As [`restore`].
+pub fn detect(image: &Image, options: &Options) -> Result<Detection> {
+    detect_observed(image, options, &())
+}
+
+/// Estimates the `suspects` of `image` from its other samples. They are a [`&Mask`](crate::Mask) or a [`Detection`].
+///
+/// # Errors
+/// As [`restore`].
+pub fn inpaint<'a>(image: &Image, suspects: impl Into<Suspects<'a>>, options: &Options) -> Result<Restored> {
+    let detection = match suspects.into() {
+        Suspects::Detected(detection) => *detection,
+        Suspects::Marked(mask) => detect(image, &Options { mask: Some(mask.clone()), ..options.clone() })?,
+    };
+    inpaint_observed(image, detection, options, &(), None)
 }
 
 /// Restores `image`, with progress, previews and cancellation.
@@ -56,10 +79,33 @@ pub fn restore(image: &Image, options: &Options) -> Result<Restored> {
 /// # Errors
 /// As [`restore`], and [`Error::Cancelled`](crate::Error::Cancelled) if the observer asks to stop.
 pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Restored> {
-    mend(image, detect(image, options, observer)?, options, observer, None)
+    inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None)
 }
 
-/// Reports what [`restore`] would find, and mends nothing.
+pub(crate) fn detect_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
+    let parts = prepare::Parts::of(image, options)?;
+    let strokes = retouch::Stroke::from_options(image, options)?;
+    let mut detection = detect::find_suspects(&parts, observer)?;
+    strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
+    Ok(detection)
+}
+
+/// Given the `clean` image, the result also has a trace of the minimisation, scored against that image.
+pub(crate) fn inpaint_observed(
+    image: &Image,
+    detection: Detection,
+    options: &Options,
+    observer: &dyn Observer,
+    clean: Option<&Image>,
+) -> Result<Restored> {
+    let parts = prepare::Parts::of(image, options)?;
+    let (plans, mut record) = inpaint::plan(&parts, &detection, clean)?;
+    let (everywhere, bar) = (tiling::Rect::all_of(image), tiling::ProgressBar::new(observer));
+    let image = inpaint::in_region(&parts, &detection, &plans, &everywhere, &bar, &mut record)?;
+    Ok(record.assemble(image, detection.mask))
+}
+
+/// Reports what [`restore`] would find.
 pub(crate) fn examine(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Report> {
-    Ok(detect(image, options, observer)?.report(image, options))
+    Ok(detect_observed(image, options, observer)?.report)
 }

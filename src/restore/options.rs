@@ -8,58 +8,9 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::Faults;
-use super::grain::Disturbance;
+use super::{Faults, Preset};
 use crate::optimize::Method;
 use crate::{Error, Mask, Result};
-
-/// How much work goes into the picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Preset {
-    /// The published two-phase model, for comparing methods.
-    Paper,
-    /// A curvature functional with the colour channels coupled.
-    Fast,
-    /// Fast, then a short patch regression that brings back texture.
-    #[default]
-    Balanced,
-    /// Fast, then a long patch regression: the best picture.
-    Best,
-}
-
-impl Preset {
-    /// The α of this preset's functional, unless the options give one.
-    pub(crate) fn alpha(self) -> f64 {
-        if self == Self::Paper { 1.0 } else { 100.0 }
-    }
-
-    /// The tolerance, unless the options give one.
-    pub(crate) fn tolerance(self) -> f64 {
-        match self {
-            Self::Paper => 1e-6,
-            Self::Fast => 6e-3,
-            // Patch regression needs no more than a fair start.
-            Self::Balanced | Self::Best => 2e-2,
-        }
-    }
-
-    /// The iteration limit, unless the options give one.
-    pub(crate) fn max_iterations(self) -> usize {
-        if self == Self::Paper { 5000 } else { 200 }
-    }
-
-    /// Whether it has the patch regression that removes grain.
-    pub(crate) fn removes_grain(self) -> bool {
-        matches!(self, Self::Balanced | Self::Best)
-    }
-
-    /// About how many iterations a photograph takes, for the progress bar.
-    pub(super) fn usual_iterations(self) -> f32 {
-        if self == Self::Paper { 300.0 } else { 25.0 }
-    }
-}
 
 /// How the suspect samples G are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
@@ -129,13 +80,6 @@ pub enum Grain {
     Auto,
     /// It has this standard deviation, in the image's own sample values.
     Deviation(f64),
-}
-
-impl Grain {
-    pub(super) fn disturbance(self, strength: f64) -> Option<Disturbance> {
-        let deviation = if let Self::Deviation(deviation) = self { Some(deviation as f32) } else { None };
-        (self != Self::Off).then_some(Disturbance::Grain { deviation, strength: strength as f32 })
-    }
 }
 
 impl FromStr for Grain {
@@ -249,6 +193,15 @@ impl Default for Options {
 impl Options {
     pub(crate) const SIZES: std::ops::RangeInclusive<usize> = 1..=200;
     pub(crate) const GRAIN_STRENGTHS: std::ops::RangeInclusive<f64> = 0.1..=4.0;
+
+    /// The detector that is to run. It is `Auto` only if that stands for all the finders.
+    pub(super) fn chosen_detector(&self) -> Detector {
+        match self.detector {
+            _ if self.mask.is_some() => Detector::Mask,
+            Detector::Auto if self.preset.settings().adaptive_median => Detector::Amf,
+            named => named,
+        }
+    }
 
     /// Refuses settings that no image could be restored with.
     pub(crate) fn validate(&self) -> Result<()> {

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Detector, FaultCount, FaultKind, Faults, Preset};
+use super::{Detector, FaultCount, FaultKind, Faults, Options, Preset};
 use crate::optimize::Stop;
+use crate::timing::Times;
 use crate::{Image, Mask};
 
 /// A restored image, and how it came about.
@@ -58,6 +59,31 @@ pub struct Report {
 }
 
 impl Report {
+    /// Before any work has been done.
+    pub(super) fn new(options: &Options, detector: Detector, noise: Finding) -> Self {
+        Self {
+            preset: options.preset,
+            detector,
+            noise,
+            faults: Vec::new(),
+            grain: None,
+            method: options.method.id().to_owned(),
+            candidates: 0,
+            iterations: 0,
+            evaluations: 0,
+            restarts: 0,
+            objective: 0.0,
+            stop: Stop::Converged,
+            wall_seconds: 0.0,
+            cpu_seconds: 0.0,
+        }
+    }
+
+    pub(super) fn add_times(&mut self, times: Times) {
+        self.wall_seconds += times.wall_seconds;
+        self.cpu_seconds += times.cpu_seconds;
+    }
+
     /// What was removed, as in "25 hot pixels or spots and 2 bad lines".
     pub(crate) fn found(&self) -> String {
         // Beside larger faults the density is theirs too, and the impulses are better counted.

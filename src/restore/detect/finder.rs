@@ -1,40 +1,45 @@
 //! What every finder is given, and what it gives back.
+//!
+//! A finder has two entry points. `find` asks whether the picture has its kind of fault at all, and stops as soon as
+//! it sees that there is no evidence. `find_all` takes that for granted, and marks whatever could be such a fault.
 
 use ndarray::Array3;
 
-use super::Settled;
 use super::survey::Survey;
-pub(super) use crate::raster::count_marked;
-use crate::restore::watch::Watch;
-use crate::{Detector, FaultKind, Impulses, Options, Result};
+use crate::raster::{Levels, count_marked};
+use crate::restore::tiling::{Rect, Watch};
+use crate::{Detector, FaultKind, Image, Impulses, Mosaic, Options, Polarity};
 
-/// Looks for one kind of fault, knowing what the finders before it have found.
-pub(super) type Finder = fn(&Search<'_>, &[Found]) -> Result<Option<Found>>;
-
-pub(super) struct Search<'a> {
+/// A picture, and the user's settings for searching it.
+pub struct Search<'a> {
     pub survey: Survey<'a>,
-    pub options: &'a Options,
+    /// The widest fault, in pixels.
+    pub size: Option<usize>,
+    pub polarity: Polarity,
+    pub sensitivity: f32,
+    pub mosaic: Mosaic,
     pub watch: &'a Watch<'a>,
 }
 
-impl Search<'_> {
-    pub fn names(&self, kind: FaultKind) -> bool {
-        self.options.faults.names(kind)
+impl<'a> Search<'a> {
+    pub fn new(picture: &'a Image, options: &Options, watch: &'a Watch<'a>) -> Self {
+        let &Options { size, polarity, sensitivity, mosaic, .. } = options;
+        Self { survey: Survey::new(picture, mosaic), size, polarity, sensitivity: sensitivity as f32, mosaic, watch }
     }
 
     /// What the sensitivity multiplies the odds of a fault by, in every finder.
     pub fn odds_factor(&self) -> f32 {
-        (8.0 * (self.options.sensitivity as f32 - 0.5)).exp()
+        (8.0 * (self.sensitivity - 0.5)).exp()
     }
 
-    /// The same for a rule that has a limit in place of odds: from a half to 2.
+    /// The factor by which the sensitivity eases a limit, for rules that have no odds: from a half to 2.
     pub fn leniency(&self) -> f32 {
-        4_f32.powf(self.options.sensitivity as f32 - 0.5)
+        4_f32.powf(self.sensitivity - 0.5)
     }
 
     /// Whether the polarity allows for faults that are brighter than the picture, or for those that are darker.
     pub fn wants(&self, bright: bool) -> bool {
-        self.options.polarity.dark_and_bright()[usize::from(bright)]
+        self.polarity.dark_and_bright()[usize::from(bright)]
     }
 
     /// The empty set of samples. It takes no memory until it is written to.
@@ -45,8 +50,8 @@ impl Search<'_> {
 
 /// How strongly the picture shows that marks are faults.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Evidence {
-    /// They behave as the picture's own detail does, and are not worth a word.
+pub enum Evidence {
+    /// They behave as the picture's own detail does, and are not worth reporting.
     None,
     /// They look like faults, but may be detail.
     Doubtful,
@@ -55,19 +60,28 @@ pub(super) enum Evidence {
 }
 
 /// The faults of one kind.
-pub(super) struct Found {
+pub struct Found {
     pub kind: FaultKind,
     pub evidence: Evidence,
     /// In the shape of the survey's picture.
     pub samples: Array3<bool>,
     /// How many faults a person would count.
     pub count: usize,
-    /// What the report calls them, and the detector.
-    pub label: (Impulses, Detector),
     /// The share of samples that were hit, if there is a better estimate than the share that was found.
     pub density: Option<f32>,
-    /// Samples whose values the finder has worked out already. They join G.
-    pub settled: Option<Settled>,
+    pub remedy: Remedy,
+    /// What the report calls the faults, and what it calls the finder.
+    pub label: (Impulses, Detector),
+}
+
+/// What it takes to repair some faults.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Remedy {
+    Inpaint,
+    /// Compression or resizing has spread them, so the samples around them may need denoising too.
+    InpaintAndDering,
+    /// Each is at the wrong one of a page's two levels.
+    Flip(Levels),
 }
 
 impl Found {
@@ -79,15 +93,33 @@ impl Found {
             FaultKind::Specks => Impulses::Specks,
             FaultKind::Dust => Impulses::Dust,
         };
-        Self { kind, evidence, samples, count, label: (noise, Detector::Outlier), density: None, settled: None }
+        Self {
+            kind,
+            evidence,
+            samples,
+            count,
+            density: None,
+            remedy: Remedy::Inpaint,
+            label: (noise, Detector::Outlier),
+        }
+    }
+
+    /// Impulses, of which every sample counts as one.
+    pub fn impulses(evidence: Evidence, samples: Array3<bool>) -> Self {
+        let count = count_marked(&samples);
+        Self::new(FaultKind::Impulses, evidence, samples, count)
+    }
+
+    pub fn is_proven(&self) -> bool {
+        self.evidence == Evidence::BeyondDoubt
     }
 
     pub fn sample_count(&self) -> usize {
         count_marked(&self.samples)
     }
 
-    /// The share of all samples that it holds.
-    pub fn share(&self) -> f32 {
-        self.sample_count() as f32 / self.samples.len() as f32
+    /// Whether it has any sample in `rect`.
+    pub fn touches(&self, rect: &Rect) -> bool {
+        rect.of(self.samples.view()).iter().any(|&marked| marked)
     }
 }

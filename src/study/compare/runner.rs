@@ -86,7 +86,7 @@ impl<'a> Arena<'a> {
     fn new(experiment: &'a Experiment, case: &'a Case, observer: &dyn Observer) -> Result<Self> {
         let detect = |&preset: &Preset| {
             let (options, start) = (experiment.options_for(preset, &Method::default()), Instant::now());
-            let detection = restore::detect(&case.noisy, &options, observer)?;
+            let detection = restore::detect_observed(&case.noisy, &options, observer)?;
             let seconds = start.elapsed().as_secs_f64();
             Ok(Suspects { preset, mask: Arc::new(detection.mask.clone()), detection, seconds })
         };
@@ -107,7 +107,7 @@ impl<'a> Arena<'a> {
             Contender::AdaptiveMedian => self.filter(entrant.clone(), |noisy| {
                 Ok(restore::adaptive_median(noisy, self.experiment.options.largest_window))
             }),
-            Contender::Restoration { preset, method } => self.mend(entrant.clone(), *preset, method, observer),
+            Contender::Restoration { preset, method } => self.inpaint(entrant.clone(), *preset, method, observer),
         }?;
         run.scores = self.case.reference.as_ref().map(|reference| score(reference, &run.image)).transpose()?;
         Ok(run)
@@ -115,7 +115,7 @@ impl<'a> Arena<'a> {
 
     /// A window too small for the density would make the baseline a straw man. The curve fits the best on photographs.
     fn median_window(&self) -> usize {
-        let density = self.case.density.unwrap_or(self.suspects[0].detection.finding.density);
+        let density = self.case.density.unwrap_or(self.suspects[0].detection.report.noise.density);
         let suited = (3..25).step_by(2).find(|&side| side as f64 * (1.0 - density).powf(1.15) > 2.65).unwrap_or(25);
         self.experiment.median_window.unwrap_or(suited)
     }
@@ -135,13 +135,14 @@ impl<'a> Arena<'a> {
         })
     }
 
-    fn mend(&self, entrant: Entrant, preset: Preset, method: &Method, observer: &dyn Observer) -> Result<Run> {
+    fn inpaint(&self, entrant: Entrant, preset: Preset, method: &Method, observer: &dyn Observer) -> Result<Run> {
         let suspects = self.suspects.iter().find(|found| found.preset == preset).expect("each preset has its G");
         let Case { noisy, reference, .. } = self.case;
         // H and its gradient are traced only along with a PSNR, so without a reference any image must do.
         let trace_against = reference.as_deref().unwrap_or(noisy);
         let options = self.experiment.options_for(preset, method);
-        let restored = restore::mend(noisy, suspects.detection.clone(), &options, observer, Some(trace_against))?;
+        let restored =
+            restore::inpaint_observed(noisy, suspects.detection.clone(), &options, observer, Some(trace_against))?;
         Ok(Run {
             entrant,
             image: Arc::new(restored.image),

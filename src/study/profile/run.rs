@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::suite::Case;
 use super::{Profile, Run, Suite};
 use crate::optimize::{Limits, Method, Stop};
-use crate::restore::{detect, mend};
+use crate::restore::{detect_observed, inpaint_observed};
 use crate::study::{Outcome, Problem};
 use crate::timing::timed;
 use crate::{Error, Image, Observer, Options, Preset, Progress, Result, Stage};
@@ -132,11 +132,11 @@ fn restore<'a>(
         threads: Some(NonZeroUsize::MIN),
         ..Options::default()
     };
-    let detection = detect(noisy, &options, &place(0))?;
+    let detection = detect_observed(noisy, &options, &place(0))?;
     let (mut candidates, mut outcomes) = (0, Vec::new());
     for (index, method) in methods.iter().enumerate() {
         options.method = method.clone();
-        let report = mend(noisy, detection.clone(), &options, &place(index), None)?.report;
+        let report = inpaint_observed(noisy, detection.clone(), &options, &place(index), None)?.report;
         let crate::Report { objective, iterations, evaluations, restarts, stop, cpu_seconds, .. } = report;
         let gradient_norm = f64::NAN;
         outcomes.push(Outcome { objective, gradient_norm, iterations, evaluations, restarts, stop, cpu_seconds });

@@ -11,7 +11,7 @@ use crate::app::services::notices::list_losses;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
 use crate::raster::{JpegQuality, Writer};
-use crate::restore::detect;
+use crate::restore::detect_observed;
 use crate::{Image, Loss, Observer, Overwrite, Progress, Result, output, restore_observed};
 
 /// What is saved.
@@ -77,7 +77,9 @@ fn save(
                 restore_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.image
             }
             (Product::Noisy, _) => Image::clone(&*inputs.source.noisy()?),
-            (Product::Mask, _) => detect(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.mask.to_image(),
+            (Product::Mask, _) => {
+                detect_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.mask.to_image()
+            }
         };
         images.push(if chosen.purpose == Product::Mask { image } else { image.with_metadata_of(&inputs.source.image) });
     }

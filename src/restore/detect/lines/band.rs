@@ -4,34 +4,29 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
-use super::{FRAME, LEAST_SHARE, Line, SHORTEST};
-use crate::restore::channels::Channels;
+use super::thresholds::*;
 use crate::restore::detect::finder::{Evidence, Search};
 use crate::restore::detect::survey::Survey;
-use crate::restore::rect::{Rect, flat};
+use crate::restore::stats::median;
+use crate::restore::tiling::{Channels, Rect, flat};
 
-/// The log-likelihood ratio of a sample that lies beyond both sides, and of one that does not: nine in ten of a bad
-/// line's do, and three in ten of a good one's.
-const BEYOND: f32 = 1.1;
-const BETWEEN: f32 = -1.9;
-/// Of a sample that repeats the one before while its neighbours change, as on a dead or stuck line.
-const STUCK: f32 = 1.1;
-/// The log-odds that a bad line runs on to the border, where the sensor is read out.
-const TO_BORDER: f32 = 12.0;
-/// A line that begins inside the picture must show in most of its last so many samples, or it only comes near the border.
-const BORDER_END: usize = SHORTEST / 2;
-/// The log-odds against the sign turning, as it does where a stuck line's level or a wrong gain and offset cross the picture's.
-const TURN: f32 = 10.0;
-/// The most that the next lines may share of the residual. Optics leave them a quarter at the least.
-const SHOULDERS: f32 = 0.15;
-/// How many times the residual of the lines around it a bad line's must be.
-const OUTLIER: f32 = 2.5;
-/// To be proof, it must be this many times, or else the sign must hold for this share of the samples.
-const PLAIN_OUTLIER: f32 = 4.0;
-const STEADY: f32 = 0.95;
+/// A bad line, or several side by side.
+#[derive(Debug)]
+pub struct Line {
+    /// 0 for a row and 1 for a column.
+    pub axis: usize,
+    pub channel: usize,
+    pub across: Range<usize>,
+    pub along: Range<usize>,
+    /// How strongly the sign holds, as a log-likelihood ratio.
+    pub score: f32,
+    /// Whether it keeps one value from the border in, while its neighbours change.
+    pub stuck: bool,
+    pub evidence: Evidence,
+}
 
 /// Some adjacent rows or columns of one channel.
-pub(super) struct Strip {
+pub struct Strip {
     axis: usize,
     channel: usize,
     /// The place of the first, and how many the picture has.
@@ -42,7 +37,7 @@ pub(super) struct Strip {
 }
 
 /// The lines under examination, and three of their colour on each side, the nearest first.
-pub(super) struct Band<'a> {
+pub struct Band<'a> {
     axis: usize,
     channel: usize,
     across: Range<usize>,
@@ -102,10 +97,7 @@ impl Band<'_> {
         if along.len() < SHORTEST.max((LEAST_SHARE * length as f32) as usize) {
             return None;
         }
-        let typical = |value: &dyn Fn(usize) -> f32| {
-            let mut values: Vec<f32> = along.clone().map(value).collect();
-            *values.select_nth_unstable_by(along.len() / 2, f32::total_cmp).1
-        };
+        let typical = |value: &dyn Fn(usize) -> f32| median(along.clone().map(value));
         let [before, after] = &self.sides;
         let mean = |steps: usize, at: usize| before[steps][at].midpoint(after[steps][at]);
         let outwards = |value: &dyn Fn(usize) -> f32| typical(&|at| if bright[at] { value(at) } else { -value(at) });

@@ -1,48 +1,36 @@
-//! Rows and columns that are dead, stuck or off in gain, whole or in part.
+//! Lines: rows and columns that are dead, stuck or off in gain, whole or in part.
 //!
 //! A bad line differs from the lines on both sides in the same direction for long stretches, and through the picture's own
-//! edges. Unlike a wire or a spectral line it has no shoulders, since it never came through the optics. Unlike a chart's
-//! rule it crosses a picture that has grain.
+//! edges. Viterbi's algorithm (1967) finds the likeliest such stretch. Unlike a wire or a spectral line, it does not spill
+//! into the next lines (it has no shoulders), since it never came through the optics. Unlike a chart's rule, it crosses a
+//! picture that has noise.
 
 mod band;
 mod screen;
-
-use std::ops::Range;
+mod thresholds;
 
 use ndarray::s;
 use rayon::prelude::*;
 
 use super::finder::{Evidence, Found, Search};
-use crate::{FaultKind, Result};
-use band::Strip;
+use crate::FaultKind;
+use band::{Line, Strip};
+use thresholds::WIDEST;
 
-/// The most adjacent lines that are taken for one fault.
-const WIDEST: usize = 3;
-/// The fewest samples of a bad line, and the least share of the whole line.
-const SHORTEST: usize = 48;
-const LEAST_SHARE: f32 = 0.2;
-/// Lines this near the border are the picture's frame.
-const FRAME: usize = 4;
-
-/// A bad line, or several side by side.
-#[derive(Debug)]
-struct Line {
-    /// 0 for a row and 1 for a column.
-    axis: usize,
-    channel: usize,
-    across: Range<usize>,
-    along: Range<usize>,
-    /// How strongly the sign holds, as a log-likelihood ratio.
-    score: f32,
-    /// Whether it keeps one value from the border in, while its neighbours change.
-    stuck: bool,
-    evidence: Evidence,
+pub fn find(search: &Search<'_>) -> Option<Found> {
+    // A sensor that has one bad line for certain is likely to have more.
+    marked(search, |line, best| line.evidence > Evidence::None || (line.stuck && best == Evidence::BeyondDoubt))
 }
 
-pub(super) fn find(search: &Search<'_>, _: &[Found]) -> Result<Option<Found>> {
+pub fn find_all(search: &Search<'_>) -> Option<Found> {
+    marked(search, |_, _| true)
+}
+
+/// The lines that `counts` accepts, given each and the evidence for the best of them.
+fn marked(search: &Search<'_>, counts: fn(&Line, Evidence) -> bool) -> Option<Found> {
     let survey = &search.survey;
     if survey.two_level {
-        return Ok(None);
+        return None;
     }
     // A mosaic's adjacent lines have other colours, and are each looked at alone.
     let widest = if survey.mosaic { 1 } else { WIDEST };
@@ -53,15 +41,9 @@ pub(super) fn find(search: &Search<'_>, _: &[Found]) -> Result<Option<Found>> {
         lines.max_by(|a, b| (a.score * a.across.len() as f32).total_cmp(&(b.score * b.across.len() as f32)))
     };
     let mut lines: Vec<Line> = screen::candidates(survey).into_par_iter().filter_map(examine).collect();
-    let evidence = match lines.iter().map(|line| line.evidence).max() {
-        None => return Ok(None),
-        Some(evidence) if is_grid(&lines) => evidence.min(Evidence::Doubtful),
-        Some(evidence) => evidence,
-    };
-    // A sensor that has one bad line for certain is likely to have more.
-    if !search.names(FaultKind::Lines) {
-        lines.retain(|line| line.evidence > Evidence::None || (line.stuck && evidence == Evidence::BeyondDoubt));
-    }
+    let best = lines.iter().map(|line| line.evidence).max()?;
+    let evidence = if is_grid(&lines) { best.min(Evidence::Doubtful) } else { best };
+    lines.retain(|line| counts(line, evidence));
     let mut samples = search.no_samples();
     for line in &lines {
         let (rows, columns) = if line.axis == 0 { (&line.across, &line.along) } else { (&line.along, &line.across) };
@@ -74,7 +56,7 @@ pub(super) fn find(search: &Search<'_>, _: &[Found]) -> Result<Option<Found>> {
         }
     }
     let count = (0..2).map(|axis| places(&lines, axis).len()).sum();
-    Ok(Some(Found::new(FaultKind::Lines, evidence, samples, count)))
+    Some(Found::new(FaultKind::Lines, evidence, samples, count))
 }
 
 /// Where the lines of one direction lie, in order and each once.

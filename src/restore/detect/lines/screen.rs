@@ -2,18 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::{FRAME, LEAST_SHARE, SHORTEST, WIDEST};
+use super::thresholds::{FRAME, LEANING, LEAST_SHARE, SHORTEST, WIDEST};
 use crate::restore::detect::survey::Survey;
-use crate::restore::rect::{Rect, flat};
+use crate::restore::tiling::{Rect, flat};
 
 /// Each line is compared with those this far away, which are beyond a fault and of its own colour in a mosaic.
 const APART: usize = 2;
 const CELL_SIDE: usize = 64;
-/// The share of a stretch that must lie above both sides, less the share below both, or the reverse.
-const LEANING: f32 = 0.5;
 
 /// The axis, the channel and the place of each line that leans for long enough.
-pub(super) fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
+pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
     let (channels, height, width) = survey.picture.shape();
     let (size, spacing) = ([height, width], survey.spacing());
     if height.min(width) <= 2 * FRAME * spacing {

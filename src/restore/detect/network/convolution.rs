@@ -7,7 +7,7 @@ use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 
-use crate::restore::rect::{flat, flat_mut};
+use crate::restore::tiling::{flat, flat_mut};
 use crate::simd::dispatch;
 
 /// Outputs are worked out this many at a time, for this many pixels, which fills AVX2's registers.
@@ -27,14 +27,14 @@ const OF_KERNEL: [[f32; 3]; 6] = [
 const BAND: usize = 12;
 
 /// Indexed by (row, column, feature). The features come in multiples of 16.
-pub(super) type Features = Array3<f32>;
+pub type Features = Array3<f32>;
 
 type Block = [f32; LANES];
 /// For each group of outputs, its weights in the order that the inputs are read in.
 type Weights = Vec<Vec<Block>>;
 
 /// Of side 3 it pads with zeros, and of side 2 it halves the size.
-pub(super) struct Convolution {
+pub struct Convolution {
     side: usize,
     /// By row, column and input; or for each of Winograd's products, by row and input.
     weights: Vec<Weights>,

@@ -6,18 +6,18 @@ use ndarray::Array3;
 
 use super::convolution::Features;
 use super::layers::INPUTS;
-use crate::restore::detect::stencil::{median_3x3, median_5x5};
 use crate::restore::detect::survey::Survey;
-use crate::restore::rect::{flat, flat_mut};
+use crate::restore::stats::{median_3x3, median_5x5};
+use crate::restore::tiling::{flat, flat_mut};
 use crate::simd::{self, dispatch};
 
 /// How far apart the medians lie whose own median is the background: far enough to see round a grain of dust.
 const BACKGROUND_SPACING: usize = 4;
 /// How far the inputs of a pixel reach.
-pub(super) const REACH: usize = BACKGROUND_SPACING + 4;
+pub const REACH: usize = BACKGROUND_SPACING + 4;
 
 /// Planes on the 0–255 scale, and their local medians.
-pub(super) struct Neighbourhoods {
+pub struct Neighbourhoods {
     pub samples: Array3<f32>,
     near: Array3<f32>,
     pub median: Array3<f32>,
@@ -43,28 +43,28 @@ impl Neighbourhoods {
     /// Four inputs for each of three channels, then four that they share. A grey picture is taken three times.
     #[simd]
     fn work_out<S: Simd>(&self, _: S, survey: &Survey<'_>, [height, width]: [usize; 2]) -> Features {
-        let ((channels, rows, stride), grain) = (self.samples.dim(), survey.grain());
+        let ((channels, rows, stride), noise) = (self.samples.dim(), survey.noise());
         let [least, greatest] =
             [survey.extremes.black, survey.extremes.white].map(|v| survey.picture.levels.on_scale(v));
         let mut inputs = Features::zeros((height, width, INPUTS));
-        let (mut planes, mut grains) = (vec![0.0; INPUTS * width], vec![0.0; width]);
+        let (mut planes, mut sigmas) = (vec![0.0; INPUTS * width], vec![0.0; width]);
         planes[15 * width..].fill(f32::from(channels > 1) - f32::from(survey.mosaic));
         for (y, pixels) in flat_mut(&mut inputs).chunks_mut(width * INPUTS).enumerate() {
-            let mut mean_grain = vec![0.0; width];
+            let mut mean_sigma = vec![0.0; width];
             planes[12 * width..13 * width].fill(0.0);
             for channel in 0..channels {
                 let start = (channel * rows + y + REACH) * stride + REACH;
                 let [samples, near, median, background] = [&self.samples, &self.near, &self.median, &self.background]
                     .map(|planes| &flat(planes)[start..][..width]);
-                for ((own, mean), &median) in grains.iter_mut().zip(&mut mean_grain).zip(median) {
-                    *own = grain.at(median);
+                for ((own, mean), &median) in sigmas.iter_mut().zip(&mut mean_sigma).zip(median) {
+                    *own = noise.sigma_at(median);
                     *mean += *own / channels as f32;
                 }
                 for (index, around) in [(0, near), (3, median), (6, background)] {
                     let residuals =
-                        planes[(index + channel) * width..].iter_mut().zip(samples).zip(around).zip(&grains);
-                    for (((input, sample), around), grain) in residuals {
-                        *input = compand((sample - around) / grain);
+                        planes[(index + channel) * width..].iter_mut().zip(samples).zip(around).zip(&sigmas);
+                    for (((input, sample), around), sigma) in residuals {
+                        *input = compand((sample - around) / sigma);
                     }
                 }
                 for (input, sample) in planes[(9 + channel) * width..].iter_mut().zip(samples) {
@@ -78,8 +78,8 @@ impl Neighbourhoods {
                 planes.copy_within(index / 3 * 3 * width..(index / 3 * 3 + 1) * width, index * width);
             }
             let (sizes, steps) = planes[13 * width..].split_at_mut(width);
-            for ((size, step), grain) in sizes.iter_mut().zip(steps).zip(mean_grain) {
-                (*size, *step) = (compand(grain) - 0.8, survey.step / 2.0 / grain);
+            for ((size, step), sigma) in sizes.iter_mut().zip(steps).zip(mean_sigma) {
+                (*size, *step) = (compand(sigma) - 0.8, survey.step / 2.0 / sigma);
             }
             for (index, plane) in planes.chunks(width).enumerate() {
                 pixels

@@ -7,23 +7,23 @@ use half::f16;
 use ndarray::{Axis, s};
 
 use super::convolution::{Convolution, Features};
-use crate::restore::rect::{flat, flat_mut};
+use crate::restore::tiling::{flat, flat_mut};
 
-pub(super) const INPUTS: usize = 16;
+pub const INPUTS: usize = 16;
 const OUTPUTS: usize = 8;
 const FINE: usize = 16;
 const MIDDLE: usize = 32;
 const COARSE: usize = 48;
 /// The sides of the input must be multiples of this.
-pub(super) const COARSEST_STRIDE: usize = 4;
+pub const COARSEST_STRIDE: usize = 4;
 
 /// Little-endian halves: for each layer its weights by row, column, input and output, and then its biases.
 const WEIGHTS: &[u8] = include_bytes!("../../../../assets/network.f16");
 
-pub(super) static NETWORK: LazyLock<Network> =
+pub static NETWORK: LazyLock<Network> =
     LazyLock::new(|| Network::read(&mut WEIGHTS.as_chunks().0.iter().map(|&pair| f16::from_le_bytes(pair).to_f32())));
 
-pub(super) struct Network {
+pub struct Network {
     fine_in: Convolution,
     to_middle: Convolution,
     middle_in: Convolution,

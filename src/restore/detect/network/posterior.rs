@@ -2,17 +2,18 @@
 
 use ndarray::{Array3, s};
 
+use super::reading::read;
 use crate::Result;
-use crate::restore::detect::components::{self, Component};
 use crate::restore::detect::finder::Search;
-use crate::restore::rect::Rect;
+use crate::restore::stats::components::{self, Component};
+use crate::restore::tiling::Rect;
 
 /// Log-odds are kept in a byte each, in steps of this size. Zero stands for samples that were not read.
 const STEP: f32 = 0.125;
 
-pub(in crate::restore::detect) struct Posterior(Array3<u8>);
+pub struct Posterior(Array3<u8>);
 
-pub(super) fn packed(logit: f32) -> u8 {
+pub fn packed(logit: f32) -> u8 {
     (128.0 + logit / STEP) as u8
 }
 
@@ -30,12 +31,12 @@ impl Posterior {
 
     /// Has the network look for outliers in `tiles`.
     pub fn read(&mut self, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
-        self.place(tiles, &super::read(search, tiles, |reading| reading.outliers(search))?);
+        self.place(tiles, &read(search, tiles, |reading| reading.outliers(search))?);
         Ok(())
     }
 
     /// Takes `samples` for faults beyond doubt.
-    pub fn settle(&mut self, samples: &[[usize; 3]]) {
+    pub fn take_for_certain(&mut self, samples: &[[usize; 3]]) {
         samples.iter().for_each(|&sample| self.0[sample] = u8::MAX);
     }
 

@@ -3,21 +3,13 @@
 use ndarray::{Array2, Array3, Axis, s};
 use rayon::prelude::*;
 
-use crate::restore::detect::components::Component;
+use super::thresholds::{FAINT, HALO, LEAST_PAPER, PAPER, STROKE_LENGTH};
 use crate::restore::detect::survey::Survey;
-use crate::restore::rect::{Rect, bands, flat, flat_mut};
+use crate::restore::stats::components::Component;
+use crate::restore::stats::without_tails;
+use crate::restore::tiling::{Rect, bands, flat, flat_mut};
 
-/// Samples within this share of the contrast from the paper's shade are paper.
-const PAPER: f32 = 0.15;
-/// In hundredths: the cover of a rim around a speck, and of a stroke too thin to count as ink.
-const HALO: u8 = 7;
-const FAINT: u8 = 20;
-/// The least share of a page that is paper.
-const LEAST_PAPER: f32 = 0.55;
-/// A letter is at least this many stroke widths long. A star, a cell or a blot is about as long as it is wide.
-const STROKE_LENGTH: f32 = 4.0;
-
-pub(super) struct Page {
+pub struct Page {
     pub ink: Array2<bool>,
     /// How much of each pixel ink covers, in hundredths.
     cover: Array2<u8>,
@@ -25,36 +17,27 @@ pub(super) struct Page {
 }
 
 impl Page {
-    /// `None` if the picture is not mostly of one shade, unless it is `said` to be a page.
-    pub fn read(survey: &Survey<'_>, said: bool) -> Option<Self> {
-        let shades = |rect: &Rect| {
-            let samples = survey.picture.read(rect, 0);
-            samples.sum_axis(Axis(0)) / samples.dim().0 as f32
-        };
-        let mut sample: Vec<f32> = survey.cells(8, 1 << 13).iter().flat_map(shades).collect();
-        sample.sort_unstable_by(f32::total_cmp);
-        let (paper, tail) = (sample[sample.len() / 2], sample.len() / 200);
-        let farther = |dark: f32, bright: f32| if bright - paper > paper - dark { bright } else { dark };
-        let mut ink = farther(sample[tail], sample[sample.len() - 1 - tail]);
-        let share_near = |shade: f32, reach: f32| {
-            sample.iter().filter(|&&own| (own - shade).abs() < reach).count() as f32 / sample.len() as f32
-        };
-        let mut is_page = share_near(paper, PAPER * (ink - paper).abs()) >= LEAST_PAPER;
-        if survey.two_level || (said && !is_page) {
-            // There may be too little ink to show in the sample.
-            let [least, greatest] =
-                [survey.extremes.black, survey.extremes.white].map(|v| survey.picture.levels.on_scale(v));
-            (ink, is_page) = (farther(least, greatest), survey.two_level);
-        }
+    /// `None` if the picture is not mostly of one shade.
+    pub fn read(survey: &Survey<'_>) -> Option<Self> {
+        let ([paper, ink], is_page) = paper_and_ink(survey);
         // Soft light marks on a dark ground are more often stars or fluorescence.
-        is_page &= survey.two_level || ink < paper;
-        if !(is_page || said) || ink == paper {
+        (is_page && (survey.two_level || ink < paper)).then(|| Self::between(survey, paper, ink))?
+    }
+
+    /// `None` only if the picture is all of one shade.
+    pub fn read_anyway(survey: &Survey<'_>) -> Option<Self> {
+        let ([paper, ink], _) = paper_and_ink(survey);
+        Self::between(survey, paper, ink)
+    }
+
+    fn between(survey: &Survey<'_>, paper: f32, ink: f32) -> Option<Self> {
+        if ink == paper {
             return None;
         }
         let (_, height, width) = survey.picture.shape();
         let mut cover = Array2::zeros((height, width));
         bands(flat_mut(&mut cover), width).for_each(|(band, cover)| {
-            for (cover, shade) in cover.iter_mut().zip(flat(&shades(&band))) {
+            for (cover, shade) in cover.iter_mut().zip(flat(&shades(survey, &band))) {
                 *cover = (100.0 * (shade - paper) / (ink - paper)) as u8;
             }
         });
@@ -112,7 +95,7 @@ impl Page {
         let bounds = Rect::whole(self.ink.nrows(), self.ink.ncols());
         let Rect { rows, columns } = speck.bounds.grown(2, &bounds);
         for [row, column] in rows.flat_map(|row| columns.clone().map(move |column| [row, column])) {
-            let Rect { rows, columns } = Rect { rows: row..row + 1, columns: column..column + 1 }.grown(1, &bounds);
+            let Rect { rows, columns } = Rect::pixel(row, column).grown(1, &bounds);
             let beside_print = || {
                 let around = s![rows.clone(), columns.clone()];
                 let specks = samples.index_axis(Axis(0), 0);
@@ -123,4 +106,25 @@ impl Page {
             }
         }
     }
+}
+
+/// The shades of the paper and of the ink, and whether enough of the picture is paper for it to be a page.
+fn paper_and_ink(survey: &Survey<'_>) -> ([f32; 2], bool) {
+    let mut sample: Vec<f32> = survey.cells(8, 1 << 13).iter().flat_map(|cell| shades(survey, cell)).collect();
+    sample.sort_unstable_by(f32::total_cmp);
+    let paper = sample[sample.len() / 2];
+    let farther = |[dark, bright]: [f32; 2]| if bright - paper > paper - dark { bright } else { dark };
+    let ink = farther(without_tails(&sample, 200));
+    let on_paper = sample.iter().filter(|&&own| (own - paper).abs() < PAPER * (ink - paper).abs()).count();
+    if !survey.two_level && on_paper as f32 / sample.len() as f32 >= LEAST_PAPER {
+        return ([paper, ink], true);
+    }
+    // There may be too little ink to show in the sample.
+    let extremes = [survey.extremes.black, survey.extremes.white].map(|level| survey.picture.levels.on_scale(level));
+    ([paper, farther(extremes)], survey.two_level)
+}
+
+fn shades(survey: &Survey<'_>, rect: &Rect) -> Array2<f32> {
+    let samples = survey.picture.read(rect, 0);
+    samples.sum_axis(Axis(0)) / samples.dim().0 as f32
 }

@@ -4,18 +4,12 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use crate::restore::detect::components::Component;
+use super::thresholds::{CROWDED, LEAST_CROWD, LEAST_PATTERN_REACH, PATTERN_REACH};
+use crate::restore::stats::components::Component;
 
-/// How far apart the dots of a pattern may lie, in stroke widths, and at the least in pixels.
-const REACH: f32 = 5.0;
-const LEAST_REACH: f32 = 14.0;
-/// A dot is in a tint if its company exceeds the usual by so many of chance's deviations, and is at least this much.
-const CROWDED: f32 = 5.0;
-const LEAST_CROWD: usize = 7;
-
-/// For each of the `small` marks, whether it is one of a pattern. Those of the `others` that are dots count as company.
-pub(super) fn members(small: &[&Component], others: &[&Component], stroke: f32) -> Vec<bool> {
-    let reach = (REACH * stroke).max(LEAST_REACH);
+/// For each of the `small` marks, whether it is one of a pattern. Those of the `others` that are dots count as neighbours.
+pub fn members(small: &[&Component], others: &[&Component], stroke: f32) -> Vec<bool> {
+    let reach = (PATTERN_REACH * stroke).max(LEAST_PATTERN_REACH);
     let cell = |[row, column]: [f32; 2]| [(row / reach) as isize, (column / reach) as isize];
     let mut grid = HashMap::<_, Vec<&Component>>::new();
     let dots = others.iter().filter(|mark| mark.length() as f32 <= 1.5 * stroke + 1.0);
@@ -25,12 +19,12 @@ pub(super) fn members(small: &[&Component], others: &[&Component], stroke: f32) 
         let around = (0..9).filter_map(move |at| grid.get(&[row + at / 3 - 1, column + at % 3 - 1])).flatten();
         around.filter(move |mark| distance(mark.centre(), place) <= reach)
     };
-    let company: Vec<usize> = small.par_iter().map(|mark| near(mark.centre()).count() - 1).collect();
+    let neighbours: Vec<usize> = small.par_iter().map(|mark| near(mark.centre()).count() - 1).collect();
     // What chance would give, if all the small marks were spread evenly over the part of the page that they span.
     let span = small.iter().map(|mark| mark.bounds.clone()).reduce(|a, b| a.joined(&b)).map_or(1, |span| span.area());
     let usual = (small.len() as f32 * std::f32::consts::PI * reach * reach / span as f32).min(LEAST_CROWD as f32);
     let crowd = LEAST_CROWD.max((usual + CROWDED * usual.sqrt()).ceil() as usize);
-    let is_member = |(mark, &company): (&&Component, &usize)| {
+    let is_member = |(mark, &neighbours): (&&Component, &usize)| {
         let alike = |other: &&&Component| 2 * mark.area.min(other.area) >= mark.area.max(other.area);
         let own = mark.centre();
         let in_a_row_with = |next: [f32; 2]| {
@@ -40,9 +34,9 @@ pub(super) fn members(small: &[&Component], others: &[&Component], stroke: f32) 
             // Three in a row happen by chance among many specks. Four do not.
             next != own && has_dot(2.0) && (has_dot(-1.0) || has_dot(3.0))
         };
-        company >= crowd || near(own).filter(alike).any(|next| in_a_row_with(next.centre()))
+        neighbours >= crowd || near(own).filter(alike).any(|next| in_a_row_with(next.centre()))
     };
-    small.par_iter().zip(&company).map(is_member).collect()
+    small.par_iter().zip(&neighbours).map(is_member).collect()
 }
 
 fn distance(a: [f32; 2], b: [f32; 2]) -> f32 {

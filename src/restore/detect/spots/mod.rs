@@ -1,57 +1,37 @@
-//! Spots, and impulses that are no longer exact: all that the network marks unasked.
+//! Spots: hot and dead pixels, clusters, particle tracks, and a camera's coloured dots.
+//!
+//! Whatever came through a lens is blurred by it, and a fault of the sensor is not. That is the idea of van Dokkum's
+//! L.A.Cosmic (2001); here the network has learnt it from drawn examples. Its odds are thresholded with hysteresis,
+//! as Canny's edges are (1986), so that a spot goes with its faint rim and a faint mark alone stays.
 
-mod evidence;
-mod glance;
-mod marking;
-mod shortcut;
-mod soft;
+pub mod soft;
+
+use ndarray::Array3;
 
 use super::finder::{Evidence, Found, Search};
-use super::impulses;
-use crate::{FaultKind, Result};
-use marking::Marking;
+use super::network::Scan;
+use crate::FaultKind;
+use crate::restore::stats::components;
 
-pub(super) fn find(search: &Search<'_>, earlier: &[Found]) -> Result<Option<Found>> {
-    let proven = |kind| earlier.iter().find(|found| found.kind == kind && found.evidence == Evidence::BeyondDoubt);
-    let exact = proven(FaultKind::Impulses);
-    if search.survey.two_level
-        || search.survey.is_strip()
-        || exact.is_some_and(|exact| impulses::explain_all(search, exact))
-    {
-        return Ok(None);
-    }
-    // To the network, a speck is a spot and a lone impulse is either. What a rule has found proves nothing more.
-    let known: Vec<_> = [exact, proven(FaultKind::Specks), proven(FaultKind::Lines)].into_iter().flatten().collect();
-    let marking = Marking::begin(search, &known, false)?;
-    let (seen, evidence) = marking.weigh(search);
-    // A lone impulse is a hot pixel too, so whichever of the two the user names, these marks are meant.
-    let kind = match (search.names(FaultKind::Impulses) && exact.is_none(), search.names(FaultKind::Spots)) {
-        (true, false) => FaultKind::Impulses,
-        (false, true) => FaultKind::Spots,
-        _ => seen,
-    };
-    if evidence == Evidence::BeyondDoubt {
-        return marking.finish(search, kind, evidence).map(Some);
-    }
-    let soft = if known.is_empty() { soft::find(search)? } else { None };
-    if search.names(kind) {
-        let sharp = marking.finish(search, kind, evidence)?;
-        return Ok(Some(match soft.filter(|_| kind == FaultKind::Spots) {
-            Some(soft) => soft::joined(soft, &sharp),
-            None => sharp,
-        }));
-    }
-    if soft.is_some() {
-        return Ok(soft);
-    }
-    // Only the surest are counted, and in a large picture only those in the tiles that were read.
-    let count = marking.witnesses.count();
-    Ok((evidence > Evidence::None).then(|| Found::new(kind, evidence, marking.spots(search), count)))
+/// Log-odds. Samples above this belong to a spot if they touch its core, since a rim left behind shows as a ring.
+const RIM: f32 = -0.5;
+/// Log-odds that the core of a one-pixel spot needs: a little more than even, since a wrong repair costs more.
+const CORE: f32 = 0.5;
+/// Spots per pixel that the network was trained on. Where they are rarer, more of its marks are look-alikes.
+const TRAINED_DENSITY: f32 = 5e-4;
+/// Log-odds. The most that rarity adds to what a core needs: beyond this, obvious faults would be left too.
+const MOST_RARITY: f32 = 2.5;
+
+pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Found {
+    let mut samples = marks(search, scan);
+    let count = components::keep_narrow(&mut samples, search.size);
+    Found::new(FaultKind::Spots, evidence, samples, count)
 }
 
-/// The `outlier` detector alone.
-pub(super) fn find_any(search: &Search<'_>) -> Result<Found> {
-    let marking = Marking::begin(search, &[], false)?;
-    let (kind, evidence) = marking.weigh(search);
-    marking.finish(search, kind, evidence)
+/// The spots in the tiles that have been read.
+pub fn marks(search: &Search<'_>, scan: &Scan) -> Array3<bool> {
+    // To inpaint a wide mark wrongly costs more, so it takes greater odds. Among dense spots it is several that touch.
+    let per_log_area = f32::from(!scan.peaks.are_dense());
+    let rarity = (TRAINED_DENSITY / scan.peaks.sure_density()).ln().clamp(0.0, MOST_RARITY);
+    scan.posterior.marks(RIM, |mark| CORE + rarity + per_log_area * (mark.area as f32).ln(), search)
 }

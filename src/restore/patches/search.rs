@@ -1,0 +1,158 @@
+//! Finds the patches nearby that are most like a given one.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use super::Pass;
+use super::surroundings::Surroundings;
+use crate::simd::load;
+
+/// Rows of positions compared at once, each with a register of its own.
+const ROWS: usize = 8;
+/// Added to every distance, so that a lucky match does not outweigh all others.
+const FLOOR: f32 = 2.0;
+/// How much a difference in mean brightness counts, against one in pattern.
+const BRIGHTNESS_SHARE: f32 = 0.2;
+/// By what share a distance grows for each pixel between the patches.
+const HANDICAP: f32 = 0.03;
+
+/// A similar patch.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub corner: usize,
+    /// The mean squared difference from the patch, with the floor and the handicap.
+    pub distance: f32,
+}
+
+pub struct Search<'a> {
+    pass: &'a Pass,
+    /// A factor on each position's distance that favours near ones and breaks ties; infinite for the patch itself.
+    handicaps: Vec<f32>,
+    /// The patch less its mean, column by column.
+    template: Vec<f32>,
+    distances: Vec<f32>,
+    found: Vec<Neighbour>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(pass: &'a Pass) -> Self {
+        let (side, centre) = (pass.window, pass.window / 2);
+        let handicap = |index: usize| {
+            let apart =
+                (((index / side).abs_diff(centre).pow(2) + (index % side).abs_diff(centre).pow(2)) as f32).sqrt();
+            if apart == 0.0 { f32::INFINITY } else { 1.0 + HANDICAP * apart }
+        };
+        let handicaps: Vec<f32> = (0..side * side).map(handicap).collect();
+        Self {
+            pass,
+            template: Vec::new(),
+            distances: handicaps.clone(),
+            handicaps,
+            found: Vec::with_capacity(side * side),
+        }
+    }
+
+    /// About as many neighbours of the patch at `corner` as the pass asks for, and never more than [`Self::most`].
+    #[simd]
+    pub fn nearest<S: Simd>(&mut self, simd: S, around: &Surroundings, corner: usize) -> &[Neighbour] {
+        let side = self.pass.window;
+        let first = corner - side / 2 * (around.stride + 1);
+        let least = self.measure(simd, around, corner, first);
+        let limit = S::f32s::splat(simd, self.limit(simd, least));
+        self.found.clear();
+        for (row, distances) in self.distances.chunks_exact(side).enumerate() {
+            let mut near = 0;
+            for vector in distances.chunks_exact(S::f32s::LEN).rev() {
+                near = near << S::f32s::LEN | S::f32s::from_slice(simd, vector).simd_le(limit).to_bitmask();
+            }
+            while near != 0 {
+                let column = near.trailing_zeros() as usize;
+                self.found
+                    .push(Neighbour { corner: first + row * around.stride + column, distance: distances[column] });
+                near &= near - 1;
+            }
+        }
+        self.found.truncate(Self::most(self.pass));
+        &self.found
+    }
+
+    pub fn most(pass: &Pass) -> usize {
+        pass.neighbours + pass.neighbours / 8
+    }
+
+    /// Fills in the distance of every position of the window, whose top left one is `first`, and gives the least.
+    #[inline(always)]
+    fn measure<S: Simd>(&mut self, simd: S, around: &Surroundings, own: usize, first: usize) -> f32 {
+        let (pass, lanes, stride) = (self.pass, S::f32s::LEN, around.stride);
+        let (mean, variance) = (around.means[own], around.variances[own]);
+        self.template.resize(around.sites.len(), 0.0);
+        for (column, &top) in self.template.chunks_exact_mut(pass.patch).zip(&around.column_tops) {
+            for (row, sample) in column.iter_mut().enumerate() {
+                *sample = around.values[own + top + row * stride] - mean;
+            }
+        }
+        let per_product = -2.0 / around.sites.len() as f32;
+        let mut least = S::f32s::splat(simd, f32::MAX);
+        for top in (0..pass.window).step_by(ROWS) {
+            for left in (0..pass.window).step_by(lanes) {
+                let corner = first + top * stride + left;
+                for (row, products) in self.correlate(simd, around, corner).into_iter().enumerate() {
+                    let (there, here) = (corner + row * stride, (top + row) * pass.window + left);
+                    let brighter = load(simd, &around.means, there) - mean;
+                    let unlike =
+                        products.mul_add(per_product, load(simd, &around.variances, there) + variance).max(0.0);
+                    let distance = (brighter * BRIGHTNESS_SHARE).mul_add(brighter, unlike + FLOOR)
+                        * load(simd, &self.handicaps, here);
+                    distance.store_slice(&mut self.distances[here..here + lanes]);
+                    least = least.min(distance);
+                }
+            }
+        }
+        least.reduce_min()
+    }
+
+    /// The template's inner product with a block of patches. Going down a column, each load serves all the rows.
+    #[inline(always)]
+    fn correlate<S: Simd>(&self, simd: S, around: &Surroundings, corner: usize) -> [S::f32s; ROWS] {
+        let mut sums = [S::f32s::splat(simd, 0.0); ROWS];
+        for (column, &top) in self.template.chunks_exact(self.pass.patch).zip(&around.column_tops) {
+            let (mut rows, mut at) = (sums, corner + top);
+            for row in &mut rows[1..] {
+                *row = load(simd, &around.values, at);
+                at += around.stride;
+            }
+            for &sample in column {
+                let [_, a, b, c, d, e, f, g] = rows;
+                rows = [a, b, c, d, e, f, g, load(simd, &around.values, at)];
+                at += around.stride;
+                for (sum, row) in sums.iter_mut().zip(rows) {
+                    *sum = row.mul_add(sample, *sum);
+                }
+            }
+        }
+        sums
+    }
+
+    /// A distance that about the right number of positions lie within. Counting is far quicker than sorting.
+    #[inline(always)]
+    fn limit<S: Simd>(&self, simd: S, least: f32) -> f32 {
+        let enough = self.pass.neighbours - self.pass.neighbours / 8..=Self::most(self.pass);
+        // Positive floats order as their bits do, and halving the bits' range halves the logarithm's.
+        let (mut low, mut high) = (least.to_bits(), (least * 256.0).to_bits());
+        // The limit is seldom far above the least distance.
+        let mut middle = (least * 3.0).to_bits();
+        while high.saturating_sub(low) > 1 {
+            let mut count = 0;
+            for vector in self.distances.chunks_exact(S::f32s::LEN) {
+                count += S::f32s::from_slice(simd, vector).simd_le(f32::from_bits(middle)).to_bitmask().count_ones()
+                    as usize;
+            }
+            if enough.contains(&count) {
+                return f32::from_bits(middle);
+            }
+            (low, high) = if count < *enough.start() { (middle, high) } else { (low, middle) };
+            middle = low.midpoint(high);
+        }
+        f32::from_bits(high).min(f32::MAX)
+    }
+}

@@ -1,0 +1,106 @@
+//! Connected components: the marks that a person would count.
+
+use std::ops::Range;
+
+use ndarray::{Array2, Array3, Axis, s};
+
+use crate::restore::tiling::{Rect, flat};
+
+/// Pixels that touch along a side or at a corner.
+#[derive(Clone)]
+pub struct Component {
+    pub bounds: Rect,
+    pub area: usize,
+    /// The row and the columns of each of its runs.
+    pub runs: Vec<(usize, Range<usize>)>,
+}
+
+impl Component {
+    /// Its longer side.
+    pub fn length(&self) -> usize {
+        self.bounds.rows.len().max(self.bounds.columns.len())
+    }
+
+    /// The diameter of a blob, or the thickness of a track or a hair.
+    pub fn width(&self) -> f32 {
+        let shorter = self.bounds.rows.len().min(self.bounds.columns.len()) as f32;
+        shorter.min(self.area as f32 / (std::f32::consts::FRAC_PI_4 * self.length() as f32))
+    }
+
+    /// [row, column].
+    pub fn centre(&self) -> [f32; 2] {
+        [&self.bounds.rows, &self.bounds.columns].map(|range| (range.start + range.end - 1) as f32 / 2.0)
+    }
+
+    pub fn pixels(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.runs.iter().flat_map(|(row, columns)| columns.clone().map(|column| [*row, column]))
+    }
+
+    /// Sets its pixels in every channel.
+    pub fn paint(&self, marks: &mut Array3<bool>, marked: bool) {
+        for (row, columns) in &self.runs {
+            marks.slice_mut(s![.., *row, columns.clone()]).fill(marked);
+        }
+    }
+}
+
+/// The components of the pixels that have a marked sample.
+pub fn of_samples(marks: &Array3<bool>) -> Vec<Component> {
+    let mut pixels = marks.index_axis(Axis(0), 0).to_owned();
+    marks.outer_iter().skip(1).for_each(|plane| pixels |= &plane);
+    of_pixels(&pixels)
+}
+
+/// Unmarks the components that are wider than `widest`, and counts the others.
+pub fn keep_narrow(marks: &mut Array3<bool>, widest: Option<usize>) -> usize {
+    // What is marked includes the blurred rim, which nobody would measure.
+    let too_wide = |mark: &&Component| widest.is_some_and(|widest| mark.width() > widest as f32 + 1.0);
+    let all = of_samples(marks);
+    all.len() - all.iter().filter(too_wide).map(|mark| mark.paint(marks, false)).count()
+}
+
+/// In the order of their first pixels.
+pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
+    let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::new(), Vec::new());
+    let mut above = 0..0;
+    for (row, marks) in flat(pixels).chunks(pixels.ncols()).enumerate() {
+        let (first, mut start) = (runs.len(), 0);
+        // Most rows are empty, and this way of telling is far quicker than looking for runs.
+        let marks = if marks.iter().fold(false, |any, &mark| any | mark) { marks } else { &[] };
+        for run in marks.chunk_by(|a, b| a == b) {
+            let columns = start..start + run.len();
+            start = columns.end;
+            if !run[0] {
+                continue;
+            }
+            parents.push(runs.len());
+            above.start += runs[above.clone()].iter().take_while(|(_, other)| other.end < columns.start).count();
+            for touching in above.clone().take_while(|&other| runs[other].1.start <= columns.end) {
+                let (a, b) = (root(&mut parents, touching), root(&mut parents, runs.len()));
+                parents[a.max(b)] = a.min(b);
+            }
+            runs.push((row, columns));
+        }
+        above = first..runs.len();
+    }
+    let (mut components, mut index_of) = (Vec::<Component>::new(), vec![0; runs.len()]);
+    for (at, (row, columns)) in runs.into_iter().enumerate() {
+        let (root, bounds) = (root(&mut parents, at), Rect { rows: row..row + 1, columns: columns.clone() });
+        if root == at {
+            index_of[at] = components.len();
+            components.push(Component { bounds: bounds.clone(), area: 0, runs: Vec::new() });
+        }
+        let component = &mut components[index_of[root]];
+        (component.bounds, component.area) = (component.bounds.joined(&bounds), component.area + columns.len());
+        component.runs.push((row, columns));
+    }
+    components
+}
+
+fn root(parents: &mut [usize], mut at: usize) -> usize {
+    while parents[at] != at {
+        parents[at] = parents[parents[at]];
+        at = parents[at];
+    }
+    at
+}
