@@ -197,6 +197,11 @@ def anything(dice: Dice, library: Library, side: int) -> Picture:
         picture = quantised(resized(draw(dice, library, int(side / dice.scale(0.6, 3))), side, how))
     else:
         picture = draw(dice, library, side)
+    return passed_around(dice, picture)
+
+
+def passed_around(dice: Dice, picture: Picture) -> Picture:
+    """Perhaps made grey, cut to fewer levels, or compressed."""
     if dice.chance(0.4):
         picture = quantised(grey(picture))
     if dice.chance(0.04):

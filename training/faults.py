@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 import displayed
+import lookalikes
 import measured
 from darkroom import (
     SIDE,
@@ -58,16 +59,23 @@ def clean_picture(dice: Dice, library: Library) -> Scene:
     return Scene(Kind.CLEAN, picture, picture)
 
 
+def clean_lookalike(dice: Dice, library: Library) -> Scene:
+    picture = lookalikes.anything(dice, library, SIDE)
+    return Scene(Kind.CLEAN, picture, picture)
+
+
 def instrument_light(dice: Dice, library: Library) -> tuple[Picture, bool]:
-    draw = dice.pick((measured.stars, measured.cells, measured.radiograph, measured.spectrum), (5, 1.5, 4, 0.7))
+    kinds = (measured.stars, measured.cells, measured.radiograph, measured.spectrum, measured.ridges)
+    draw = dice.pick(kinds, (5, 1.2, 4, 0.8, 2))
     if dice.chance(0.22):
         draw = measured.raw
     return draw(dice, library, SIDE), draw is measured.raw
 
 
 def clean_frame(dice: Dice, library: Library) -> Scene:
-    if dice.chance(0.25):
-        frame = dice.pick((measured.few_photons, measured.depth_map), (6, 1))(dice, library, SIDE)
+    if dice.chance(0.3):
+        finished = (measured.few_photons, measured.bunched_counts, measured.tomogram, measured.depth_map)
+        frame = dice.pick(finished, (5, 2.5, 2, 1))(dice, library, SIDE)
         return Scene(Kind.CLEAN, frame, frame, deep=True)
     light, mosaic = instrument_light(dice, library)
     frame = measured.exposed(dice, light)
@@ -147,6 +155,14 @@ def hits(dice: Dice, count: int, faintest: float, brightest: float) -> Picture:
     return blurred(uneven, dice.uniform(0.25, 0.42)) if dice.chance(0.25) else uneven
 
 
+def dark_frame(dice: Dice, _: Library) -> Scene:
+    """No light at all: the sensor's bias and read noise, in coarse steps or fine ones, and what struck it."""
+    noise = dice.scale(0.3, 15)
+    clean = np.rint(dice.scale(2, 40) * noise + noise * dice.normal((SIDE, SIDE, 1))).clip(0)
+    spoilt = np.rint(clean + max(noise, 0.6) * hits(dice, int(dice.scale(1, 120)), 5, dice.scale(15, 1000)))
+    return Scene(Kind.SPOTS, clean, spoilt, deep=True)
+
+
 def sensor_spots(dice: Dice, library: Library) -> Scene:
     light, mosaic = instrument_light(dice, library)
     clean = measured.exposed(dice, light)
@@ -176,12 +192,20 @@ def sensor_spots(dice: Dice, library: Library) -> Scene:
 def stuck_pixels(dice: Dice, library: Library) -> Scene:
     """In a finished photograph, perhaps saved as JPEG afterwards."""
     clean = subject(dice, library, SIDE, 0)
-    shape = clean.shape if dice.chance(0.6) else (SIDE, SIDE, 1)
+    if dice.chance(0.4):
+        # A plain wall, or a dark sky.
+        clean = (blurred(clean, 12) * 0.3 + clean.mean((0, 1)) * 0.7) * dice.pick((1, 0.7, 0.3, 0.03))
+        clean = quantised(clean + displayed.grain(dice, clean, dice.scale(0.5, 4)))
+    shape = clean.shape if dice.chance(0.5) else (SIDE, SIDE, 1)
     stuck = dice.field(shape) < dice.scale(1, 12) / np.prod(shape)
-    spoilt = quantised(clean + stuck * (90 + 300 * dice.field(shape)) * dice.pick((1, 1, 1, -1)))
+    # Some cameras turn one hot site into a small square.
+    width = dice.pick((1, 2, 3), (5, 1, 2))
+    stuck = planes(cv2.dilate(stuck.astype(np.uint8), np.ones((width, width), np.uint8))) > 0
+    charge = 90 + 300 * dice.field(shape) if width == 1 else dice.uniform(150, 400)
+    spoilt = quantised(clean + stuck * charge * (dice.pick((1, 1, 1, -1)) if width == 1 else 1))
     if dice.chance(0.5):
         return Scene(Kind.SPOTS, clean, spoilt)
-    quality, full_chroma = dice.whole(85, 98), dice.chance(0.3)
+    quality, full_chroma = dice.whole(75, 98), dice.chance(0.3)
     clean, spoilt = (compressed(picture, quality, full_chroma) for picture in (clean, spoilt))
     return Scene(Kind.SPOTS, clean, spoilt, smeared=True, hit=blurred(stuck.max(2), 1) > 0.01)
 
@@ -278,6 +302,17 @@ SOFT_FAULTS: Mix = {
     stuck_pixels: 2,
     partial(camera_spots, enlarged=0.4): 16,
     dust: 16,
+}
+LOOKALIKES: Mix = {
+    clean_picture: 16,
+    clean_lookalike: 11,
+    clean_frame: 10,
+    impulses: 15,
+    sensor_spots: 21,
+    dark_frame: 2,
+    stuck_pixels: 4,
+    camera_spots: 11,
+    dust: 10,
 }
 
 

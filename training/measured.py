@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from darkroom import Dice, Picture, bayer, blurred, clouds, grey, planes, resized
+from darkroom import Dice, Picture, bayer, blurred, clouds, grey, planes, resized, streaked
 from pictures import Library, crop
 
 
@@ -23,7 +23,7 @@ def points(dice: Dice, side: int, fwhm: float, count: int, faintest: float, brig
 
 
 def stars(dice: Dice, _: Library, side: int) -> Picture:
-    sky, fwhm = dice.scale(10, 4000), dice.scale(1.3, 6)
+    sky, fwhm = dice.scale(10, 4000), dice.pick((dice.scale(1.3, 6), dice.uniform(1.1, 1.8)), (3, 1))
     nebula = np.exp(dice.pick((0.01, 0.01, 0.1, 0.5)) * clouds(dice, dice.scale(6, 40), side))
     count = int(dice.scale(1, 20) if dice.chance(0.8) else dice.scale(20, 150))
     light = points(dice, side, fwhm, count, 2 * sky**0.5, dice.scale(20, 3000) * sky**0.5)
@@ -66,6 +66,22 @@ def spectrum(dice: Dice, _: Library, side: int) -> Picture:
     return planes(dice.scale(10, 500) * (1 + np.sum([dice.scale(0.2, 30) * profile for profile in profiles], 0)))
 
 
+def ridges(dice: Dice, _: Library, side: int) -> Picture:
+    """Thin curves at any angle that cross the whole frame: powder rings, spectral lines and echelle orders."""
+    radius, angle = dice.scale(25, 3000), dice.uniform(0, 2 * np.pi)
+    rows, columns = np.indices((side, side)) - side / 2
+    distance = np.hypot(rows - radius * np.sin(angle), columns - radius * np.cos(angle)) - radius
+    width, floor = dice.scale(1.1, 4) / 2.355, dice.scale(3, 1000)
+    light = np.zeros((side, side))
+    for _ridge in range(dice.whole(1, 4)):
+        offset = (distance - dice.uniform(-0.45, 0.45) * side) / width
+        profile = np.exp(-0.5 * offset**2) + dice.pick((0, 0, 0.05)) / (1 + 0.3 * offset**2)
+        light += dice.scale(5, 3000) * floor**0.5 * profile
+    # A coarse powder gives rings that are beaded with the spots of single grains.
+    beads = np.exp(dice.pick((0, 0, 0.2, 0.6)) * clouds(dice, dice.scale(1.5, 5), side))
+    return floor + planes(np.minimum(light, 60000)) * beads
+
+
 def raw(dice: Dice, library: Library, side: int) -> Picture:
     reach = int(side * dice.pick((1, dice.uniform(1, 3))))
     linear = resized(scenery(dice, library, reach), side, cv2.INTER_AREA) ** 2.2
@@ -99,6 +115,29 @@ def few_photons(dice: Dice, library: Library, side: int) -> Picture:
         # Pulse counting, with corrections that leave fractions.
         return planes(counts * (1 + dice.field(shape.shape) * dice.uniform(0, 0.8) * (dice.field(shape.shape) < 0.5)))
     return planes(counts)
+
+
+def bunched_counts(dice: Dice, _: Library, side: int) -> Picture:
+    """A finished frame of zeros, in which ions or photons arrive a few at a time, and sometimes in a streak."""
+    rate = dice.scale(0.02, 0.5) * np.exp(dice.uniform(0, 1.5) * clouds(dice, dice.scale(5, 30), side))
+    counts = dice.rng.poisson(dice.rng.poisson(rate) * dice.uniform(1, 5))
+    if dice.chance(0.2):
+        counts[dice.whole(0, side - 1)] += dice.rng.poisson(dice.scale(1, 8), (side, 1))
+    return planes(counts)
+
+
+def tomogram(dice: Dice, library: Library, side: int) -> Picture:
+    """A finished slice from few counts: more noise than picture, drawn out into streaks and rings, and often clipped."""
+    noise = dice.normal((side, side, 1))
+    noise = noise + dice.uniform(0, 2) * streaked(noise, dice.whole(2, 9), dice.whole(0, 3))
+    rows, columns = np.indices((side, side, 1))[:2]
+    distance = np.hypot(rows - dice.uniform(-1, 2) * side, columns - dice.uniform(-1, 2) * side)
+    rings = np.interp(distance, np.arange(3 * side), dice.normal((3 * side,)) ** dice.pick((1, 3)))
+    values = (
+        noise / noise.std() + dice.uniform(0, 0.7) * rings + dice.scale(0.5, 6) * grey(scenery(dice, library, side))
+    )
+    limit = dice.uniform(1.5, 6)
+    return planes(np.rint(1000 * (np.clip(values - values.mean(), -limit, limit) + limit)))
 
 
 def depth_map(dice: Dice, library: Library, side: int) -> Picture:

@@ -1,7 +1,5 @@
 """A three-level U-Net. src/restore/detect/network/layers.rs runs the same layers in the same order."""
 
-from pathlib import Path
-
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import interpolate, relu_
@@ -44,9 +42,9 @@ class Network(nn.Module):
         logits: Tensor = self.head(fine + relu_(self.mix(fine)))
         return logits
 
-    def load(self, path: Path) -> None:
-        """Reads what `export` wrote."""
-        numbers = torch.frombuffer(bytearray(path.read_bytes()), dtype=torch.float16)
+    def load(self, weights: bytes) -> None:
+        """Reads what `export` gave."""
+        numbers = torch.frombuffer(bytearray(weights), dtype=torch.float16)
         parts = self.as_stored()
         for part, stored in zip(parts, numbers.split([part.numel() for part in parts]), strict=True):
             part.copy_(stored.reshape(part.shape))
@@ -54,6 +52,14 @@ class Network(nn.Module):
     def as_stored(self) -> list[Tensor]:
         return [(part.permute(2, 3, 1, 0) if part.dim() == 4 else part).detach() for part in self.parameters()]
 
-    def export(self, path: Path) -> None:
+    def export(self) -> bytes:
         """Little-endian halves: for each layer its weights by row, column, input and output, then its biases."""
-        path.write_bytes(torch.cat([part.flatten() for part in self.as_stored()]).numpy().astype("<f2").tobytes())
+        return bytes(torch.cat([part.flatten() for part in self.as_stored()]).numpy().astype("<f2").tobytes())
+
+    def recorded_outputs(self) -> bytes:
+        """The logits for a fixed input, by row, column and output. A test in layers.rs must get the same."""
+        height, width = 12, 20
+        planes = (torch.arange(height * width * inputs.COUNT) ** 2 % 101 - 50) / 25
+        with torch.no_grad():
+            logits = self(planes.reshape(1, height, width, inputs.COUNT).permute(0, 3, 1, 2))
+        return bytes(logits.permute(0, 2, 3, 1).numpy().astype("<f4").tobytes())

@@ -16,7 +16,18 @@ Bytes = NDArray[np.uint8]
 
 WALLPAPERS = ("mate-backgrounds", "plasma-workspace-wallpapers", "lomiri-wallpapers-16.04", "lomiri-wallpapers-20.04")
 FONTS = ("fonts-dejavu-core", "fonts-liberation2")
-PACKAGES = (*WALLPAPERS, *FONTS, "opencv-doc", "gimp-help-en", "crawl-tiles-data")
+# Debian 12's versions. Other pictures would give other weights.
+PACKAGES = {
+    "mate-backgrounds": "1.26.0-1",
+    "plasma-workspace-wallpapers": "4:5.27.5-2",
+    "lomiri-wallpapers-16.04": "20.04.0-2",
+    "lomiri-wallpapers-20.04": "20.04.0-2",
+    "fonts-dejavu-core": "2.37-6",
+    "fonts-liberation2": "2.1.5-1",
+    "opencv-doc": "4.6.0+dfsg-12",
+    "gimp-help-en": "2.10.34-2",
+    "crawl-tiles-data": "2:0.28.0-1.1",
+}
 # These illustrate noise, so they are not clean.
 NOISY = re.compile("noise|hurl|pick|slur|spread|speck|dissolve|sparkle|stripe|pic[24]")
 LEAST_SIDE = 96
@@ -33,9 +44,9 @@ class Library:
 def unpack(cache: Path) -> None:
     """Downloads and unpacks each package that is not there yet. Nothing is installed."""
     cache.mkdir(parents=True, exist_ok=True)
-    for package in PACKAGES:
+    for package, version in PACKAGES.items():
         if not (cache / package).exists():
-            subprocess.run(["apt-get", "download", package], cwd=cache, check=True)
+            subprocess.run(["apt-get", "download", f"{package}={version}"], cwd=cache, check=True)
             subprocess.run(["dpkg-deb", "-x", next(cache.glob(f"{package}_*.deb")), cache / package], check=True)
 
 

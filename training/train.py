@@ -23,7 +23,8 @@ FRESH, REPLAYED, POOL = 6, 6, 900
 LEARNT = 30
 WARM_UP = 100
 # The scenes, the steps and the top learning rate of each stage. Faults with soft edges take the longest to learn.
-STAGES = ((faults.EVERYTHING, 22000, 1.0), (faults.SOFT_FAULTS, 22000, 0.6), (faults.SOFT_FAULTS, 15000, 0.3))
+PRETRAINING = ((faults.EVERYTHING, 22000, 1.0), (faults.SOFT_FAULTS, 22000, 0.6), (faults.SOFT_FAULTS, 15000, 0.3))
+LAST_STAGE = (faults.LOOKALIKES, 12000, 0.3)
 
 
 class Muon:
@@ -74,13 +75,8 @@ def loss(network: Network, dice: Dice, batch: list[Example]) -> Tensor:
     return (totals + LEARNT).log().mean()
 
 
-def train(library: pictures.Library, stage: int, output: Path) -> None:
-    """Each stage but the first starts from the weights in `output`."""
-    mix, steps, top_pace = STAGES[stage]
-    torch.manual_seed(stage)
-    dice, network = Dice(stage), Network().to(memory_format=torch.channels_last)
-    if stage > 0:
-        network.load(output)
+def train(network: Network, library: pictures.Library, seed: int, stage: tuple[faults.Mix, int, float]) -> None:
+    (mix, steps, top_pace), dice = stage, Dice(seed)
     hidden = [part for name, part in network.named_parameters() if part.dim() == 4 and name != "head.weight"]
     others = [part for part in network.parameters() if not any(part is weight for weight in hidden)]
     muon, adam = Muon(hidden), torch.optim.Adam(others)
@@ -100,12 +96,18 @@ def train(library: pictures.Library, stage: int, output: Path) -> None:
         losses.append(value.item())
         if (step + 1) % 250 == 0 or step + 1 == steps:
             print(f"step {step + 1}: loss {np.mean(losses[-250:]):.3f}, {time.monotonic() - start:.0f} s", flush=True)
-            network.export(output)
+
+
+def replace(path: Path, contents: bytes) -> None:
+    """Writes beside the file and then renames, so that an interrupted run leaves the old file whole."""
+    unfinished = path.with_suffix(".unfinished")
+    unfinished.write_bytes(contents)
+    unfinished.replace(path)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--from-stage", type=int, default=0, choices=range(len(STAGES)), help="to go on from --output")
+    parser.add_argument("--from-scratch", action="store_true", help="pretrain anew, which takes hours")
     parser.add_argument("--pictures", type=Path, default=ROOT / "target/pictures", help="where packages are unpacked")
     parser.add_argument("--output", type=Path, default=ROOT / "assets/network.f16")
     arguments = parser.parse_args()
@@ -114,8 +116,20 @@ def main() -> None:
     torch.set_flush_denormal(True)
     cv2.setNumThreads(1)
     library = pictures.load(arguments.pictures)
-    for stage in range(arguments.from_stage, len(STAGES)):
-        train(library, stage, arguments.output)
+    torch.manual_seed(0)
+    network = Network().to(memory_format=torch.channels_last)
+    if arguments.from_scratch:
+        for seed, stage in enumerate(PRETRAINING):
+            train(network, library, seed, stage)
+    else:
+        network.load((ROOT / "training/pretrained.f16").read_bytes())
+    train(network, library, len(PRETRAINING), LAST_STAGE)
+    # The outputs are recorded with the weights as they are stored, which have fewer digits.
+    weights = network.export()
+    network.load(weights)
+    outputs = network.recorded_outputs()
+    replace(arguments.output, weights)
+    replace(arguments.output.with_name("network-outputs.f32"), outputs)
 
 
 if __name__ == "__main__":
