@@ -66,8 +66,8 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Observer, Options, Polarity,
-    Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
+    Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Objection, Observer, Options,
+    Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
     restore_observed,
 };
 

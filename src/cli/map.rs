@@ -1,5 +1,6 @@
 //! `unsalt map`.
 
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -8,7 +9,7 @@ use indicatif::ProgressBar;
 use super::console;
 use super::limit::LimitArgs;
 use super::options::DetectionArgs;
-use crate::{BadPixels, Observer, Overwrite, Progress, Result, output};
+use crate::{BadPixels, Observer, Options, Overwrite, Progress, Result, output};
 
 const STEPS: u64 = 1000;
 
@@ -26,6 +27,9 @@ pub(super) struct Args {
     /// Print a line of JSON
     #[arg(long)]
     json: bool,
+    /// How many threads to use; the result does not depend on it [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
     #[command(flatten)]
     limit: LimitArgs,
     #[command(flatten)]
@@ -36,7 +40,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let overwrite = Overwrite::when(args.force);
     output::check(&args.output, overwrite)?;
     let bar = Bar(console::progress_bar(STEPS));
-    let found = BadPixels::in_files(&args.frames, &args.detection.options(), args.limit.max_pixels(), &bar);
+    let options = Options { threads: args.threads, ..args.detection.options() };
+    let found = BadPixels::in_files(&args.frames, &options, args.limit.max_pixels(), &bar);
     bar.0.finish_and_clear();
     let found = found?;
     console::warn_of_losses(&args.output, &found.mask.to_image().save(&args.output, overwrite)?);

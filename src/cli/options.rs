@@ -54,6 +54,9 @@ pub(super) struct DetectionArgs {
     /// Whether a grey image is a colour sensor's raw mosaic
     #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
     mosaic: Mosaic,
+    /// A sample value that marks places without data, which stay as they are
+    #[arg(long, value_name = "VALUE", help_heading = DETECTION)]
+    nodata: Option<f64>,
     /// How the noisy samples are found
     #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
     detector: Detector,
@@ -71,8 +74,8 @@ pub(super) struct DetectionArgs {
 impl DetectionArgs {
     /// The default options, with this detection.
     pub fn options(&self) -> Options {
-        let Self { faults, size, mosaic, detector, polarity, sensitivity, largest_window } = *self;
-        Options { faults, size, mosaic, detector, polarity, sensitivity, largest_window, ..Options::default() }
+        let Self { faults, size, mosaic, nodata, detector, polarity, sensitivity, largest_window } = *self;
+        Options { faults, size, mosaic, nodata, detector, polarity, sensitivity, largest_window, ..Options::default() }
     }
 }
 

@@ -78,8 +78,7 @@ impl BadPixels {
         let found = detect(&mean, &options)?;
         frozen.marked &= &!&found.mask.marked;
         let count = frozen.whole_pixels().count();
-        let stuck =
-            (count > 0).then(|| FaultCount { kind: FaultKind::Spots, count, samples: frozen.count(), removed: true });
+        let stuck = (count > 0).then(|| FaultCount::of_removed(FaultKind::Spots, count, frozen.count()));
         let mask = Mask { marked: found.mask.marked | frozen.marked };
         Ok(Self { mask, frames, faults: FaultCount::totals(found.report.faults.into_iter().chain(stuck)) })
     }

@@ -124,19 +124,81 @@ pub struct FaultCount {
     pub count: usize,
     /// How many samples they cover.
     pub samples: usize,
-    /// Whether they were put in G. If not, naming their kind would.
+    /// Whether they were put in G.
     pub removed: bool,
+    /// Why they were left, or why most of them were. `None` if they were removed, or if their kind was not asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub objection: Option<Objection>,
+    /// How many of those that were removed went only in part, because the rest of each could be the picture's own.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub partly: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+/// Why marks that look like faults were left. It displays as a clause for people.
+///
+/// Naming their kind in [`Faults`] overrules it. Those that lie in texture or run on also need a sensitivity of 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Objection {
+    /// They are too few or too faint to be proof.
+    Unproven,
+    /// They gather in one part of the picture.
+    Uneven,
+    /// As a whole they follow the picture's own detail.
+    LikeDetail,
+    /// They lie in texture that has far more such marks than the plain parts have.
+    InTexture,
+    /// They run on into lines of the picture.
+    RunsOn,
+    /// They are longer or wider than faults usually are.
+    TooLarge,
+    /// Without them, no picture would be left.
+    NoPictureLeft,
+    /// They are lines that repeat evenly.
+    Grid,
+}
+
+impl Objection {
+    /// Whether it is to single marks, which are then spared even if their kind is named.
+    pub(super) fn is_local(self) -> bool {
+        matches!(self, Self::InTexture | Self::RunsOn)
+    }
+}
+
+impl fmt::Display for Objection {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Unproven => "the evidence is too slight",
+            Self::Uneven => "faults would not gather in one part of the picture",
+            Self::LikeDetail => "faults would not follow the picture's own detail",
+            Self::InTexture => "faults would not be so much commoner in texture",
+            Self::RunsOn => "a fault would not run on into a line of the picture",
+            Self::TooLarge => "faults are seldom so long or so wide",
+            Self::NoPictureLeft => "no picture would be left",
+            Self::Grid => "bad lines would not repeat evenly",
+        })
+    }
 }
 
 impl FaultCount {
+    pub(crate) fn of_removed(kind: FaultKind, count: usize, samples: usize) -> Self {
+        Self { kind, count, samples, removed: true, objection: None, partly: 0 }
+    }
+
     /// One entry for each kind that was removed, and then one for each that was left.
     pub(crate) fn totals(counts: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut totals: Vec<Self> = counts.into_iter().collect();
-        totals.sort_by_key(|total| (!total.removed, total.kind));
+        totals.sort_by_key(|total| (!total.removed, total.kind, std::cmp::Reverse(total.count)));
         totals.dedup_by(|next, total| {
             let alike = (next.kind, next.removed) == (total.kind, total.removed);
             if alike {
                 (total.count, total.samples) = (total.count + next.count, total.samples + next.samples);
+                total.partly += next.partly;
             }
             alike
         });
@@ -146,7 +208,7 @@ impl FaultCount {
 
 impl fmt::Display for FaultCount {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, count, removed, .. } = *self;
+        let Self { kind, count, removed, partly, .. } = *self;
         let [one, several] = match kind {
             FaultKind::Impulses => ["an impulse", "impulses"],
             FaultKind::Spots => ["a hot pixel or spot", "hot pixels or spots"],
@@ -155,6 +217,8 @@ impl fmt::Display for FaultCount {
             FaultKind::Dust => ["a grain of dust or hair", "grains of dust or hairs"],
         };
         match (removed, count) {
+            (true, 1) if partly > 0 => write!(formatter, "{one} (only partly mended)"),
+            (true, _) if partly > 0 => write!(formatter, "{count} {several} ({partly} only partly mended)"),
             (true, 1) => formatter.write_str(one),
             (true, _) => write!(formatter, "{count} {several}"),
             (false, 1) => write!(formatter, "1 mark that looks like {one}"),

@@ -31,7 +31,7 @@ mod inpaint;
 mod retouch;
 
 pub use detect::{Detection, Suspects};
-pub use faults::{FaultCount, FaultKind, Faults};
+pub use faults::{FaultCount, FaultKind, Faults, Objection};
 pub use observer::{Observer, Progress, Stage};
 pub use options::{Detector, Grain, Mosaic, Options, Polarity};
 pub use preset::Preset;
@@ -84,7 +84,7 @@ pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observe
 
 pub(crate) fn detect_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
     let parts = prepare::Parts::of(image, options)?;
-    let strokes = retouch::Stroke::from_options(image, options)?;
+    let strokes = retouch::Stroke::from_options(&parts)?;
     let mut detection = detect::find_suspects(&parts, observer)?;
     strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
     Ok(detection)

@@ -31,6 +31,15 @@ pub enum Detector {
     /// No detector: G is the mask that was given.
     #[value(skip)]
     Mask,
+    /// The finder of bad lines. Like the next two it only appears in reports: [`Options::faults`] asks for it.
+    #[value(skip)]
+    Lines,
+    /// The finder of specks on a page.
+    #[value(skip)]
+    Specks,
+    /// The finder of dust.
+    #[value(skip)]
+    Dust,
 }
 
 /// Which impulses are removed.
@@ -135,13 +144,14 @@ pub struct Options {
     pub max_time: Option<Duration>,
     /// How G is found.
     pub detector: Detector,
-    /// Which kinds of fault the automatic detector removes.
+    /// Which kinds of fault the automatic detector removes. With [`Faults::NONE`], no detector removes anything.
     pub faults: Faults,
     /// The widest spot, speck or grain of dust, in pixels. `None` leaves it to each finder.
     pub size: Option<usize>,
     /// Whether the image is a raw mosaic, whose colours must not mix. The `paper` preset ignores it.
     pub mosaic: Mosaic,
     /// A sample value that marks places without data. They stay as they are, and nothing is estimated from them.
+    /// A detector's gaps at −1 or at the type's largest value are known without it.
     pub nodata: Option<f64>,
     /// Which impulses are removed.
     pub polarity: Polarity,
@@ -203,6 +213,11 @@ impl Options {
         }
     }
 
+    /// Whether faults are only to be reported, whatever finds them.
+    pub(super) fn only_reports(&self) -> bool {
+        self.faults == Faults::NONE
+    }
+
     /// Refuses settings that no image could be restored with.
     pub(crate) fn validate(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::InvalidSetting(message));
@@ -230,6 +245,9 @@ impl Options {
         }
         if let Some(size) = self.size.filter(|size| !Self::SIZES.contains(size)) {
             return refuse(format!("the size must be from 1 to {} pixels, not {size}", Self::SIZES.end()));
+        }
+        if matches!(self.detector, Detector::Lines | Detector::Specks | Detector::Dust) {
+            return refuse(format!("{0} is no detector to choose; name {0} among the faults instead", self.detector));
         }
         if self.detector == Detector::Mask && self.mask.is_none() {
             return refuse("the mask detector needs a mask".into());

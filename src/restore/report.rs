@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Detector, FaultCount, FaultKind, Faults, Options, Preset};
+use super::{Detector, FaultCount, FaultKind, Faults, Objection, Options, Preset};
 use crate::optimize::Stop;
 use crate::timing::Times;
 use crate::{Image, Mask};
@@ -111,14 +111,20 @@ impl Report {
         })
     }
 
-    /// What was left, and the flag that would remove it as well as what `asked` did.
+    /// What was left and why, and the flag that would remove it as well as what `asked` did.
     pub(crate) fn left(&self, asked: Faults) -> Option<String> {
         let left: Vec<_> = self.faults.iter().filter(|count| !count.removed).collect();
         let so_far = if left.len() == self.faults.len() { Faults::NONE } else { asked };
         let flag = left.iter().fold(so_far, |faults, count| faults.with(count.kind));
         let them = if left.iter().map(|count| count.count).sum::<usize>() == 1 { "it" } else { "them" };
-        let phrases: Vec<_> = left.iter().map(ToString::to_string).collect();
-        (!left.is_empty()).then(|| format!("left {}; --faults {flag} removes {them}", phrases.join(" and ")))
+        let phrase = |count: &&FaultCount| match count.objection {
+            Some(objection) => format!("{count}, since {objection}"),
+            None => count.to_string(),
+        };
+        let phrases = left.iter().map(phrase).collect::<Vec<_>>().join(", and ");
+        let is_local = left.iter().filter_map(|count| count.objection).any(Objection::is_local);
+        let sensitivity = if is_local { " --sensitivity 1" } else { "" };
+        (!left.is_empty()).then(|| format!("left {phrases}; --faults {flag}{sensitivity} removes {them}"))
     }
 }
 

@@ -1,7 +1,10 @@
 //! The flags that put the user in charge of G.
 
-use unsalt::{Image, Noise, NoiseKind};
+use rand::RngExt;
+use unsalt::{Detector, Image, Mask, Noise, NoiseKind, Options, restore};
 
+use crate::frames::{Frame, removing, rng};
+use crate::scenes::{cells, exposed, print};
 use crate::support::{Scratch, picture};
 
 #[test]
@@ -82,4 +85,54 @@ fn noise_takes_each_kind() {
         (noise.kind, noise.whole_pixel) = (kind, true);
         assert_eq!(scratch.open("out.png"), noise.apply(&scratch.open("clean.png")).unwrap());
     }
+}
+
+#[test]
+fn no_faults_changes_nothing_under_any_preset_or_detector() {
+    let scratch = Scratch::with_pictures(1);
+    for flags in ["", "--preset paper", "--detector amf", "--detector extremes", "--detector outlier"] {
+        let said = scratch.run(&format!("restore noisy.png -o out.png --force --faults none --json {flags}")).json();
+        assert_eq!(scratch.samples("out.png"), scratch.samples("noisy.png"), "{flags}");
+        assert_eq!((&said["faults"][0]["removed"], &said["candidates"]), (&false.into(), &0.into()), "{flags}");
+    }
+    let with_nan = Frame::drawn(20, 20, |y, x| if (y, x) == (5, 5) { f32::NAN } else { x as f32 });
+    let restored = restore(&with_nan.image(|value| value), &removing("none")).unwrap();
+    assert_eq!(Frame::of::<f32>(&restored.image).differences(&with_nan, 0.0), 0);
+}
+
+#[test]
+fn named_spots_take_saturated_ones() {
+    let (clean, mut rng) = (Frame::photograph("camera", 96).map(|value| value.clamp(30.0, 220.0)), rng(1));
+    let noisy = clean.map(|value| if rng.random_bool(0.04) { 255.0 } else { value });
+    let restored = Frame::of::<u8>(&restore(&noisy.bytes(), &removing("spots")).unwrap().image);
+    assert!(20 * restored.differences(&clean, 34.0) < noisy.differences(&clean, 34.0));
+}
+
+#[test]
+fn a_column_near_the_border_goes_when_lines_are_named_and_the_report_names_its_finder() {
+    let clean = exposed(&cells(500.0, 900.0), 1);
+    for column in [1, 3, 157] {
+        let dead = Frame::drawn(160, 160, |y, x| if x == column { 0.0 } else { clean.samples[y * 160 + x] });
+        let restored = restore(&dead.words(), &removing("lines")).unwrap();
+        assert_eq!((restored.report.detector, restored.report.candidates), (Detector::Lines, 160), "{column}");
+    }
+}
+
+#[test]
+fn a_two_level_page_stays_two_level_under_a_mask() {
+    let (page, mut rng, mut options) = (print(3, 120), rng(1), Options::default());
+    options.mask = Some(Mask::from_image(&page.map(|_| f32::from(rng.random_bool(0.1))).bytes()));
+    let restored = Frame::of::<u8>(&restore(&page.bytes(), &options).unwrap().image);
+    assert!(restored.samples.iter().all(|&sample| sample == 0.0 || sample == 255.0));
+}
+
+#[test]
+fn a_picture_given_as_a_mask_is_refused_with_advice() {
+    let scratch = Scratch::with_pictures(1);
+    scratch.save("dark.png", &Frame::drawn(48, 40, |y, x| (3 + (y + x) % 5) as f32).bytes());
+    for flag in ["--mask", "--include"] {
+        scratch.run(&format!("restore noisy.png -o out.png {flag} dark.png")).fails(1, &["unsalt map"]);
+        assert!(!scratch.path("out.png").exists());
+    }
+    scratch.run("map dark.png -o map.png --threads 1").succeeds();
 }

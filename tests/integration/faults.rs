@@ -181,7 +181,8 @@ fn a_few_specks_are_left_and_reported_with_the_flag_that_removes_them() {
     let (scratch, page) = (Scratch::new(), print(5, 280).in_margin(90, 255.0));
     scratch.save("page.png", &with_specks(&page, 10).bytes());
     let said = scratch.run("restore page.png -o out.png").succeeds().stdout;
-    assert!(said.contains("left 10 marks that look like specks; --faults specks removes them"), "{said}");
+    let left = "left 10 marks that look like specks, since the evidence is too slight; --faults specks removes them";
+    assert!(said.contains(left), "{said}");
     assert_eq!(scratch.open("out.png"), scratch.open("page.png"));
 
     let said = scratch.run("restore page.png -o out.png --force --faults specks --json").json();
@@ -262,4 +263,50 @@ fn a_map_has_the_pixels_that_are_bad_in_every_frame_however_faint() {
     scratch.run("map stack.tif -o map.png").fails(1, &["map.png"]);
     scratch.save("small.png", &cells(9.0, 9.0).halved().bytes());
     scratch.run("map stack.tif small.png -o other.png").fails(1, &["small.png", "80×80", "160×160"]);
+}
+
+#[test]
+fn one_stuck_pixel_is_enough() {
+    let mut frame = exposed(&cells(1.0, 300.0), 1);
+    frame.samples[1000] = 65535.0;
+    let restored = mended::<u16>(&frame.words(), &Options::default());
+    assert!(restored.samples[1000] < 20.0 && restored.differences(&frame, 0.0) == 1);
+}
+
+#[test]
+fn white_squares_go_from_a_plain_wall_in_a_jpeg() {
+    let colours = |x: usize| [150.0, 135.0, 110.0][x % 3] + 0.02 * x as f32;
+    let wall = grainy(&Frame { width: 300, channels: 3, ..Frame::drawn(900, 200, |_, x| colours(x)) }, 2.0, 1);
+    let corners = [(20, 30), (45, 250), (70, 131), (110, 62), (133, 201), (160, 280), (181, 105)];
+    let mut spoilt = wall.clone();
+    for ((row, column), down) in corners.into_iter().flat_map(|corner| (0..3).map(move |down| (corner, down))) {
+        spoilt.samples[3 * ((row + down) * 300 + column)..][..9].fill(255.0);
+    }
+    assert_eq!(mended::<u8>(&jpeg(&spoilt, 92), &Options::default()).differences(&wall, 35.0), 0);
+}
+
+#[test]
+fn hits_go_from_between_thin_rings_and_the_rings_stay() {
+    let ring = |y: usize, x: usize| ((y as f32).hypot(x as f32 + 30.0) % 45.0 - 20.0) / 0.7;
+    let light = Frame::drawn(200, 200, |y, x| 50.0 + 4000.0 * (-0.5 * ring(y, x).powi(2)).exp());
+    let (clean, mut rng) = (exposed(&light, 1), rng(3));
+    let noisy = clean.map(|value| if value < 90.0 && rng.random_bool(1e-3) { value + 1500.0 } else { value });
+    let restored = mended::<u16>(&noisy.words(), &Options::default());
+    assert!(10 * restored.differences(&clean, 200.0) <= noisy.differences(&clean, 200.0));
+    assert!((0..light.samples.len()).all(|at| light.samples[at] < 500.0 || restored.samples[at] == clean.samples[at]));
+}
+
+#[test]
+fn marks_that_gather_in_one_part_are_left_and_the_report_says_why() {
+    let (scratch, clean, mut rng) = (Scratch::new(), exposed(&cells(400.0, 0.0), 1), rng(5));
+    let is_hit = |y: usize, x: usize| (y as f32 - 50.0).hypot(x as f32 - 60.0) < 35.0;
+    let noisy = Frame::drawn(160, 160, |y, x| {
+        clean.samples[y * 160 + x]
+            + if is_hit(y, x) && rng.random_bool(0.015) { rng.random_range(900.0..4000.0) } else { 0.0 }
+    });
+    scratch.save("in.png", &noisy.words());
+    let said = scratch.run("restore in.png --dry-run").succeeds().stdout;
+    assert!(said.contains("would not gather in one part of the picture; --faults spots removes them"), "{said}");
+    assert_eq!(scratch.run("restore in.png --dry-run --json").json()["faults"][0]["objection"], "uneven");
+    assert_eq!(mended::<u16>(&noisy.words(), &removing("spots")).differences(&clean, 300.0), 0);
 }

@@ -8,9 +8,10 @@ use super::crop::Crop;
 use super::decision::Outcome;
 use super::finder::{Found, Remedy, Search};
 use crate::raster::Levels;
-use crate::restore::prepare::Placement;
+use crate::restore::prepare::{Placement, mosaic};
+use crate::restore::stats::levels;
 use crate::restore::stats::noise::{self, NoiseCause};
-use crate::{Detector, FaultCount, Image, Impulses, Mask};
+use crate::{Detector, FaultCount, Image, Impulses, Mask, Mosaic, Objection};
 
 pub struct Diagnosis {
     pub mask: Mask,
@@ -64,6 +65,14 @@ impl Diagnosis {
         Self { mask, left: None, detector, noise, density, faults: Vec::new(), hints }
     }
 
+    /// G is the user's `mask`, and all that is learnt is how best to inpaint it.
+    pub fn of_mask(picture: &Image, mask: Mask, levels: Levels, said: Mosaic) -> Self {
+        let (page, mosaic) = (levels::two_outside(picture, &mask), mosaic::is_mosaic(picture, said));
+        let mut diagnosis = Self::new(mask, Detector::Mask, Impulses::Marked, page.unwrap_or(levels));
+        (diagnosis.hints.two_level, diagnosis.hints.mosaic) = (page.is_some(), mosaic && page.is_none());
+        diagnosis
+    }
+
     /// From what was decided for a `crop` of the picture.
     pub fn of(outcome: Outcome, search: &Search<'_>, crop: &Crop<'_>, levels: Levels) -> Self {
         let (survey, picture) = (&search.survey, crop.whole);
@@ -81,8 +90,9 @@ impl Diagnosis {
         });
         let remedy = removed.first().map_or(Remedy::Inpaint, |most| most.remedy);
         let two_level = outcome.two_level || matches!(remedy, Remedy::Flip(_));
-        let (noise, detector) = removed.first().map_or((Impulses::None, Detector::Outlier), |most| most.label);
-        let detector = if two_level { Detector::TwoLevel } else { detector };
+        let last_to_run = if two_level { Detector::TwoLevel } else { Detector::Outlier };
+        let (noise, detector) =
+            removed.first().or(left.first()).map_or((Impulses::None, last_to_run), |most| most.label);
 
         let union = |all: Vec<Found>| all.into_iter().map(|found| found.samples).reduce(|all, more| all | more);
         let mut mask = union(removed).map_or_else(|| Mask::empty(picture.shape()), |marked| Mask { marked });
@@ -101,6 +111,16 @@ impl Diagnosis {
             ..diagnosis.hints
         };
         Self { left: union(left).map(|marked| Mask { marked }.whole_pixels()), density, faults, ..diagnosis }
+    }
+
+    /// Takes everything out of G, and reports it as left.
+    pub fn leave_everything(&mut self) {
+        if self.mask.count() > 0 {
+            let none = Mask::empty(self.mask.marked.dim());
+            self.left = Some(std::mem::replace(&mut self.mask, none).whole_pixels());
+            self.faults.iter_mut().for_each(|count| *count = FaultCount { removed: false, partly: 0, ..*count });
+            (self.noise, self.density, self.hints.flipped, self.hints.noisy) = (Impulses::None, 0.0, None, None);
+        }
     }
 
     /// Puts every sample in G. The model of the grain also covers whatever ringing there is.
@@ -129,5 +149,7 @@ impl Diagnosis {
 }
 
 fn count(found: &Found, removed: bool) -> FaultCount {
-    FaultCount { kind: found.kind, count: found.count, samples: found.sample_count(), removed }
+    let all = FaultCount::of_removed(found.kind, found.count, found.sample_count());
+    let objection = found.objection.or((!found.is_proven()).then_some(Objection::Unproven));
+    if removed { FaultCount { partly: found.partly, ..all } } else { FaultCount { removed, objection, ..all } }
 }

@@ -7,8 +7,9 @@ use ndarray::Array3;
 
 use super::survey::Survey;
 use crate::raster::{Levels, count_marked};
+use crate::restore::stats::components::Component;
 use crate::restore::tiling::{Rect, Watch};
-use crate::{Detector, FaultKind, Image, Impulses, Mosaic, Options, Polarity};
+use crate::{Detector, FaultKind, Image, Impulses, Mosaic, Objection, Options, Polarity};
 
 /// A picture, and the user's settings for searching it.
 pub struct Search<'a> {
@@ -69,9 +70,15 @@ pub struct Found {
     pub count: usize,
     /// The share of samples that were hit, if there is a better estimate than the share that was found.
     pub density: Option<f32>,
+    /// Where each lies, if they are lines. Those cross each other, so their samples alone would not tell.
+    pub lines: Vec<Rect>,
     pub remedy: Remedy,
     /// What the report calls the faults, and what it calls the finder.
     pub label: (Impulses, Detector),
+    /// What the audit has against them.
+    pub objection: Option<Objection>,
+    /// How many the audit found to be marked only in part.
+    pub partly: usize,
 }
 
 /// What it takes to repair some faults.
@@ -86,22 +93,43 @@ pub enum Remedy {
 
 impl Found {
     pub fn new(kind: FaultKind, evidence: Evidence, samples: Array3<bool>, count: usize) -> Self {
-        let noise = match kind {
-            FaultKind::Impulses => Impulses::Random,
-            FaultKind::Spots => Impulses::Spots,
-            FaultKind::Lines => Impulses::Lines,
-            FaultKind::Specks => Impulses::Specks,
-            FaultKind::Dust => Impulses::Dust,
+        let label = match kind {
+            FaultKind::Impulses => (Impulses::Random, Detector::Outlier),
+            FaultKind::Spots => (Impulses::Spots, Detector::Outlier),
+            FaultKind::Lines => (Impulses::Lines, Detector::Lines),
+            FaultKind::Specks => (Impulses::Specks, Detector::Specks),
+            FaultKind::Dust => (Impulses::Dust, Detector::Dust),
         };
-        Self {
-            kind,
-            evidence,
-            samples,
-            count,
-            density: None,
-            remedy: Remedy::Inpaint,
-            label: (noise, Detector::Outlier),
+        let (density, lines, remedy) = (None, Vec::new(), Remedy::Inpaint);
+        Self { kind, evidence, samples, count, density, lines, remedy, label, objection: None, partly: 0 }
+    }
+
+    /// Other faults from the same finder.
+    pub fn like(&self, samples: Array3<bool>, count: usize) -> Self {
+        Self { remedy: self.remedy, label: self.label, ..Self::new(self.kind, self.evidence, samples, count) }
+    }
+
+    /// Moves `marks` out of these faults into a group of their own, unless there are none.
+    pub fn set_aside<'a>(
+        &mut self,
+        marks: impl IntoIterator<Item = &'a Component>,
+        objection: Objection,
+    ) -> Option<Self> {
+        let mut marks = marks.into_iter().peekable();
+        marks.peek()?;
+        let mut group = self.like(Array3::from_elem(self.samples.dim(), false), 0);
+        for mark in marks {
+            let mut moved = 0;
+            for (channel, [row, column]) in (0..self.samples.dim().0).flat_map(|c| mark.pixels().map(move |at| (c, at)))
+            {
+                let marked = std::mem::take(&mut self.samples[[channel, row, column]]);
+                group.samples[[channel, row, column]] = marked;
+                moved += usize::from(marked);
+            }
+            group.count += if self.kind == FaultKind::Impulses { moved } else { 1 };
         }
+        self.count = self.count.saturating_sub(group.count).max(usize::from(self.samples.iter().any(|&marked| marked)));
+        Some(Self { objection: Some(objection), ..group })
     }
 
     /// Impulses, of which every sample counts as one.
@@ -111,7 +139,7 @@ impl Found {
     }
 
     pub fn is_proven(&self) -> bool {
-        self.evidence == Evidence::BeyondDoubt
+        self.evidence == Evidence::BeyondDoubt && self.objection.is_none()
     }
 
     pub fn sample_count(&self) -> usize {

@@ -1,10 +1,14 @@
-//! Finds G, the set of samples that are suspect: survey → finders → decision → G.
+//! Finds G, the set of samples that are suspect: survey → finders → audit → decision → G.
 //!
-//! The `survey` measures a picture. Each folder but `network` is a finder, which looks for one kind of fault and says
-//! how strong the evidence is. The `decision` runs the finders, and removes a kind if it was named or is proven.
-//! The published detector, `adaptive_median`, needs none of the three.
+//! The `survey` measures a picture. There is a finder for each kind of fault, which marks it and says how strong the
+//! evidence is: `lines`, `salt_pepper`, `specks`, and the three that use the `network`, which are `random`, `spots` and
+//! `dust`. The `audit` tests whether their marks fall as faults do. The `decision` runs them all, and removes a kind if
+//! the user named it, or if it is proven and passes the audit.
+//!
+//! The published detector, `adaptive_median`, needs none of this.
 
 mod adaptive_median;
+mod audit;
 mod crop;
 mod decision;
 mod detection;
@@ -20,11 +24,11 @@ mod specks;
 mod spots;
 mod survey;
 
-use super::prepare::{self, Parts, mosaic};
+use super::prepare::{self, Parts};
 use super::stats::noise::NoiseCause;
 use super::tiling::{ProgressBar, Watch};
 use crate::raster::Levels;
-use crate::{Detector, Grain, Image, Impulses, Mask, Observer, Options, Result, Stage};
+use crate::{Detector, Grain, Image, Mask, Observer, Options, Result, Stage};
 pub use adaptive_median::adaptive_median;
 use crop::Crop;
 pub use detection::{Detection, FoundInPart, Suspects};
@@ -60,13 +64,14 @@ fn diagnose(picture: &Image, options: &Options, watch: &Watch<'_>) -> Result<Dia
     let mut diagnosis = match (&options.mask, options.chosen_detector()) {
         (Some(mask), _) => {
             let marked = prepare::fit_mask(mask, picture.shape(), "mask")?;
-            let mut given = Diagnosis::new(Mask { marked }, Detector::Mask, Impulses::Marked, levels);
-            given.hints.mosaic = mosaic::is_mosaic(picture, options.mosaic);
-            given
+            Diagnosis::of_mask(picture, Mask { marked }, levels, options.mosaic)
         }
         (None, Detector::Amf) => adaptive_median::diagnose(numbers_only, levels, options),
         (None, _) => by_finders(numbers_only, levels, options, watch)?,
     };
+    if options.only_reports() && options.mask.is_none() {
+        diagnosis.leave_everything();
+    }
     if options.grain != Grain::Off {
         let sigma = if let Grain::Deviation(sigma) = options.grain { Some(sigma as f32) } else { None };
         diagnosis.add_grain(NoiseCause::Grain { sigma, strength: options.grain_strength as f32 });

@@ -1,13 +1,16 @@
-//! Has the network read the picture once, and hands its marks to the finder that they belong to: `random` or `spots`.
+//! Has the network read the picture once, and hands its marks to the finder that they belong to: `random`, `spots` or `dust`.
 
 use super::finder::{Evidence, Found, Search};
 use super::network::Scan;
-use super::{random, spots};
+use super::{dust, random, spots};
 use crate::{FaultKind, Result};
 
-pub fn find(search: &Search<'_>, earlier: &[Found]) -> Result<Option<Found>> {
-    let Some(known) = proven_by_rules(search, earlier) else { return Ok(None) };
-    let scan = Scan::begin(search, &known, false)?;
+/// The network marks the `known` faults again, which rules have proven, but does not count them as evidence.
+pub fn find(search: &Search<'_>, known: &[&Found]) -> Result<Option<Found>> {
+    if has_nothing_to_add(search, known) {
+        return Ok(None);
+    }
+    let scan = Scan::begin(search, known, false)?;
     let (kind, evidence) = weigh(search, &scan);
     if evidence == Evidence::BeyondDoubt {
         return finish(search, scan, kind, evidence).map(Some);
@@ -15,13 +18,16 @@ pub fn find(search: &Search<'_>, earlier: &[Found]) -> Result<Option<Found>> {
     let soft = if known.is_empty() { spots::soft::find(search)? } else { None };
     // These will only be reported, so the rest of a large picture is not read for them.
     let in_tiles_read = || Found::new(kind, evidence, spots::marks(search, &scan), scan.peaks.sure_count());
-    Ok(soft.or_else(|| (evidence > Evidence::None).then(in_tiles_read)))
+    let sharp = || (evidence > Evidence::None).then(in_tiles_read);
+    Ok(soft.or_else(sharp).or_else(|| dust::find(search, &scan)))
 }
 
 /// Takes the marks to be of `kind`, or without one of the kind that they look like.
-pub fn find_all(search: &Search<'_>, earlier: &[Found], kind: Option<FaultKind>) -> Result<Option<Found>> {
-    let Some(known) = proven_by_rules(search, earlier) else { return Ok(None) };
-    let scan = Scan::begin(search, &known, false)?;
+pub fn find_all(search: &Search<'_>, known: &[&Found], kind: Option<FaultKind>) -> Result<Option<Found>> {
+    if has_nothing_to_add(search, known) {
+        return Ok(None);
+    }
+    let scan = Scan::begin(search, known, false)?;
     let (apparent, evidence) = weigh(search, &scan);
     let sharp = finish(search, scan, kind.unwrap_or(apparent), evidence)?;
     let may_be_soft = sharp.kind == FaultKind::Spots && !sharp.is_proven() && known.is_empty();
@@ -35,11 +41,9 @@ pub fn alone(search: &Search<'_>) -> Result<Found> {
     finish(search, scan, kind, evidence)
 }
 
-/// The faults that the network would mark again, and must not count as new evidence. `None` if it has nothing to add.
-fn proven_by_rules<'a>(search: &Search<'_>, earlier: &'a [Found]) -> Option<Vec<&'a Found>> {
-    let proven: Vec<_> = earlier.iter().filter(|found| found.is_proven()).collect();
+fn has_nothing_to_add(search: &Search<'_>, known: &[&Found]) -> bool {
     let explains_all = |found: &&Found| found.kind == FaultKind::Impulses && random::none_beside(search, found);
-    (!search.survey.two_level && !search.survey.is_strip() && !proven.iter().any(explains_all)).then_some(proven)
+    search.survey.two_level || search.survey.is_strip() || known.iter().any(explains_all)
 }
 
 /// What the marks are if they are faults, and the evidence that they are.

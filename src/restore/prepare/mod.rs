@@ -1,5 +1,6 @@
 //! Turns any image into plain pictures: grey or RGB, with a number in every sample, no margin, and one way up.
 
+mod gaps;
 mod margins;
 pub mod mosaic;
 mod no_data;

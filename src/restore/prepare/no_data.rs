@@ -5,9 +5,10 @@
 
 use ndarray::{Array3, ArrayView2, ArrayViewMut2, Axis, Zip, s};
 
+use super::{gaps, not_finite};
 use crate::raster::{Planes, with_planes};
 use crate::restore::stats::quantile;
-use crate::{Image, Sample};
+use crate::{Image, Options, Sample};
 
 /// How far the border reaches into a gap.
 const BORDER: usize = 2;
@@ -70,9 +71,13 @@ impl NoData {
     }
 }
 
-/// The samples of `image` that its file marks as no data, and every channel that has no number in it.
-pub fn of(image: &Image) -> Option<Array3<bool>> {
-    let mut no_data = image.voids().cloned();
+/// The samples of `image` that are no data, if there are any.
+pub fn of(image: &Image, options: &Options) -> Option<Array3<bool>> {
+    let named = options.nodata.and_then(|value| gaps::with_value(image, value));
+    // NaN and infinity are faults too, so they stay when no fault is to be removed.
+    let kept = options.only_reports().then(|| not_finite::samples(image)).flatten();
+    let sources = [image.voids().cloned(), named, gaps::of_detector(image), kept];
+    let mut no_data = sources.into_iter().flatten().reduce(|all, more| all | more);
     for channel in channels_without_numbers(image) {
         no_data.get_or_insert_with(|| Array3::default(image.shape())).index_axis_mut(Axis(0), channel).fill(true);
     }

@@ -1,18 +1,23 @@
 //! Replaces NaN and infinite samples by rough estimates, so that the detectors meet only numbers.
 
-use ndarray::{Zip, s};
+use ndarray::{Array3, Zip, s};
 
-use crate::raster::{Levels, Planes};
+use crate::raster::{Levels, Planes, count_marked};
 use crate::restore::stats::interpolate;
 use crate::restore::tiling::Channels;
 use crate::{Image, Mask};
 
+/// The NaN and infinite colour samples, if there are any.
+pub fn samples(image: &Image) -> Option<Array3<bool>> {
+    let Planes::F32(planes) = image.planes() else { return None };
+    let marks =
+        Zip::from(planes.slice(s![..image.colour_channels(), .., ..])).map_collect(|sample| !sample.is_finite());
+    (count_marked(&marks) > 0).then_some(marks)
+}
+
 /// A copy of `image` without such samples, and where they were. `None` if it has none.
 pub fn with_numbers_only(image: &Image, levels: Levels) -> Option<(Image, Mask)> {
-    let Planes::F32(planes) = image.planes() else { return None };
-    let colours = s![..image.colour_channels(), .., ..];
-    let marked = Zip::from(planes.slice(colours)).map_collect(|sample| !sample.is_finite());
-    let holes = Some(Mask { marked }).filter(|holes| holes.count() > 0)?;
+    let (holes, colours) = (Mask { marked: samples(image)? }, s![..image.colour_channels(), .., ..]);
     let (source, mut copy) = (Channels::all(image, levels), image.clone());
     let Planes::F32(planes) = copy.planes_mut() else { return None };
     for cell in source.bounds().cells(256) {

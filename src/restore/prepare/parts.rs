@@ -20,7 +20,7 @@ const NO_DATA_BYTES: usize = 5;
 pub struct Parts<'a> {
     pub image: &'a Image,
     pub options: &'a Options,
-    no_data: Option<Array3<bool>>,
+    pub no_data: Option<Array3<bool>>,
 }
 
 /// One part as a picture of its own, with the options in its own terms.
@@ -35,7 +35,7 @@ pub struct Part<'a> {
 impl<'a> Parts<'a> {
     pub fn of(image: &'a Image, options: &'a Options) -> Result<Self> {
         options.validate()?;
-        Ok(Self { image, options, no_data: no_data::of(image) })
+        Ok(Self { image, options, no_data: no_data::of(image, options) })
     }
 
     /// Fails before the work begins if it would run out of memory.

@@ -89,8 +89,8 @@ impl Retouching {
         earlier: Option<&Image>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let strokes = Stroke::from_options(&source, options)?;
-        let detected = find_suspects(&Parts::of(&source, options)?, observer)?;
+        let parts = Parts::of(&source, options)?;
+        let (strokes, detected) = (Stroke::from_options(&parts)?, find_suspects(&parts, observer)?);
         let (mut detection, mut result) = (detected.clone(), Image::clone(&source));
         strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
         earlier.iter().for_each(|earlier| result.paste(earlier, [0, 0]));
@@ -118,7 +118,8 @@ impl Retouching {
 
     /// Changes G, and inpaints nothing yet. `mask` has the size of `region`.
     pub(crate) fn overrule(&mut self, region: Rect, mask: &Mask, verdict: Verdict) -> Result<()> {
-        Stroke::new(&self.source, region.clone(), mask, verdict)?.apply(&mut self.detection, Some(&self.detected));
+        let parts = Parts::of(&self.source, &self.options)?;
+        Stroke::new(&parts, region.clone(), mask, verdict)?.apply(&mut self.detection, Some(&self.detected));
         self.report.candidates = self.detection.report.candidates;
         self.touched.push(region);
         Ok(())

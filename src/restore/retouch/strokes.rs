@@ -6,17 +6,20 @@ use ndarray::{Array3, Zip, s};
 
 use crate::raster::{Planes, count_marked};
 use crate::restore::detect::Detection;
-use crate::restore::prepare::fit_mask;
+use crate::restore::prepare::{Parts, fit_mask};
 use crate::restore::tiling::Rect;
-use crate::{Image, Mask, Options, Result};
+use crate::{Error, Mask, Result};
+
+/// A mask marks every sample that is not zero, so one that marks more than this share is a picture given by mistake.
+const MOST_MASKED: f64 = 0.995;
 
 /// What is to become of some samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// They join G, as under [`Options::include`].
+    /// They join G, as under [`Options::include`](crate::Options::include).
     Include,
-    /// They stay out of G, as under [`Options::protect`].
+    /// They stay out of G, as under [`Options::protect`](crate::Options::protect).
     Protect,
     /// The detector decides again.
     AsDetected,
@@ -32,14 +35,14 @@ pub struct Stroke {
 
 impl Stroke {
     /// `mask` has the size of `region`. No data always stays and other NaN always goes, so it covers neither.
-    pub fn new(image: &Image, region: Rect, mask: &Mask, verdict: Verdict) -> Result<Self> {
+    pub fn new(Parts { image, no_data, .. }: &Parts<'_>, region: Rect, mask: &Mask, verdict: Verdict) -> Result<Self> {
         let name =
             if verdict == Verdict::Include { "mask of samples to include" } else { "mask of samples to protect" };
         let mut samples = fit_mask(mask, (image.colour_channels(), region.rows.len(), region.columns.len()), name)?;
         if !image.is_picture() {
             samples.fill(false);
         }
-        if let Some(no_data) = image.voids() {
+        if let Some(no_data) = no_data {
             samples.zip_mut_with(&region.of(no_data.view()), |sample, &absent| *sample &= !absent);
         }
         if let Planes::F32(planes) = image.planes() {
@@ -50,10 +53,23 @@ impl Stroke {
     }
 
     /// The options' `include` and then their `protect`, which therefore wins where both mark a sample.
-    pub fn from_options(image: &Image, options: &Options) -> Result<Vec<Self>> {
-        let masks = [(&options.include, Verdict::Include), (&options.protect, Verdict::Protect)].into_iter();
-        let given = masks.filter_map(|(mask, verdict)| Some((mask.as_ref()?, verdict)));
-        given.map(|(mask, verdict)| Self::new(image, Rect::all_of(image), mask, verdict)).collect()
+    pub fn from_options(parts: &Parts<'_>) -> Result<Vec<Self>> {
+        let (Parts { image, options, .. }, stroke) =
+            (parts, |mask, verdict| Self::new(parts, Rect::all_of(parts.image), mask, verdict));
+        let [include, protect] = [(&options.include, Verdict::Include), (&options.protect, Verdict::Protect)]
+            .map(|(mask, verdict)| mask.as_ref().map(|mask| stroke(mask, verdict)).transpose());
+        let (include, protect) = (include?, protect?);
+        let protected =
+            protect.as_ref().map_or(0.0, |own| count_marked(&own.samples) as f64 / own.samples.len() as f64);
+        let marks_all = |mask: &Mask| mask.share() - protected > MOST_MASKED;
+        if image.is_picture() && options.mask.iter().chain(&options.include).any(marks_all) {
+            return Err(Error::Mismatch(
+                "the mask marks nearly every sample, which leaves nothing to restore from; \
+                 if it is a dark frame, make a mask from it with `unsalt map`"
+                    .into(),
+            ));
+        }
+        Ok(include.into_iter().chain(protect).collect())
     }
 
     /// Changes `detection`. Only [`Verdict::AsDetected`] needs the `original`, which is as the detector left it.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::quantile::without_tails;
-use crate::raster::Levels;
+use crate::raster::{Levels, Stored, with_planes};
 use crate::restore::tiling::{Channels, Rect, flat};
 use crate::{Image, Mask};
 
@@ -48,6 +48,21 @@ pub fn has_only(picture: &Channels<'_>, levels: Levels) -> bool {
         }
     }
     levels.black < levels.white && 10 * counts[0] <= counts[1].min(counts[2])
+}
+
+/// The two levels of a page, if the colour samples of `image` outside `ignored` have exactly two values.
+pub fn two_outside(image: &Image, ignored: &Mask) -> Option<Levels> {
+    let mut seen = Vec::new();
+    with_planes!(image.planes(), planes => {
+        for (sample, _) in flat(planes).iter().zip(flat(&ignored.marked)).filter(|(_, ignored)| !**ignored) {
+            seen.extend(Some(sample.to_f32()).filter(|value| !seen.contains(value)));
+            if seen.len() > 2 {
+                return None;
+            }
+        }
+    });
+    let [a, b] = seen.try_into().ok()?;
+    (a + b).is_finite().then(|| Levels { black: a.min(b), white: a.max(b) })
 }
 
 /// The levels that map to 0 and 255, going by the samples of `image` outside `ignored`.

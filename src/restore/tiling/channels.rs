@@ -66,6 +66,13 @@ impl<'a> Channels<'a> {
         })
     }
 
+    /// One sample on the 0–255 scale. `channel` counts from the first of these channels.
+    pub fn at(&self, channel: usize, row: usize, column: usize) -> f32 {
+        let sample =
+            with_planes!(self.image.planes(), planes => planes[[self.range.start + channel, row, column]].to_f32());
+        self.levels.on_scale(sample).clamp(-FARTHEST, FARTHEST)
+    }
+
     /// Like [`Self::read`], but exactly 0 and 255 at the levels, and strictly between for every other sample.
     pub fn read_exactly(&self, rect: &Rect, margin: usize) -> Array3<f32> {
         let levels = self.levels;

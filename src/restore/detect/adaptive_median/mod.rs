@@ -26,7 +26,7 @@ pub fn diagnose(picture: &Image, levels: Levels, options: &Options) -> Diagnosis
     }
     let count = mask.count();
     let mut diagnosis = Diagnosis::new(mask, Detector::Amf, Impulses::SaltPepper, levels);
-    let impulses = FaultCount { kind: FaultKind::Impulses, count, samples: count, removed: true };
+    let impulses = FaultCount::of_removed(FaultKind::Impulses, count, count);
     diagnosis.faults.extend((count > 0).then_some(impulses));
     diagnosis.hints.start = Some(filtered);
     diagnosis

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Axis, s};
 
 use super::thresholds::*;
 use crate::restore::detect::finder::{Evidence, Search};
@@ -22,14 +22,23 @@ pub struct Line {
     pub score: f32,
     /// Whether it keeps one value from the border in, while its neighbours change.
     pub stuck: bool,
+    /// Whether it runs in from the border for half the picture or more.
+    pub long: bool,
     pub evidence: Evidence,
+}
+
+impl Line {
+    pub fn bounds(&self) -> Rect {
+        let (across, along) = (self.across.clone(), self.along.clone());
+        if self.axis == 0 { Rect { rows: across, columns: along } } else { Rect { rows: along, columns: across } }
+    }
 }
 
 /// Some adjacent rows or columns of one channel.
 pub struct Strip {
     axis: usize,
     channel: usize,
-    /// The place of the first, and how many the picture has.
+    /// The place of the first that is not part of the margin, and how many lines the picture has.
     first: usize,
     count: usize,
     lines: Array2<f32>,
@@ -46,6 +55,7 @@ pub struct Band<'a> {
     /// In a mosaic, the residual of the adjacent lines.
     other_colours: Option<Vec<f32>>,
     spacing: usize,
+    in_frame: bool,
 }
 
 /// The part of a band that is most like a bad line.
@@ -63,30 +73,39 @@ impl Strip {
         let (plane, spacing) = (Channels { range: channel..channel + 1, ..survey.picture.clone() }, survey.spacing());
         let Rect { rows, columns } = plane.bounds();
         let count = [rows.len(), columns.len()][axis];
-        let across = across.start.saturating_sub(3 * spacing)..count.min(across.end + 3 * spacing);
-        let (first, rect) =
-            (across.start, if axis == 0 { Rect { rows: across, columns } } else { Rect { rows, columns: across } });
-        let lines = plane.read(&rect, 0).index_axis_move(Axis(0), 0);
-        let lines = if axis == 0 { lines } else { lines.t().as_standard_layout().into_owned() };
-        Self { axis, channel, first, count, lines, spacing }
+        let across = across.start..count.min(across.end);
+        let rect =
+            if axis == 0 { Rect { rows: across.clone(), columns } } else { Rect { rows, columns: across.clone() } };
+        // The margin is mirrored beyond the border, and is wanted only across the lines.
+        let (margin, lines) = (3 * spacing, plane.read(&rect, 3 * spacing).index_axis_move(Axis(0), 0));
+        let lines = if axis == 0 { lines.view() } else { lines.t() };
+        let lines = lines.slice(s![.., margin..lines.ncols() - margin]).as_standard_layout().into_owned();
+        Self { axis, channel, first: across.start, count, lines, spacing }
     }
 
-    /// `None` in the picture's frame.
+    /// `None` at the very border, where a line has neighbours on one side only.
     pub fn band(&self, across: Range<usize>) -> Option<Band<'_>> {
         let &Self { axis, channel, spacing, .. } = self;
-        let frame = FRAME.max(3 * spacing);
-        if across.start < frame || across.end + frame > self.count {
+        let from_border = across.start.min(self.count.checked_sub(across.end)?);
+        if from_border < spacing {
             return None;
         }
-        let line = |at: usize| &flat(&self.lines)[(at - self.first) * self.lines.ncols()..][..self.lines.ncols()];
-        let before = [1, 2, 3].map(|steps| line(across.start - steps * spacing));
-        let after = [1, 2, 3].map(|steps| line(across.end - 1 + steps * spacing));
+        let [first, last] = [across.start, across.end - 1].map(|at| at + 3 * spacing - self.first);
+        let line = |at: usize| &flat(&self.lines)[at * self.lines.ncols()..][..self.lines.ncols()];
+        let mut before = [1, 2, 3].map(|steps| line(first - steps * spacing));
+        let mut after = [1, 2, 3].map(|steps| line(last + steps * spacing));
+        // Near the border the mirror would show the line itself, so the other side stands in for the further lines.
+        if across.start < 3 * spacing {
+            before = [before[0], after[1], after[2]];
+        } else if from_border < 3 * spacing {
+            after = [after[0], before[1], before[2]];
+        }
         let other_colours = (spacing > 1).then(|| {
-            let [a, b, c, d] = [across.start - 3, across.start - 1, across.end, across.end + 2].map(line);
+            let [a, b, c, d] = [first - 3, first - 1, last + 1, last + 3].map(line);
             (0..a.len()).map(|at| (b[at] - a[at]).midpoint(c[at] - d[at])).collect()
         });
-        let own = across.clone().map(line).collect();
-        Some(Band { other_colours, axis, channel, own, across, sides: [before, after], spacing })
+        let (own, in_frame) = ((first..=last).map(line).collect(), from_border < FRAME.max(3 * spacing));
+        Some(Band { other_colours, axis, channel, own, across, sides: [before, after], spacing, in_frame })
     }
 }
 
@@ -114,7 +133,8 @@ impl Band<'_> {
             |holds: &dyn Fn(usize) -> bool| along.clone().filter(|&at| holds(at)).count() as f32 / along.len() as f32;
         let (stuck, sharp) = (share(&|at| self.is_stuck(at)) > 0.5, shoulders <= SHOULDERS * leniency * residual);
         // A stuck line may lie along an edge of the picture, which then passes for a shoulder.
-        if residual * leniency < OUTLIER * usual || !(sharp || stuck) {
+        let nearly_sharp = self.own.len() == 1 && shoulders <= COMPRESSED_SHOULDERS * leniency * residual;
+        if residual * leniency < OUTLIER * usual || !(sharp || nearly_sharp || stuck) {
             return None;
         }
         // Between two panels, or two fields of a form, the sides have nothing to do with each other.
@@ -131,18 +151,27 @@ impl Band<'_> {
         let plain =
             residual * leniency >= PLAIN_OUTLIER * usual || share(&|at| self.is_beyond(at, bright[at])) >= STEADY;
         let holds = score - 2.0 * TO_BORDER > BEYOND / 4.0 * along.len() as f32;
-        let evidence = match long && sharp && holds && one_picture && share(&|at| self.sides_vary(at)) > 1.0 / 3.0 {
-            true if plain => Evidence::BeyondDoubt,
-            true => Evidence::Doubtful,
-            false => Evidence::None,
+        let is_like_a_fault =
+            (sharp || nearly_sharp) && one_picture && share(&|at| self.sides_vary(at)) > 1.0 / 3.0 && !self.in_frame;
+        let evidence = match (is_like_a_fault, long && holds && sharp, plain) {
+            (true, true, true) => Evidence::BeyondDoubt,
+            // A stretch of a row can be lost in transmission, but a short one is as likely an edge in the picture.
+            (true, true, false) | (true, false, true) => Evidence::Doubtful,
+            _ => Evidence::None,
         };
+        // A short or soft stretch with no evidence for it is one of the picture's many edges, even if lines are named.
+        let is_short = (along.len() as f32) < 2.0 * LEAST_SHARE * length as f32;
+        if evidence == Evidence::None && (is_short || !(sharp || stuck)) {
+            return None;
+        }
         Some(Line {
             axis: self.axis,
             channel: self.channel,
             across: self.across,
             along,
             score,
-            stuck: stuck && long,
+            stuck: stuck && long && !self.in_frame,
+            long: long && holds && sharp,
             evidence,
         })
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::thresholds::{FRAME, LEANING, LEAST_SHARE, SHORTEST, WIDEST};
+use super::thresholds::{FRAME, LEANING, LEAST_SHARE, SHORTEST};
 use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::{Rect, flat};
 
@@ -32,10 +32,11 @@ pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
                 }
             }
         }
-        let enough = SHORTEST.max((LEAST_SHARE * size[1 - axis] as f32) as usize);
+        // The ends of a line lie in cells where it is too short to lean.
+        let enough = SHORTEST.max(((LEAST_SHARE * size[1 - axis] as f32) as usize).saturating_sub(CELL_SIDE / 2));
         let long = lengths.iter().enumerate().filter(|(_, length)| **length >= enough);
         let lines = long.map(|(at, _)| (axis, at / size[axis], at % size[axis]));
-        candidates.extend(lines.filter(|&(_, _, at)| at >= WIDEST));
+        candidates.extend(lines);
     }
     candidates
 }

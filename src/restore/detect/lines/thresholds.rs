@@ -5,8 +5,8 @@ pub const WIDEST: usize = 3;
 /// Samples. A shorter run can lie beyond its neighbours by chance.
 pub const SHORTEST: usize = 48;
 /// Share of the whole row or column. Pictures are full of straight edges that are shorter.
-pub const LEAST_SHARE: f32 = 0.2;
-/// Pixels. Lines this near the border are the picture's frame.
+pub const LEAST_SHARE: f32 = 0.1;
+/// Pixels. A line this near the border may well be the picture's frame, and is no evidence.
 pub const FRAME: usize = 4;
 /// Share of a stretch that lies above both sides, less the share below both. Chance gives none, and a bad line nearly all.
 pub const LEANING: f32 = 0.5;
@@ -26,6 +26,8 @@ pub const TURN: f32 = 10.0;
 
 /// Share of the residual that the next lines may have. Optics give them a quarter at the least.
 pub const SHOULDERS: f32 = 0.15;
+/// The share that JPEG can give them. Such a line is worth reporting, but could be a very sharp wire.
+pub const COMPRESSED_SHOULDERS: f32 = 0.25;
 /// Multiples of the usual residual nearby. A line with less would not be seen.
 pub const OUTLIER: f32 = 2.5;
 /// Multiples of the usual residual that prove a line, since ordinary texture does not reach them for so long.

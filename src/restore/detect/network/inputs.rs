@@ -20,7 +20,7 @@ pub const REACH: usize = BACKGROUND_SPACING + 4;
 pub struct Neighbourhoods {
     pub samples: Array3<f32>,
     near: Array3<f32>,
-    pub median: Array3<f32>,
+    median: Array3<f32>,
     pub background: Array3<f32>,
 }
 

@@ -98,4 +98,19 @@ mod tests {
         Network::read(&mut numbers);
         assert_eq!(numbers.next(), Some(WEIGHTS.len() as f32 / 2.0));
     }
+
+    #[test]
+    fn every_vector_path_gives_the_outputs_that_pytorch_recorded() {
+        // `recorded_outputs` in training/network.py makes the same input, and writes this file with the weights.
+        let recorded = include_bytes!("../../../../assets/network-outputs.f32").as_chunks().0.iter();
+        let recorded = Features::from_shape_vec((12, 20, OUTPUTS), recorded.map(|&b| f32::from_le_bytes(b)).collect());
+        let input = |index: usize| ((index * index % 101) as f32 - 50.0) / 25.0;
+        let inputs = Features::from_shape_fn((12, 20, INPUTS), |(y, x, plane)| input((y * 20 + x) * INPUTS + plane));
+        let recorded = recorded.unwrap();
+        assert!(recorded.std(0.0) > 1.0);
+        for (name, level) in crate::simd::available() {
+            let apart = (&NETWORK.run(level, &inputs).slice(s![.., .., ..OUTPUTS]) - &recorded).abs();
+            assert!(apart.iter().all(|&apart| apart < 0.01), "{name}");
+        }
+    }
 }

@@ -16,7 +16,7 @@ mod shortcut;
 mod shrunk;
 mod thresholds;
 
-pub use posterior::Posterior;
+pub use posterior::{Posterior, above};
 pub use reading::{TILE_SIDE, read};
 pub use scan::Scan;
 pub use shrunk::Shrunk;

@@ -1,11 +1,13 @@
 //! Weighs the local maxima of the network's odds, as evidence that the picture has faults at all.
 
+use ndarray::ArrayView2;
+
 use super::reading::{Output, Reading};
 use super::thresholds::*;
 use crate::FaultKind;
 use crate::raster::Levels;
 use crate::restore::detect::finder::{Evidence, Found, Search};
-use crate::restore::stats::quantile;
+use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::Rect;
 
 /// A pixel that the network finds more likely a fault than any next to it.
@@ -13,24 +15,20 @@ struct Peak {
     logit: f32,
     impulse: f32,
     resized: f32,
-    /// How much texture the picture has around it.
-    texture: f32,
+    /// How far it lies beyond all its neighbours, in multiples of their range and the noise.
+    isolation: f32,
 }
 
 #[derive(Default)]
 pub struct Peaks {
     all: Vec<Peak>,
-    /// How much texture the picture has at evenly spread places.
-    textures: Vec<f32>,
     area: usize,
 }
 
 impl Peaks {
     pub fn of(reading: &Reading, search: &Search<'_>, known: &[&Found], only_coloured: bool) -> Self {
         let (rows, columns) = (&reading.tile.rows, &reading.tile.columns);
-        let places = |step| {
-            (1..=rows.len()).step_by(step).flat_map(move |y| (1..=columns.len()).step_by(step).map(move |x| [y, x]))
-        };
+        let places = (1..=rows.len()).flat_map(|y| (1..=columns.len()).map(move |x| [y, x]));
         let logit = |place| reading.logit(Output::Fault, place);
         let Levels { black, white } = search.survey.extremes;
         // In print and drawings, the rule for exact impulses is the better judge of black and white, also where it kept them.
@@ -56,15 +54,13 @@ impl Peaks {
             logit: logit(place),
             impulse: reading.logit(Output::Impulse, place),
             resized: reading.logit(Output::Resized, place),
-            texture: reading.texture(place),
+            isolation: isolation(&search.survey, rows.start + place[0] - 1, columns.start + place[1] - 1),
         };
-        let textures = places(12).map(|place| reading.texture(place)).collect();
-        Self { all: places(1).filter(is_peak).map(peak).collect(), textures, area: reading.tile.area() }
+        Self { all: places.filter(is_peak).map(peak).collect(), area: reading.tile.area() }
     }
 
     pub fn and(mut self, other: Self) -> Self {
         self.all.extend(other.all);
-        self.textures.extend(other.textures);
         Self { area: self.area + other.area, ..self }
     }
 
@@ -78,8 +74,13 @@ impl Peaks {
         self.sure_count() as f32 / self.area as f32
     }
 
+    /// The share of the pixels that have one at all.
+    pub fn density(&self) -> f32 {
+        self.all.len() as f32 / self.area as f32
+    }
+
     pub fn are_dense(&self) -> bool {
-        self.all.len() as f32 > DENSE * self.area as f32
+        self.density() > DENSE
     }
 
     pub fn kind(&self) -> FaultKind {
@@ -95,30 +96,29 @@ impl Peaks {
     }
 
     pub fn evidence(&self, search: &Search<'_>) -> Evidence {
-        let textured = quantile(&mut self.textures.clone(), 1.0 - TEXTURED);
         let weight = |peak: &Peak| (peak.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE;
-        let in_plain: f32 = self.all.iter().filter(|peak| peak.texture <= textured).map(weight).sum();
-        let in_texture = self.all.iter().map(weight).sum::<f32>() - in_plain;
         let look_alikes = self.all.iter().filter(|peak| weight(peak) == 0.0).count() as f32;
         let size = (search.survey.picture.bounds().area() as f32 / PROOF_AREA).max(1.0);
-        let least_proof = PROOF * size.powf(0.25);
-        // Faults hit plain parts as often as textured ones, and glints do not. More than that shows a picture of look-alikes.
-        let counted_in_texture =
-            in_texture.min(2.0 * TEXTURED / (1.0 - TEXTURED) * in_plain + TEXTURED_BY_CHANCE * least_proof);
-        let (total, proof) = (
-            in_plain + counted_in_texture,
-            least_proof + PER_LOOK_ALIKE * (look_alikes + in_texture - counted_in_texture),
-        );
-        // Among dense faults the network is sure of none, since each spoils the others' surroundings.
-        let evenly = self.all.iter().filter(|peak| peak.texture > textured).count() as f32
-            <= 1.25 * TEXTURED * self.all.len() as f32;
-        let crowded =
-            self.all.len() as f32 > if self.were_resized() { DENSE_RESIZED } else { DENSE } * self.area as f32;
-        match total / proof {
-            _ if crowded && evenly && self.all.len() >= FEWEST_DENSE => Evidence::BeyondDoubt,
+        let proof = PROOF * size.powf(0.25) + PER_LOOK_ALIKE * look_alikes;
+        let dense = if self.were_resized() { DENSE_RESIZED } else { DENSE } * self.area as f32;
+        match self.all.iter().map(weight).sum::<f32>() / proof {
+            _ if self.all.len() as f32 > dense && self.all.len() >= FEWEST_DENSE => Evidence::BeyondDoubt,
+            _ if self.all.iter().any(|peak| weight(peak) > 0.0 && peak.isolation >= STUCK) => Evidence::BeyondDoubt,
             1.0.. => Evidence::BeyondDoubt,
             0.5.. => Evidence::Doubtful,
             _ => Evidence::None,
         }
     }
+}
+
+/// The greatest of any channel. It is zero where the neighbours are all alike, as they are around a dot in a drawing.
+fn isolation(survey: &Survey<'_>, row: usize, column: usize) -> f32 {
+    let (spacing, samples) = (survey.spacing(), survey.picture.read(&Rect::pixel(row, column), survey.spacing()));
+    let in_channel = |plane: ArrayView2<'_, f32>| {
+        let neighbours = (0..9).filter(|&at| at != 4).map(|at| plane[[at / 3 * spacing, at % 3 * spacing]]);
+        let (least, most) = neighbours.fold((f32::MAX, f32::MIN), |(least, most), own| (least.min(own), most.max(own)));
+        let beyond = (plane[[spacing, spacing]] - most).max(least - plane[[spacing, spacing]]);
+        if most > least { beyond / (most - least + 2.0 * survey.noise().sigma_at(most)) } else { 0.0 }
+    };
+    samples.outer_iter().map(in_channel).fold(0.0, f32::max)
 }

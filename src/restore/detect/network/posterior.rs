@@ -1,9 +1,7 @@
 //! The network's log-odds for every sample of a picture, and the marks that follow from them.
 
-use ndarray::{Array3, s};
+use ndarray::{Array3, ArrayRef3, s};
 
-use super::reading::read;
-use crate::Result;
 use crate::restore::detect::finder::Search;
 use crate::restore::stats::components::{self, Component};
 use crate::restore::tiling::Rect;
@@ -15,6 +13,12 @@ pub struct Posterior(Array3<u8>);
 
 pub fn packed(logit: f32) -> u8 {
     (128.0 + logit / STEP) as u8
+}
+
+/// The samples whose packed `log_odds` exceed `threshold`, as the sensitivity weighs them.
+pub fn above(log_odds: &ArrayRef3<u8>, threshold: f32, search: &Search<'_>) -> Array3<bool> {
+    let threshold = packed(threshold - search.odds_factor().ln());
+    log_odds.mapv(|own| own >= threshold)
 }
 
 impl Posterior {
@@ -29,12 +33,6 @@ impl Posterior {
         }
     }
 
-    /// Has the network look for outliers in `tiles`.
-    pub fn read(&mut self, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
-        self.place(tiles, &read(search, tiles, |reading| reading.outliers(search))?);
-        Ok(())
-    }
-
     /// Takes `samples` for faults beyond doubt.
     pub fn take_for_certain(&mut self, samples: &[[usize; 3]]) {
         samples.iter().for_each(|&sample| self.0[sample] = u8::MAX);
@@ -42,8 +40,7 @@ impl Posterior {
 
     /// The samples of `area` whose log-odds exceed `threshold`, as the sensitivity weighs them.
     pub fn above_in(&self, area: &Rect, threshold: f32, search: &Search<'_>) -> Array3<bool> {
-        let threshold = packed(threshold - search.odds_factor().ln());
-        area.of(self.0.view()).mapv(|log_odds| log_odds >= threshold)
+        above(&area.of(self.0.view()), threshold, search)
     }
 
     /// The samples whose log-odds exceed `threshold`, or the likeliest `share` of all if that is fewer.

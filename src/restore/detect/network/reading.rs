@@ -7,10 +7,9 @@ use rayon::prelude::*;
 
 use super::inputs::{Neighbourhoods, REACH};
 use super::layers::{COARSEST_STRIDE, NETWORK};
-use super::posterior::packed;
+use super::posterior::{Posterior, packed};
 use crate::restore::detect::finder::Search;
 use crate::restore::detect::survey::Survey;
-use crate::restore::stats::median;
 use crate::restore::tiling::Rect;
 use crate::{Result, Stage, simd};
 
@@ -18,8 +17,6 @@ use crate::{Result, Stage, simd};
 pub const TILE_SIDE: usize = 112;
 /// The network sees a little further, but makes next to no use of it.
 const MARGIN: usize = 8;
-/// How far the surroundings of a fault reach.
-const AROUND: usize = 9;
 /// About how much of a restoration's time the network takes.
 const SHARE_OF_WORK: f32 = 0.4;
 
@@ -46,8 +43,6 @@ pub struct Reading {
     logits: Array3<f32>,
     /// How far each sample lies above its background, on the 0–255 scale.
     excess: Array3<f32>,
-    /// How far the local median lies from the background, which shows texture but no small faults.
-    structure: Array3<f32>,
 }
 
 impl Reading {
@@ -61,15 +56,8 @@ impl Reading {
         let logits = NETWORK.run(simd::level(), &planes.inputs(survey, size)).permuted_axes([2, 0, 1]);
         let kept = |from: usize| s![.., from - 1..from + height + 1, from - 1..from + width + 1];
         let excess = &planes.samples.slice(kept(MARGIN + REACH)) - &planes.background.slice(kept(MARGIN + REACH));
-        let structure =
-            (&planes.median.slice(kept(MARGIN + REACH)) - &planes.background.slice(kept(MARGIN + REACH))).abs();
         let logits = logits.slice_move(s![..=Output::Resized as usize, .., ..]).slice_move(kept(MARGIN));
-        Self {
-            tile: tile.clone(),
-            logits: orientation.turn_back(logits),
-            excess: orientation.turn_back(excess),
-            structure: orientation.turn_back(structure),
-        }
+        Self { tile: tile.clone(), logits: orientation.turn_back(logits), excess: orientation.turn_back(excess) }
     }
 
     fn inside(&self) -> Rect {
@@ -92,13 +80,6 @@ impl Reading {
         let mut excess = self.excess.slice(s![.., row, column]).to_vec();
         excess.sort_unstable_by(f32::total_cmp);
         matches!(excess[..], [_, second, most] if most > 2.0 * second.max(0.0))
-    }
-
-    /// How much texture the picture has around a pixel.
-    pub fn texture(&self, [row, column]: [usize; 2]) -> f32 {
-        let (_, height, width) = self.structure.dim();
-        let around = Rect::pixel(row, column).grown(AROUND, &Rect::whole(height, width));
-        median(around.of(self.structure.view()).slice(s![.., ..;3, ..;3]).sum_axis(Axis(0)))
     }
 
     /// For each sample of the tile, the log-odds that it is an outlier of the polarity that the user wants.
@@ -136,4 +117,9 @@ pub fn read<T: Send>(search: &Search<'_>, tiles: &[Rect], digest: impl Fn(&Readi
         search.watch.report(Stage::Detecting, SHARE_OF_WORK * done as f32 / all).map(|()| digested)
     };
     tiles.par_iter().with_max_len(1).map(read_tile).collect()
+}
+
+/// Has the network look for outliers in `tiles`, and adds what it finds to `posterior`.
+pub fn read_into(posterior: &mut Posterior, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
+    read(search, tiles, |reading| reading.outliers(search)).map(|log_odds| posterior.place(tiles, &log_odds))
 }

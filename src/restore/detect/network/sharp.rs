@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::thresholds::{ISOLATED, SHARP};
+use super::thresholds::{ISOLATED, SHARP, STUCK};
 use crate::restore::detect::finder::Search;
 use crate::restore::tiling::Rect;
 use crate::restore::tiling::stencil::{padded, ring, sorted, vectors_inside};
@@ -17,6 +17,8 @@ const FAR: usize = 4;
 pub struct SharpSamples {
     /// Only those of the polarity that the user wants.
     pub isolated: Vec<[usize; 3]>,
+    /// Those that are certainly faults, even as part of a track, since nothing spills from them into their neighbours.
+    pub unblurred: Vec<[usize; 3]>,
     pub ambiguous: Vec<[usize; 3]>,
 }
 
@@ -50,10 +52,17 @@ fn sort_out<S: Simd>(simd: S, tile: &Rect, search: &Search<'_>) -> SharpSamples 
             continue;
         }
         let isolated = contrast::<S>(value, &near, 0, sigma).simd_ge(ISOLATED).to_bitmask();
-        let bright = value.simd_gt(near[7]).to_bitmask();
+        // A drawing has no noise to show blur against, and lettering that was stamped on a frame is all of one value.
+        let is_measured = near[4].simd_gt(near[3]) | near[3].simd_gt(near[2]);
+        let is_stamped = value.simd_eq(near[7]) | value.simd_eq(near[0]);
+        let unblurred = (contrast::<S>(value, &near, 3, sigma).simd_ge(STUCK) & is_measured & !is_stamped).to_bitmask();
+        let bright = value.simd_gt(near[4]).to_bitmask();
         for lane in (0..S::f32s::LEN).filter(|lane| standing_out >> lane & 1 == 1) {
             let (row, column) = (at / stride, at % stride + lane);
             let sample = [row / height, tile.rows.start + row % height - FAR, tile.columns.start + column - FAR];
+            if unblurred >> lane & 1 == 1 && search.wants(bright >> lane & 1 == 1) {
+                sharp.unblurred.push(sample);
+            }
             if isolated >> lane & 1 == 0 {
                 sharp.ambiguous.push(sample);
             } else if search.wants(bright >> lane & 1 == 1) {

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::posterior::Posterior;
+use super::reading::read_into;
 use super::sharp::SharpSamples;
 use super::thresholds::{FEWEST_ISOLATED, MOST_DIFFERING, MOST_WINDOWS};
 use crate::Result;
@@ -48,7 +49,7 @@ impl Shortcut {
 
     /// Gives `posterior` the log-odds in the tiles that it serves.
     pub fn take(&self, posterior: &mut Posterior, search: &Search<'_>) -> Result<()> {
-        posterior.read(&self.windows, search)?;
+        read_into(posterior, &self.windows, search)?;
         // A mark that runs on to the edge of its window may go further, so its tile is read whole after all.
         let is_outgrown = |window: &&Rect| {
             let is_edge = |y, x| y == 0 || x == 0 || y + 1 == window.rows.len() || x + 1 == window.columns.len();
@@ -56,7 +57,7 @@ impl Shortcut {
         };
         let outgrown: Vec<&Rect> = self.windows.iter().filter(is_outgrown).collect();
         let tiles = self.tiles.iter().filter(|tile| outgrown.iter().any(|window| window.overlaps(tile)));
-        posterior.read(&tiles.cloned().collect::<Vec<_>>(), search)?;
+        read_into(posterior, &tiles.cloned().collect::<Vec<_>>(), search)?;
         posterior.take_for_certain(&self.isolated);
         Ok(())
     }

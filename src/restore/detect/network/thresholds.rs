@@ -10,16 +10,13 @@ pub const PROOF: f32 = 10.0;
 pub const PROOF_AREA: f32 = 1e5;
 /// Log-odds that each unsure peak adds to the proof, since among many look-alikes a few will seem sure by chance.
 pub const PER_LOOK_ALIKE: f32 = 0.25;
-/// Share of the area. Glints look like hot pixels and gather in texture, so peaks in the most textured 30% count for
-/// at most twice their share of the area.
-pub const TEXTURED: f32 = 0.3;
-/// Multiples of the proof. A few true faults may all lie in texture by chance, so this much counts there anyway.
-pub const TEXTURED_BY_CHANCE: f32 = 2.0;
+/// Multiples of the neighbours' range and the noise. The sharpest lens gives under half this, so one such peak is proof.
+pub const STUCK: f32 = 30.0;
 /// Peaks per pixel. From here on faults spoil each other's surroundings, and the network is sure of none.
 pub const DENSE: f32 = 2e-3;
 /// Peaks per pixel. Resized impulses are soft, as a fine texture is, so it takes more of them.
 pub const DENSE_RESIZED: f32 = 1e-2;
-/// Peaks. Dense ones are proof if they fall evenly, and it takes this many to tell that.
+/// Peaks. Dense ones are proof if the audit finds that they fall evenly, and it takes this many to tell that.
 pub const FEWEST_DENSE: usize = 100;
 
 /// Tiles. Evidence is sought only in so many, those with the most contrast, which bounds the time for a clean picture.

@@ -4,15 +4,13 @@
 //! with a chance of at least p. So one context in which the level is rare refutes the noise. For small print that is
 //! the plain paper, for a dither the place beside another dot, and for a frame of few photons the inside of a cell.
 
-use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::census::{Census, MARGIN};
 use super::rates::{CELL_SIDE, Rates, SAMPLES, Spike};
-use super::thresholds::{ENOUGH_CASES, HITS_PER_NEAR_MISS, LEAST_PLAIN, PROOF};
+use super::thresholds::{CLEARANCE, ENOUGH_CASES, HITS_PER_NEAR_MISS, LEAST_PLAIN, PROOF};
 use crate::restore::detect::finder::Evidence;
 use crate::restore::detect::survey::Survey;
-use crate::restore::tiling::flat;
 use crate::restore::tiling::stencil::with_neighbours;
 use crate::simd::{self, dispatch};
 
@@ -26,12 +24,12 @@ pub fn weigh(survey: &Survey<'_>, rates: &mut Rates) -> Evidence {
         cells.par_iter().flat_map_iter(|cell| with_neighbours(&survey.picture, cell, MARGIN)).collect();
     let (unit, spared) = (survey.picture.levels.unit(), 1.0 - rates.density());
     let step = if survey.two_level { 0.0 } else { survey.step * unit };
+    // A drawing of a few dozen shades fills only a small part of the scale, and nothing in it would be clear of a level.
+    let unit = unit.min(survey.extremes.span() / (2.0 * CLEARANCE));
     let mut upheld = [rates.pepper, rates.salt].map(|spike| {
         let count = |piece| dispatch!(simd::level(), simd => Census::take(simd, piece, spike.level, unit, step));
         let census = pieces.par_iter().map(count).collect::<Vec<_>>().into_iter().reduce(Census::and)?;
-        let is_lopsided = spike.rate > 0.5 && spike.rate > 0.75 * rates.density() && !survey.two_level;
-        let upheld = uphold(spike, &census, spared).filter(|_| !is_lopsided || leaves_a_picture(&pieces, spike.level));
-        upheld.or_else(|| on_paper(spike, &census))
+        uphold(spike, &census, spared).or_else(|| on_paper(spike, &census))
     });
     let evidence = match upheld.iter().flatten().map(|spike| spike.hits).sum::<u32>() {
         PROOF.. => Evidence::BeyondDoubt,
@@ -45,17 +43,6 @@ pub fn weigh(survey: &Survey<'_>, rates: &mut Rates) -> Evidence {
         *spike = upheld.unwrap_or(Spike { rate: 0.0, exact: false, ..*spike });
     }
     evidence
-}
-
-/// Whether adjacent samples off `level` are far more alike than distant ones. Sparse events on an empty ground fall
-/// as independently as noise does, but unlike what noise has spared, they have nothing to do with each other.
-fn leaves_a_picture(pieces: &[Array3<f32>], level: f32) -> bool {
-    let pairs: Vec<&[f32]> =
-        pieces.iter().flat_map(|piece| flat(piece).windows(2)).filter(|pair| !pair.contains(&level)).collect();
-    let differences = |apart: usize| -> f32 {
-        pairs.iter().zip(pairs.iter().cycle().skip(apart)).map(|(own, other)| (own[0] - other[1]).abs()).sum()
-    };
-    differences(0) < 0.6 * differences(pairs.len() / 2)
 }
 
 /// White paper inflates the measured rate of salt, so the census refutes it, though there may be some salt. This gives the

@@ -58,7 +58,7 @@ fn in_noisy_panel(search: &Search<'_>, enough: fn(&Rates, Evidence) -> bool) -> 
         return Ok(None);
     }
     // A clean panel beside the noisy one would dilute the rates, and refute them. Sparse noise shows no panel's edge.
-    let noisy = (rates.density() >= SPARSE / 10.0).then(|| panel::with_noise(picture, rates.levels()));
+    let noisy = (rates.density() >= SPARSE / 10.0).then(|| panel::with_noise(picture, &rates));
     let Some(noisy) = noisy.filter(|noisy| *noisy != picture.bounds()) else { return mark(search, rates) };
     let panel = Crop::new(picture.image, noisy);
     let search = Search { survey: Survey::new(&panel.image, search.mosaic), ..*search };

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::rates::Rates;
 use super::thresholds::{CLEAN_PANEL, PANEL_PROOF};
-use crate::raster::Levels;
 use crate::restore::tiling::{Channels, Rect, flat};
 
-pub fn with_noise(picture: &Channels<'_>, levels: Levels) -> Rect {
-    let bounds = picture.bounds();
+pub fn with_noise(picture: &Channels<'_>, rates: &Rates) -> Rect {
+    let (bounds, levels) = (picture.bounds(), rates.levels());
     let count_in = |cell: Rect| {
         let shades = picture.read_as(&cell, 1, |v| u8::from(v == levels.black) + 2 * u8::from(v == levels.white));
         let (_, height, stride) = shades.dim();
@@ -34,12 +34,16 @@ pub fn with_noise(picture: &Channels<'_>, levels: Levels) -> Rect {
         rows[cell.rows].iter_mut().zip(in_rows).for_each(|(sum, count)| *sum += count);
         columns[cell.columns].iter_mut().zip(in_columns).for_each(|(sum, count)| *sum += count);
     }
-    Rect { rows: without_clean_ends(&rows), columns: without_clean_ends(&columns) }
+    // Print has many lone samples of its own, against which its noisy margins would look clean. So no more are expected
+    // than the rarer of salt and pepper gives, since only one of the two shows on paper.
+    let rate = rates.pepper.rate.min(rates.salt.rate).max(rates.density() / 4.0) * picture.range.len() as f32;
+    let [in_row, in_column] = [columns.len(), rows.len()].map(|length| rate * length as f32);
+    Rect { rows: without_clean_ends(&rows, in_row), columns: without_clean_ends(&columns, in_column) }
 }
 
-/// The change points of a Poisson rate, sought from each end.
-fn without_clean_ends(counts: &[u32]) -> Range<usize> {
-    let mean = counts.iter().map(|&count| count as f32).sum::<f32>() / counts.len() as f32;
+/// The change points of a Poisson rate, sought from each end. A noisy line is expected to have at most `by_noise`.
+fn without_clean_ends(counts: &[u32], by_noise: f32) -> Range<usize> {
+    let mean = by_noise.min(counts.iter().map(|&count| count as f32).sum::<f32>() / counts.len() as f32);
     let clean_length = |counts: &mut dyn Iterator<Item = &u32>| {
         let ratios = counts.scan(0.0, |ratio, &count| {
             *ratio += (1.0 - CLEAN_PANEL) * mean + count as f32 * CLEAN_PANEL.ln();

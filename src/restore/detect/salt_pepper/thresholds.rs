@@ -41,7 +41,7 @@ pub const ODDS_PER_STEP: f32 = 0.7;
 /// A factor on those odds in colour, where the other channels predict a sample so well that keeping it gains less.
 pub const WITH_SIBLINGS: f32 = 3.0;
 /// Odds to keep a sample in print or a drawing, where inpainting a true one seldom changes it much.
-pub const ODDS_TO_KEEP_IN_PRINT: f32 = 4.0;
+pub const ODDS_TO_KEEP_IN_PRINT: f32 = 6.0;
 /// Odds to keep a sample as part of a thin line. They are high because every row and column is searched for one.
 pub const ODDS_TO_KEEP_IN_LINE: f32 = 12.0;
 /// Samples. A rare context may have held so many ordinary ones by chance, though none was seen.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::rates::Rates;
 use crate::restore::detect::finder::Search;
-use crate::restore::tiling::{Channels, bands, flat, flat_mut};
+use crate::restore::tiling::{bands, flat, flat_mut};
 
 /// The pixels that make up a pattern, nearest first.
 #[rustfmt::skip]
@@ -28,22 +28,25 @@ const REACH: usize = 2;
 /// The flipped samples of every channel.
 pub fn find(search: &Search<'_>, rates: &Rates) -> Array3<bool> {
     let channels = &search.survey.picture;
+    let middle = rates.pepper.level.midpoint(rates.salt.level);
+    let white: Vec<_> = channels.each().map(|own| own.read_as(&own.bounds(), 0, |sample| sample > middle)).collect();
     let mut suspects = Array3::default(channels.shape());
-    for channel in channels.each() {
-        suspects.slice_mut(s![channel.range.clone(), .., ..]).assign(&find_in(&channel, rates, search));
+    for (channel, own) in white.iter().enumerate() {
+        // The other channels of a pixel say much about this one, unless the noise flips them all together.
+        let siblings: Vec<_> =
+            (1..white.len()).filter(|_| !rates.whole_pixel).map(|step| &white[(channel + step) % 3]).collect();
+        suspects.slice_mut(s![channel..=channel, .., ..]).assign(&find_in(own, &siblings, rates, search));
     }
     suspects
 }
 
-fn find_in(channel: &Channels<'_>, rates: &Rates, search: &Search<'_>) -> Array3<bool> {
-    let middle = rates.pepper.level.midpoint(rates.salt.level);
-    let white = channel.read_as(&channel.bounds(), 0, |sample| sample > middle);
+fn find_in(white: &Array3<bool>, siblings: &[&Array3<bool>], rates: &Rates, search: &Search<'_>) -> Array3<bool> {
     let (whitened, blackened) = (rates.salt.rate.min(0.49), rates.pepper.rate.min(0.49));
     let (wanted, odds_factor) = (search.polarity.dark_and_bright(), search.odds_factor());
     let mut flips = Array3::default(white.dim());
     // The second round reads the patterns from the page as the first has cleaned it.
     for _ in 0..2 {
-        let patterns = patterns(&white, &(&white ^ &flips));
+        let patterns = patterns(white, siblings, &(white ^ &flips));
         let seen_white = share_seen_white(&patterns);
         flat_mut(&mut flips).par_iter_mut().zip(patterns).for_each(|(flip, pattern)| {
             let white = ((seen_white[pattern as usize] - whitened) / (1.0 - whitened - blackened)).clamp(0.0, 1.0);
@@ -56,13 +59,18 @@ fn find_in(channel: &Channels<'_>, rates: &Rates, search: &Search<'_>) -> Array3
     flips
 }
 
-/// For each pixel, its `own` value as the lowest bit, and above that its pattern in `around`.
-fn patterns(own: &Array3<bool>, around: &Array3<bool>) -> Vec<u32> {
+/// For each pixel, its `own` value as the lowest bit, and above that its pattern in `around`. The pixel's `siblings` in
+/// other channels take the place of that pattern's furthest pixels, and come right after the four nearest.
+fn patterns(own: &Array3<bool>, siblings: &[&Array3<bool>], around: &Array3<bool>) -> Vec<u32> {
     let width = own.dim().2;
     let mut patterns: Vec<u32> = flat(own).iter().map(|&white| u32::from(white)).collect();
+    let sibling_bits = 1 + SIZES[0]..1 + SIZES[0] + siblings.len();
+    for (bit, sibling) in sibling_bits.clone().zip(siblings) {
+        patterns.iter_mut().zip(flat(sibling)).for_each(|(pattern, &white)| *pattern |= u32::from(white) << bit);
+    }
     bands(&mut patterns, width).for_each(|(band, patterns)| {
         let (white, stride) = (band.read(around.view(), REACH, u32::from), width + 2 * REACH);
-        for (bit, (down, across)) in (1..).zip(PATTERN) {
+        for (bit, (down, across)) in (1..=PATTERN.len()).filter(|bit| !sibling_bits.contains(bit)).zip(PATTERN) {
             let first = REACH.wrapping_add_signed(down) * stride + REACH.wrapping_add_signed(across);
             for (patterns, white) in patterns.chunks_mut(width).zip(flat(&white)[first..].chunks(stride)) {
                 patterns.iter_mut().zip(white).for_each(|(pattern, white)| *pattern |= white << bit);

@@ -3,7 +3,7 @@
 use ndarray::{Array2, Array3, Axis, s};
 use rayon::prelude::*;
 
-use super::thresholds::{FAINT, HALO, LEAST_PAPER, PAPER, STROKE_LENGTH};
+use super::thresholds::{COARSEST_STEP, FAINT, HALO, LEAST_PAPER, PAPER, STROKE_LENGTH};
 use crate::restore::detect::survey::Survey;
 use crate::restore::stats::components::Component;
 use crate::restore::stats::without_tails;
@@ -21,7 +21,8 @@ impl Page {
     pub fn read(survey: &Survey<'_>) -> Option<Self> {
         let ([paper, ink], is_page) = paper_and_ink(survey);
         // Soft light marks on a dark ground are more often stars or fluorescence.
-        (is_page && (survey.two_level || ink < paper)).then(|| Self::between(survey, paper, ink))?
+        (is_page && (survey.two_level || (ink < paper && survey.step <= COARSEST_STEP)))
+            .then(|| Self::between(survey, paper, ink))?
     }
 
     /// `None` only if the picture is all of one shade.

@@ -19,6 +19,8 @@ pub const PROOF: usize = 12;
 pub const PAPER: f32 = 0.15;
 /// Share of the picture that must be paper. With less, it is no page.
 pub const LEAST_PAPER: f32 = 0.55;
+/// Grey levels between shades. A grey scan has sixteen shades or more, and a map of labels or a drawing has fewer.
+pub const COARSEST_STEP: f32 = 20.0;
 /// Per cent of ink: the grey rim that a scanner gives a speck, which would show as a ring if it stayed.
 pub const HALO: u8 = 7;
 /// Per cent of ink: a stroke that is too thin to count as ink, but is still print.

@@ -11,7 +11,7 @@ use ndarray::Array3;
 use super::finder::{Evidence, Found, Search};
 use super::network::Scan;
 use crate::FaultKind;
-use crate::restore::stats::components;
+use crate::restore::stats::components::{self, Component};
 
 /// Log-odds. Samples above this belong to a spot if they touch its core, since a rim left behind shows as a ring.
 const RIM: f32 = -0.5;
@@ -19,7 +19,9 @@ const RIM: f32 = -0.5;
 const CORE: f32 = 0.5;
 /// Spots per pixel that the network was trained on. Where they are rarer, more of its marks are look-alikes.
 const TRAINED_DENSITY: f32 = 5e-4;
-/// Log-odds. The most that rarity adds to what a core needs: beyond this, obvious faults would be left too.
+/// Spots per pixel. A frame with more is from a noisy sensor, and their odds are raised in proportion.
+const PLENTIFUL: f32 = 2e-3;
+/// Log-odds. The most that the density moves what a core needs. Further up, obvious faults would be left too.
 const MOST_RARITY: f32 = 2.5;
 
 pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Found {
@@ -33,5 +35,8 @@ pub fn marks(search: &Search<'_>, scan: &Scan) -> Array3<bool> {
     // To inpaint a wide mark wrongly costs more, so it takes greater odds. Among dense spots it is several that touch.
     let per_log_area = f32::from(!scan.peaks.are_dense());
     let rarity = (TRAINED_DENSITY / scan.peaks.sure_density()).ln().clamp(0.0, MOST_RARITY);
-    scan.posterior.marks(RIM, |mark| CORE + rarity + per_log_area * (mark.area as f32).ln(), search)
+    // In a frame that is full of spots, the faint marks are mostly spots too.
+    let plenty = (scan.peaks.density() / PLENTIFUL).ln().clamp(0.0, MOST_RARITY);
+    let core = |mark: &Component| CORE + rarity - plenty + per_log_area * (mark.area as f32).ln();
+    scan.posterior.marks(RIM - plenty / 2.0, core, search)
 }
