@@ -1,12 +1,13 @@
 //! What a file has said of its samples that restoring, spoiling and scoring them must respect.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use ndarray::{Array3, s};
 
 use super::metadata::Role;
 use super::palette::Held;
-use super::{Image, Stored, with_planes};
+use super::{Image, Planes, Stored, with_planes};
 
 impl Image {
     /// False for a thumbnail or a validity mask, which only accompanies another page.
@@ -91,5 +92,27 @@ impl Image {
             with_planes!(self.planes(), planes => Self::from_planes(planes.slice(s![group, .., ..]).to_owned()));
         part.metadata_mut().white = self.metadata().white;
         part
+    }
+
+    /// The image with the values that its file had, if it is held inverted. `unsigned_white` is its largest sample.
+    pub(super) fn as_measured(&self, unsigned_white: u16) -> Cow<'_, Self> {
+        let mut image = Cow::Borrowed(self);
+        if self.metadata().inverted {
+            image.to_mut().invert(unsigned_white);
+        }
+        image
+    }
+
+    /// Swaps black and white in a grey image, so that doing it twice gives back every bit.
+    pub(super) fn invert(&mut self, unsigned_white: u16) {
+        let grey = s![0, .., ..];
+        match self.planes_mut() {
+            Planes::U8(planes) => {
+                planes.slice_mut(grey).mapv_inplace(|value| (unsigned_white as u8).saturating_sub(value))
+            }
+            Planes::U16(planes) => planes.slice_mut(grey).mapv_inplace(|value| unsigned_white.saturating_sub(value)),
+            Planes::I16(planes) => planes.slice_mut(grey).mapv_inplace(|value| !value),
+            Planes::F32(planes) => planes.slice_mut(grey).mapv_inplace(|value| -value),
+        }
     }
 }

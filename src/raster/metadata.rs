@@ -1,5 +1,7 @@
 //! What a file says of an image besides its samples.
 
+use std::any::Any;
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use ndarray::Array3;
@@ -7,7 +9,7 @@ use ndarray::Array3;
 use super::Loss;
 use super::coding::Coding;
 use super::exact::Exact;
-use super::file::{FitsUnit, PngDetails, TiffDetails};
+use super::format::Format;
 use super::palette::{Held, Palette};
 
 /// Everything that must reach the output for it to stand in for the input. Orientation is not here: it is applied.
@@ -33,23 +35,31 @@ pub(super) struct Metadata {
     pub premultiplied: bool,
     /// The samples were taken through a 2×2 colour filter.
     pub bayer: bool,
+    /// The file's least value was white, so the samples are held inverted.
+    pub inverted: bool,
     pub role: Role,
-    pub png: PngDetails,
-    /// Comments and application segments by marker, which only JPEG can take back.
-    pub jpeg_segments: Vec<(u8, Vec<u8>)>,
-    /// What follows a JPEG's end marker, such as a motion photo's video.
-    pub jpeg_trailer: Vec<u8>,
-    /// Each with its `#`.
-    pub pnm_comments: Vec<Vec<u8>>,
-    /// PAM's name for the channels, if it is none of the usual ones.
-    pub pam_tuple_type: Option<String>,
-    pub tiff: TiffDetails,
-    pub fits: Option<Arc<FitsUnit>>,
+    pub native: Option<Arc<dyn Native>>,
     /// What reading could not keep.
     pub lost: Vec<Loss>,
 }
 
+/// What only one format can take back, such as PNG's text chunks. That format's module alone knows the type.
+pub(super) trait Native: Any + Debug + Send + Sync {
+    /// The names of what a file in `format` would not keep of it. `metadata` is what it belongs to.
+    fn dropped_in(&self, format: Format, metadata: &Metadata) -> Vec<String>;
+}
+
+/// The names that are paired with `true`.
+pub(super) fn names_of<const N: usize>(candidates: [(&str, bool); N]) -> Vec<String> {
+    candidates.into_iter().filter(|&(_, applies)| applies).map(|(name, _)| name.to_owned()).collect()
+}
+
 impl Metadata {
+    /// The format's own details, if the image came from the format that `T` belongs to.
+    pub fn native<T: Native>(&self) -> Option<Arc<T>> {
+        (self.native.clone()? as Arc<dyn Any + Send + Sync>).downcast().ok()
+    }
+
     /// The profile describes inks, so it goes with them.
     pub fn note_cmyk_conversion(&mut self) {
         let profile = if self.icc_profile.take().is_some() { ", without its ICC profile" } else { "" };

@@ -1,9 +1,9 @@
-//! Images in memory and in files.
+//! Images in memory and in files. The modules here know nothing of `file/`, which reads and writes them.
 
 mod coding;
-mod document;
 mod exact;
 mod file;
+mod format;
 mod image;
 mod interleave;
 mod levels;
@@ -16,8 +16,9 @@ mod sample;
 mod treatment;
 
 pub use self::image::Image;
-pub use document::{DEFAULT_MAX_PIXELS, Document};
-pub(crate) use file::{EXTENSIONS, Format, JpegQuality, Reader, Writer, looks_like_image};
+pub use file::{DEFAULT_MAX_PIXELS, Document};
+pub(crate) use file::{JpegQuality, Reader, Writer, looks_like_image};
+pub(crate) use format::{EXTENSIONS, Format};
 pub(crate) use levels::Levels;
 pub use loss::Loss;
 pub use mask::Mask;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array3, Axis, s};
 
-use super::file::Format;
+use super::format::Format;
 use super::metadata::Metadata;
 use super::{Image, Sample, Stored, with_planes};
 

@@ -6,12 +6,12 @@ use image::ImageDecoder;
 use image::codecs::bmp::BmpDecoder;
 use ndarray::Array3;
 
+use super::bytes::packing::Endian;
+use super::bytes::source::{Source, check_canvas, undecodable};
 use super::fit::{Fitted, profile_for};
-use super::format::Format;
-use super::packing::Endian;
-use super::source::{Source, check_canvas, undecodable};
 use crate::Result;
 use crate::raster::Image;
+use crate::raster::format::Format;
 use crate::raster::metadata::{Metadata, Resolution};
 use crate::raster::palette::Palette;
 

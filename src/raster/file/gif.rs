@@ -3,10 +3,10 @@
 use gif::{DisposalMethod, Frame};
 use ndarray::{Array3, Axis, s};
 
-use super::format::Format;
-use super::packing::Endian;
-use super::source::{Source, check_canvas, damaged};
+use super::bytes::packing::Endian;
+use super::bytes::source::{Source, check_canvas, damaged};
 use crate::Result;
+use crate::raster::format::Format;
 use crate::raster::metadata::Metadata;
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Loss};

@@ -1,18 +1,39 @@
 //! PBM, PGM, PPM and PAM. Read here because the `image` crate rescales samples whose white is not 255 or 65535.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use ndarray::{Array3, s};
 
+use super::bytes::packing::{Endian, rescale_table};
+use super::bytes::source::{Source, cut_short, damaged, unreadable, unsupported};
 use super::fit::Fitted;
-use super::format::Format;
-use super::packing::{Endian, Storage, rescale_table};
-use super::source::{Source, cut_short, damaged, unreadable, unsupported};
 use crate::Result;
+use crate::raster::coding::Storage;
+use crate::raster::format::Format;
 use crate::raster::interleave::scatter;
+use crate::raster::metadata::{Metadata, Native, names_of};
 use crate::raster::{Image, Planes, Sample};
 
 const TUPLE_TYPES: [&str; 4] = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"];
+
+/// What only these formats can take back.
+#[derive(Debug, Default)]
+struct Notes {
+    /// Each with its `#`.
+    comments: Vec<Vec<u8>>,
+    /// PAM's name for the channels, if it is none of the usual ones.
+    tuple_type: Option<String>,
+}
+
+impl Native for Notes {
+    fn dropped_in(&self, format: Format, _: &Metadata) -> Vec<String> {
+        names_of([
+            ("PNM's comments", !format.is_netpbm() && !self.comments.is_empty()),
+            ("PAM's tuple type", format != Format::Pam && self.tuple_type.is_some()),
+        ])
+    }
+}
 
 pub(super) struct Header {
     /// The digit after the P.
@@ -115,10 +136,9 @@ impl Header {
         let has_alpha = if is_usual { self.channels.is_multiple_of(2) } else { self.tuple_type.ends_with("_ALPHA") };
         let colours = (self.channels - usize::from(has_alpha)).max(1);
         let mut image = Image::from_bands(planes, colours, is_usual && colours == 3);
-        image.metadata_mut().pam_tuple_type =
-            (!is_usual && !self.tuple_type.is_empty()).then(|| self.tuple_type.clone());
+        let tuple_type = (!is_usual && !self.tuple_type.is_empty()).then(|| self.tuple_type.clone());
         image.declare_white(self.white);
-        image.metadata_mut().pnm_comments.clone_from(&self.comments);
+        image.metadata_mut().native = Some(Arc::new(Notes { comments: self.comments.clone(), tuple_type }));
         Ok(image)
     }
 
@@ -168,9 +188,9 @@ fn is_usual(tuple_type: &str) -> bool {
 }
 
 /// PAM's name for the channels of an image, with its line.
-fn tuple_type_line(image: &Image) -> String {
+fn tuple_type_line(image: &Image, notes: &Notes) -> String {
     let colours = image.colour_channels();
-    let name = match &image.metadata().pam_tuple_type {
+    let name = match &notes.tuple_type {
         Some(own) => own,
         None if colours == 1 || colours == 3 => TUPLE_TYPES[image.channels() - 1],
         None if image.has_alpha() => "BANDS_ALPHA",
@@ -265,16 +285,17 @@ pub(super) fn write(fitted: &Fitted<'_>, format: Format, out: &mut impl Write) -
         (_, 1) => b'5',
         _ => b'6',
     };
+    let notes = image.metadata().native::<Notes>().unwrap_or_default();
     let header = match kind {
         b'4' => format!("{width} {height}\n"),
         b'7' => {
-            let name = tuple_type_line(image);
+            let name = tuple_type_line(image, &notes);
             format!("WIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {white}\n{name}ENDHDR\n")
         }
         _ => format!("{width} {height}\n{white}\n"),
     };
     let mut pending = vec![b'P', kind, b'\n'];
-    image.metadata().pnm_comments.iter().for_each(|comment| pending.extend(comment.iter().chain(b"\n")));
+    notes.comments.iter().for_each(|comment| pending.extend(comment.iter().chain(b"\n")));
     pending.extend(header.into_bytes());
     for y in 0..height {
         let start = pending.len();

@@ -5,9 +5,10 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::format::{Format, SIGNATURE_LENGTH};
-use super::source::Source;
-use super::{bmp, fits, gif, jpeg, orientation, png, pnm, tiff, webp};
+use super::bytes::source::Source;
+use super::tags::orientation;
+use super::{bmp, fits, gif, jpeg, png, pnm, tiff, webp};
+use crate::raster::format::{Format, SIGNATURE_LENGTH};
 use crate::raster::metadata::Role;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};

@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use image_webp::{ColorType, DecodingError, WebPDecoder, WebPEncoder};
 
-use super::directory::Directory;
-use super::exif;
+use super::bytes::packing::Endian;
+use super::bytes::source::{Source, check_canvas, damaged, unreadable};
 use super::fit::{Fitted, profile_for};
-use super::format::Format;
-use super::packing::Endian;
-use super::source::{Source, check_canvas, damaged, unreadable};
+use super::tags::directory::Directory;
+use super::tags::exif;
+use crate::raster::format::Format;
 use crate::raster::metadata::Metadata;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::fit::fit;
-use super::format::{EXTENSIONS, Format};
 use super::{JpegQuality, Reader, bmp, fits, jpeg, png, pnm, tiff, webp};
 use crate::output::Draft;
+use crate::raster::format::{EXTENSIONS, Format};
 use crate::raster::{Image, Loss};
 use crate::{Error, Overwrite, Result};
 
@@ -83,7 +83,7 @@ impl Writer {
         };
         let out = &mut draft.file;
         let written = match self.format {
-            Format::Png => png::write(&fitted, out),
+            Format::Png => png::write(&fitted, out).map(|loss| fitted.losses.extend(loss)),
             Format::Tiff => self.tiff.add(&fitted, out).map(|losses| fitted.losses.extend(losses)),
             Format::Fits => self.fits.add(&fitted.image, out),
             Format::Gif => Err(io::ErrorKind::Unsupported.into()),

@@ -1,5 +1,6 @@
 //! Cuts an image down to what a format can hold, and says what that costs.
 
+pub(super) mod jpeg_room;
 mod metadata;
 mod palette;
 
@@ -7,8 +8,9 @@ use std::borrow::Cow;
 
 use ndarray::{Array3, Axis, s};
 
-use super::format::Format;
-use super::packing::{Storage, rescale, rescale_table};
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::packing::{rescale, rescale_table};
+use crate::raster::format::Format;
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Levels, Loss, Planes, Sample, Stored, with_planes};
 use crate::{Error, Result};

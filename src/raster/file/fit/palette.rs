@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Fitted;
 use crate::raster::Planes;
-use crate::raster::file::Format;
+use crate::raster::format::Format;
 use crate::raster::palette::{Held, Palette};
 
 impl Fitted<'_> {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::BLOCK;
 use crate::Result;
-use crate::raster::file::source::Source;
+use crate::raster::file::bytes::source::Source;
 
 const CARD: usize = 80;
 type Card = [u8; CARD];

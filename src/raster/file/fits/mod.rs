@@ -10,7 +10,9 @@ mod write;
 pub(super) use read::{Page, list_pages};
 pub(super) use write::Units;
 
-use super::packing::{Number, Storage};
+use crate::raster::coding::{Number, Storage};
+use crate::raster::format::Format;
+use crate::raster::metadata::{Metadata, Native, names_of};
 use header::Header;
 
 /// Headers and data both fill whole blocks.
@@ -18,7 +20,7 @@ const BLOCK: u64 = 2880;
 
 /// An image's header, and what lay between that image and its neighbours in the file.
 #[derive(Debug)]
-pub(in crate::raster) struct Unit {
+struct Unit {
     header: Header,
     planes: u64,
     /// The units since the last image, each whole.
@@ -27,9 +29,19 @@ pub(in crate::raster) struct Unit {
     after: Vec<u8>,
 }
 
+impl Native for Unit {
+    fn dropped_in(&self, format: Format, _: &Metadata) -> Vec<String> {
+        let is_other = format != Format::Fits;
+        names_of([
+            ("FITS's header cards", is_other),
+            ("FITS's tables and other extensions", is_other && self.has_other_data()),
+        ])
+    }
+}
+
 impl Unit {
     /// Whether there is more around it than an empty primary unit.
-    pub(super) fn has_other_data(&self) -> bool {
+    fn has_other_data(&self) -> bool {
         self.before.iter().any(|unit| unit.starts_with(b"XTENSION") || !header::ends_unit(unit))
             || self.after.iter().any(|&byte| byte != 0)
     }

@@ -8,10 +8,10 @@ use ndarray::Array3;
 use super::header::Header;
 use super::{BLOCK, Unit, flipped_bit, flipping_zero, native_number};
 use crate::memory::can_allocate;
-use crate::raster::coding::{Coding, Linear};
-use crate::raster::file::codes::{Codes, held_bytes, hold, mark_voids};
-use crate::raster::file::packing::{Endian, Number, Storage};
-use crate::raster::file::source::{Source, cut_short, damaged, unsupported};
+use crate::raster::coding::{Coding, Linear, Number, Storage};
+use crate::raster::file::bytes::codes::{Codes, held_bytes, hold, mark_voids};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::{Source, cut_short, damaged, unsupported};
 use crate::raster::metadata::Metadata;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
@@ -170,7 +170,7 @@ impl Page {
             blank: self.form.blank,
             // A cube has been taken apart into its colours already.
             bayer: ["RGGB", "BGGR", "GRBG", "GBRG"].contains(&&*pattern) && self.unit.planes != 3,
-            fits: Some(Arc::clone(&self.unit)),
+            native: Some(self.unit.clone()),
             ..Metadata::default()
         };
         if self.has_compressed_neighbours {

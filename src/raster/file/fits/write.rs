@@ -6,10 +6,9 @@ use std::sync::Arc;
 use super::checksum::{self, Sum};
 use super::header::Header;
 use super::{BLOCK, Unit, flipped_bit, flipping_zero, native_number};
-use crate::raster::coding::Coding;
-use crate::raster::file::codes::Coder;
-use crate::raster::file::packing::{Endian, Number, Storage};
-use crate::raster::file::tiff::as_measured;
+use crate::raster::coding::{Coding, Number, Storage};
+use crate::raster::file::bytes::codes::Coder;
+use crate::raster::file::bytes::packing::Endian;
 use crate::raster::{Image, Planes, Treatment};
 
 /// The units written so far.
@@ -47,7 +46,7 @@ impl Units {
     }
 
     pub fn add(&mut self, page: &Image, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        let image = as_measured(page, page.declared_white().unwrap_or(if is_deep(page) { u16::MAX } else { 255 }));
+        let image = page.as_measured(page.declared_white().unwrap_or(if is_deep(page) { u16::MAX } else { 255 }));
         let coder = Coder::new(&image, coding_for(&image)).with_nan_as_blank();
         let form = Form { shape: image.shape(), coding: coder.coding, blank: coder.blank };
         let mut open = match self.open.take() {
@@ -83,7 +82,7 @@ impl Units {
     }
 
     fn begin(&mut self, image: &Image, form: Form, out: &mut (impl Write + Seek)) -> io::Result<Open> {
-        let origin = image.metadata().fits.clone();
+        let origin = image.metadata().native::<Unit>();
         for other in origin.iter().flat_map(|unit| &unit.before) {
             match (out.stream_position()? == 0, other.starts_with(b"SIMPLE")) {
                 (true, false) => out.write_all(&[&empty_primary(), &other[..]].concat())?,
@@ -107,7 +106,7 @@ impl Units {
 impl Open {
     fn takes(&self, image: &Image, form: Form) -> bool {
         self.form == form
-            && match (&self.origin, &image.metadata().fits) {
+            && match (&self.origin, &image.metadata().native::<Unit>()) {
                 (Some(own), Some(other)) => Arc::ptr_eq(own, other) && self.pages < own.planes,
                 (own, other) => own.is_none() && other.is_none(),
             }
@@ -167,7 +166,7 @@ fn is_deep(image: &Image) -> bool {
 fn coding_for(image: &Image) -> Coding {
     let metadata = image.metadata();
     match (image.planes(), metadata.coding) {
-        (_, Some(read)) if metadata.fits.is_some() => read,
+        (_, Some(read)) if metadata.native::<Unit>().is_some() => read,
         (Planes::U8(_), _) => Coding::plain(Number::Unsigned, 8),
         (Planes::U16(_), _) => Coding::plain(Number::Unsigned, 16),
         (Planes::I16(_), _) => Coding::plain(Number::Signed, 16),

@@ -1,12 +1,34 @@
 //! A JPEG's comments and application segments, and what follows its end.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::{ADOBE, APP_1, APP_2, ICC_PREFIX, JFIF, XMP_PREFIX};
+use super::{ADOBE, APP_1, APP_2, JFIF};
 use crate::raster::Loss;
-use crate::raster::file::exif;
-use crate::raster::file::packing::Endian;
-use crate::raster::metadata::{Metadata, Resolution, Unit};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::fit::jpeg_room::{ICC_PREFIX, XMP_PREFIX};
+use crate::raster::file::tags::exif;
+use crate::raster::format::Format;
+use crate::raster::metadata::{Metadata, Native, Resolution, Unit, names_of};
+
+/// What only a JPEG can take back.
+#[derive(Debug, Default)]
+pub(super) struct Extras {
+    /// Comments and application segments, by marker.
+    pub segments: Vec<(u8, Vec<u8>)>,
+    /// What follows the end marker, such as a motion photo's video.
+    pub trailer: Vec<u8>,
+}
+
+impl Native for Extras {
+    fn dropped_in(&self, format: Format, _: &Metadata) -> Vec<String> {
+        let is_other = format != Format::Jpeg;
+        names_of([
+            ("JPEG's comments and application segments", is_other && !self.segments.is_empty()),
+            ("the data after the JPEG, such as a motion photo's video", is_other && !self.trailer.is_empty()),
+        ])
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Applications {
@@ -14,6 +36,7 @@ pub(super) struct Applications {
     pub adobe_transform: Option<u8>,
     has_attached_pictures: bool,
     profile_pieces: BTreeMap<u8, Vec<u8>>,
+    others: Vec<(u8, Vec<u8>)>,
     metadata: Metadata,
 }
 
@@ -43,7 +66,7 @@ impl Applications {
         } else if after(APP_2, b"MPF\0").is_some() {
             self.has_attached_pictures = true;
         } else if after(JFIF, b"AVI1").is_none() {
-            metadata.jpeg_segments.push((marker, body));
+            self.others.push((marker, body));
         }
     }
 
@@ -63,7 +86,8 @@ impl Applications {
             true => trailer.windows(4).any(|name| name == b"ftyp"),
             false => trailer.iter().any(|byte| !matches!(byte, 0 | 0xFF)),
         };
-        metadata.jpeg_trailer = if is_wanted { trailer } else { Vec::new() };
+        let trailer = if is_wanted { trailer } else { Vec::new() };
+        metadata.native = Some(Arc::new(Extras { segments: self.others, trailer }));
         metadata
     }
 }

@@ -8,9 +8,9 @@ mod write;
 
 pub(super) use read::{read, read_components};
 pub(crate) use write::JpegQuality;
-pub(super) use write::{density, fits_in_segment, write};
+pub(super) use write::write;
 
-use super::packing::Endian;
+use crate::raster::file::bytes::packing::Endian;
 
 const HUFFMAN_TABLES: u8 = 0xC4;
 const START_OF_IMAGE: u8 = 0xD8;
@@ -21,12 +21,6 @@ const APP_1: u8 = 0xE1;
 const APP_2: u8 = 0xE2;
 const ADOBE: u8 = 0xEE;
 const COMMENT: u8 = 0xFE;
-
-const XMP_PREFIX: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
-const ICC_PREFIX: &[u8] = b"ICC_PROFILE\0";
-const LONGEST_BODY: usize = 65_533;
-const PROFILE_PIECE: usize = LONGEST_BODY - ICC_PREFIX.len() - 2;
-pub(super) const LARGEST_PROFILE: usize = 255 * PROFILE_PIECE;
 
 fn write_segment(marker: u8, parts: &[&[u8]], out: &mut Vec<u8>) {
     let body = parts.concat();

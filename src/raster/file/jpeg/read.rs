@@ -10,7 +10,7 @@ use super::scans;
 use super::segments::{Frame, Segments};
 use crate::Result;
 use crate::raster::Image;
-use crate::raster::file::source::{Source, damaged, unsupported};
+use crate::raster::file::bytes::source::{Source, damaged, unsupported};
 
 /// What is done to the components.
 #[derive(Clone, Copy, PartialEq, Eq)]

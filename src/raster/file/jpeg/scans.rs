@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::segments::Frame;
 use crate::Result;
-use crate::raster::file::source::damaged;
+use crate::raster::file::bytes::source::damaged;
 
 /// For DC and then AC, the four tables that a scan may choose from.
 pub(super) type Tables = [[Option<Arc<Huffman>>; 4]; 2];

@@ -7,8 +7,8 @@ use super::scans::{Huffman, Scan, Tables};
 use super::write::standard_tables;
 use super::{COMMENT, END_OF_IMAGE, HUFFMAN_TABLES, JFIF, START_OF_IMAGE, START_OF_SCAN, write_segment};
 use crate::Result;
-use crate::raster::file::packing::Endian;
-use crate::raster::file::source::{Source, cut_short, damaged, unreadable, unsupported};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::{Source, cut_short, damaged, unreadable, unsupported};
 
 const PROGRESSIVE_FRAME: u8 = 0xC2;
 const RESTART_INTERVAL: u8 = 0xDD;

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
-use super::{
-    APP_1, APP_2, HUFFMAN_TABLES, ICC_PREFIX, JFIF, LONGEST_BODY, PROFILE_PIECE, START_OF_IMAGE, START_OF_SCAN,
-    XMP_PREFIX, write_segment,
-};
+use super::applications::Extras;
+use super::{APP_1, APP_2, HUFFMAN_TABLES, JFIF, START_OF_IMAGE, START_OF_SCAN, write_segment};
 use crate::raster::Image;
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::fit::jpeg_room::{ICC_PREFIX, PROFILE_PIECE, XMP_PREFIX, density, fits_in_segment};
 use crate::raster::file::fit::profile_for;
-use crate::raster::file::packing::{Endian, Storage};
-use crate::raster::file::{Format, exif};
-use crate::raster::metadata::{Resolution, Unit};
+use crate::raster::file::tags::exif;
+use crate::raster::format::Format;
 use crate::{Error, Result};
 
 /// From 1 to 100, on libjpeg's scale.
@@ -52,23 +52,6 @@ pub(super) fn standard_tables() -> Vec<u8> {
     tables
 }
 
-pub(in crate::raster::file) fn fits_in_segment(block: &[u8]) -> bool {
-    let prefix = if exif::parse(block).is_some() { exif::PREFIX } else { XMP_PREFIX };
-    prefix.len() + block.len() <= LONGEST_BODY
-}
-
-/// JFIF's code for the unit and its two whole numbers, if they can say this resolution.
-pub(in crate::raster::file) fn density(resolution: Resolution) -> Option<(u8, [u16; 2])> {
-    let whole = |unit: u8, pixels: [f64; 2]| {
-        let fits = pixels.iter().all(|pixels| (1.0..=65_535.0).contains(&pixels.round()));
-        fits.then(|| (unit, pixels.map(|pixels| pixels.round() as u16)))
-    };
-    let Some(per_centimetre) = resolution.per_centimetre() else { return whole(0, resolution.per_unit) };
-    let (in_inches, in_centimetres) = (whole(1, per_centimetre.map(|pixels| 2.54 * pixels)), whole(2, per_centimetre));
-    let exact = resolution.unit == Unit::Centimetre && per_centimetre.iter().all(|pixels| pixels.fract() == 0.0);
-    if exact { in_centimetres } else { in_inches.or(in_centimetres) }
-}
-
 pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &mut impl Write) -> io::Result<()> {
     let metadata = image.metadata();
     let mut head = vec![0xFF, START_OF_IMAGE];
@@ -84,7 +67,8 @@ pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &
     for (piece, index) in pieces.zip(1..=count) {
         write_segment(APP_2, &[ICC_PREFIX, &[index, count], piece], &mut head);
     }
-    for (marker, body) in &metadata.jpeg_segments {
+    let extras = metadata.native::<Extras>().unwrap_or_default();
+    for (marker, body) in &extras.segments {
         write_segment(*marker, &[body], &mut head);
     }
 
@@ -99,5 +83,5 @@ pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &
     let their_head = 4 + Endian::Big.read(&coded[4..6]) as usize;
     out.write_all(&head)?;
     out.write_all(&coded[their_head..])?;
-    out.write_all(&metadata.jpeg_trailer)
+    out.write_all(&extras.trailer)
 }

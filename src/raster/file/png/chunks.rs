@@ -1,12 +1,15 @@
 //! The chunks that say something besides the samples, and which of them stay true when samples change.
 
+use std::sync::Arc;
+
 use flate2::Crc;
 
 use crate::Result;
 use crate::raster::Loss;
-use crate::raster::file::exif;
-use crate::raster::file::source::Source;
-use crate::raster::metadata::Metadata;
+use crate::raster::file::bytes::source::Source;
+use crate::raster::file::tags::exif;
+use crate::raster::format::Format;
+use crate::raster::metadata::{Metadata, Native, names_of};
 
 pub(super) type Chunk = ([u8; 4], Vec<u8>);
 
@@ -26,20 +29,19 @@ pub(super) type Form = (u8, u8, usize);
 
 /// What only a PNG can take back.
 #[derive(Clone, Debug, Default)]
-pub(in crate::raster) struct Details {
+pub(super) struct Details {
     chunks: Vec<Chunk>,
     form: Form,
 }
 
+impl Native for Details {
+    fn dropped_in(&self, format: Format, _: &Metadata) -> Vec<String> {
+        let what = format!("PNG's text and other chunks ({})", names(self.chunks.iter().map(|(name, _)| name)));
+        names_of([(&what, format != Format::Png && !self.chunks.is_empty())])
+    }
+}
+
 impl Details {
-    pub(in crate::raster::file) fn has_chunks(&self) -> bool {
-        !self.chunks.is_empty()
-    }
-
-    pub(in crate::raster::file) fn names(&self) -> String {
-        names(self.chunks.iter().map(|(name, _)| name))
-    }
-
     /// The chunks that are true of a file of this form, or those that are not.
     pub(super) fn chunks(&self, form: Form, true_ones: bool) -> impl Iterator<Item = &Chunk> {
         let is_true = move |name: &[u8; 4]| match name {
@@ -60,7 +62,7 @@ pub(super) fn names<'a>(names: impl Iterator<Item = &'a [u8; 4]>) -> String {
 pub(super) fn read(source: &mut Source<'_>) -> Result<Metadata> {
     let (mut metadata, mut unsafe_to_copy) = (Metadata::default(), Vec::new());
     let header = source.bytes_at(24, 2)?;
-    metadata.png.form = (header[1], header[0], 0);
+    let mut details = Details { chunks: Vec::new(), form: (header[1], header[0], 0) };
     let mut offset = 8;
     loop {
         source.seek(offset)?;
@@ -71,14 +73,14 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Metadata> {
         match &name {
             b"IEND" => break,
             b"eXIf" => metadata.exif = Some(exif::without_prefix(&source.bytes_at(start, length)?)),
-            b"PLTE" if header[1] == png::ColorType::Indexed as u8 => metadata.png.form.2 = length as usize / 3,
+            b"PLTE" if header[1] == png::ColorType::Indexed as u8 => details.form.2 = length as usize / 3,
             b"PLTE" => unsafe_to_copy.push(name),
             _ if DECODED.contains(&&name) => {}
             _ if KNOWN.contains(&&name) || name[0].is_ascii_lowercase() && name[3].is_ascii_lowercase() => {
                 let body = source.bytes_at(start, length)?;
                 match body.strip_prefix(XMP_PREFIX) {
                     Some(packet) => metadata.xmp = Some(packet.to_vec()),
-                    None => metadata.png.chunks.push((name, body)),
+                    None => details.chunks.push((name, body)),
                 }
             }
             _ => unsafe_to_copy.push(name),
@@ -91,7 +93,7 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Metadata> {
     if source.bytes_at(offset, source.length - offset)?.iter().any(|&byte| byte != 0) {
         metadata.lost.push(Loss::new("the data after the end of the PNG is not kept"));
     }
-    Ok(metadata)
+    Ok(Metadata { native: Some(Arc::new(details)), ..metadata })
 }
 
 /// Whether the chunk belongs after the palette. All others may come before it, and some must.

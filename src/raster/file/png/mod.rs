@@ -10,14 +10,15 @@ use png::chunk::ChunkType;
 use png::{BitDepth, ColorType};
 
 use super::fit::Fitted;
-use super::format::Format;
-use super::packing::{Endian, Storage};
-use super::source::{Source, damaged, undecodable, unreadable};
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::{Source, damaged, undecodable, unreadable};
+use crate::raster::format::Format;
 use crate::raster::metadata::{Metadata, Resolution, Unit};
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
-pub(in crate::raster) use chunks::Details;
+use chunks::Details;
 
 /// The signature and the header chunk.
 const OPENING: usize = 33;
@@ -121,12 +122,8 @@ fn form(fitted: &Fitted<'_>) -> chunks::Form {
     (colour_type(fitted) as u8, fitted.storage().bits as u8, entries)
 }
 
-/// The names of the chunks that were made for another colour type or depth than the one that will be written.
-pub(super) fn stale_chunks(fitted: &Fitted<'_>) -> String {
-    chunks::names(fitted.image.metadata().png.chunks(form(fitted), false).map(|(name, _)| name))
-}
-
-pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()> {
+/// Writes the file, and tells which chunks were made for another colour type or depth and so are left out.
+pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<Option<Loss>> {
     let (image, storage) = (&*fitted.image, fitted.storage());
     let metadata = image.metadata();
     let mut info = png::Info::with_size(image.width() as u32, image.height() as u32);
@@ -152,8 +149,9 @@ pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()>
     let is_flat = storage.bits < 8 || fitted.palette.is_some();
     encoder.set_compression(if is_flat { png::Compression::Balanced } else { png::Compression::Fast });
     let mut writer = encoder.write_header()?;
+    let details = metadata.native::<Details>().unwrap_or_default();
     let (late, early): (Vec<_>, Vec<_>) =
-        metadata.png.chunks(form(fitted), true).partition(|chunk| chunks::follows_palette(chunk));
+        details.chunks(form(fitted), true).partition(|chunk| chunks::follows_palette(chunk));
     for (name, body) in late {
         writer.write_chunk(ChunkType(*name), body)?;
     }
@@ -166,5 +164,7 @@ pub(super) fn write(fitted: &Fitted<'_>, out: &mut impl Write) -> io::Result<()>
     // The encoder has no way to put a chunk before its palette.
     out.write_all(&file[..OPENING])?;
     early.into_iter().try_for_each(|chunk| out.write_all(&chunks::encode(chunk)))?;
-    out.write_all(&file[OPENING..])
+    out.write_all(&file[OPENING..])?;
+    let stale = chunks::names(details.chunks(form(fitted), false).map(|(name, _)| name));
+    Ok((!stale.is_empty()).then(|| Loss::new(format!("chunks made for another colour type are not kept: {stale}"))))
 }

@@ -1,9 +1,10 @@
 //! Files that are cut, altered or absurd.
 
-use super::super::packing::Endian;
-use super::super::{Reader, tag};
+use super::super::Reader;
 use super::tiff::{BYTES, GREY};
 use super::{formats, mutation, pattern, refusal, retagged, save, save_all, tiff_of};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::tag;
 use crate::{Document, Error};
 
 #[test]

@@ -1,9 +1,10 @@
 //! FITS, drawn card by card.
 
-use super::super::packing::{Endian, Number, Storage};
-use super::super::tag;
 use super::{assert_clean, decode, holds, image, pattern, refusal, restored, save, save_all, spoilt, tags_of, values};
 use crate::Document;
+use crate::raster::coding::{Number, Storage};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::tag;
 
 const BLOCK: usize = 2880;
 const PRIMARY: &str = "SIMPLE=T";

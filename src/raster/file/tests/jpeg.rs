@@ -1,7 +1,8 @@
 //! JPEG that the decoders get wrong when left to themselves, and what a JPEG carries besides its picture.
 
-use super::super::packing::{Endian, Storage};
 use super::{decode, flat_jpeg, holds, pattern, refusal, save};
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::packing::Endian;
 
 const END: [u8; 2] = [0xFF, 0xD9];
 

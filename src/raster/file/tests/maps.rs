@@ -1,13 +1,13 @@
 //! What GDAL writes: no data, validity masks, overviews and bands.
 
-use super::super::packing::Endian::Little;
-use super::super::packing::{Number, Storage};
-use super::super::tag::*;
 use super::tiff::{BYTES, GREY, WORDS};
 use super::{
     SIZE, assert_clean, decode, image, restored, retagged, save, save_all, spoilt, tags_of, tiff_of, values, with_text,
     words,
 };
+use crate::raster::coding::{Number, Storage};
+use crate::raster::file::bytes::packing::Endian::Little;
+use crate::raster::file::tags::tag::*;
 use crate::{Document, Image, Mask, Noise, Options, restore};
 
 /// Most of the picture, with a slanting shore, and one lone sample.

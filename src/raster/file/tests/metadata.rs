@@ -4,13 +4,13 @@ use std::io::Cursor;
 
 use image::ImageDecoder;
 
-use super::super::directory::Directory;
-use super::super::field::Field;
-use super::super::packing::Endian;
-use super::super::{exif, tag};
 use super::{decode, holds, image, pattern, png_of, save, save_all, tags_of, tiff_of};
 use crate::Document;
 use crate::Image;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::directory::Directory;
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::{exif, tag};
 use crate::raster::metadata::{Resolution, Unit};
 
 const ISO_SPEED: u16 = 34855;

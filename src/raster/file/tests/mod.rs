@@ -14,10 +14,10 @@ mod wide;
 
 use std::io::Cursor;
 
-use super::directory::{Dialect, Directory};
-use super::field::Field;
-use super::packing::Endian;
-use super::tag;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::directory::{Dialect, Directory};
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::{exif, tag};
 use crate::{Document, Image, Options, Overwrite, Sample};
 
 const WIDTH: usize = 48;
@@ -87,12 +87,12 @@ fn holds(file: &[u8], part: &[u8]) -> bool {
 
 /// The first directory of a TIFF.
 fn tags_of(file: &[u8]) -> Directory {
-    super::exif::parse(file).unwrap().0
+    exif::parse(file).unwrap().0
 }
 
 /// A TIFF of one directory, with that directory changed.
 fn retagged(mut file: Vec<u8>, change: impl FnOnce(&mut Directory)) -> Vec<u8> {
-    let (mut directory, endian) = super::exif::parse(&file).unwrap();
+    let (mut directory, endian) = exif::parse(&file).unwrap();
     let dialect = Dialect { endian, big: false };
     change(&mut directory);
     let header = dialect.header(directory.write(dialect, 0, &mut file));
@@ -203,7 +203,7 @@ fn flat_jpeg(values: &[u8], scan_each: bool, segments: &[u8]) -> Vec<u8> {
         file.extend(segment(0xDA, [scan.len() as u8].into_iter().chain(selectors).chain([0, 63, 0]).collect()));
         let bits = |value: u8| if value >= 128 { value - 128 } else { value - 1 };
         let blocks: Vec<u64> = scan.iter().map(|&(_, &value)| u64::from(bits(value)) << 1).collect();
-        super::Storage::up_to(511).pack(&blocks, Endian::Big, &mut file);
+        crate::raster::coding::Storage::up_to(511).pack(&blocks, Endian::Big, &mut file);
     }
     file.extend([0xFF, 0xD9]);
     file

@@ -7,9 +7,11 @@ use rand_chacha::ChaCha8Rng;
 use tiff::encoder::Compression;
 use tiff::tags::Predictor;
 
-use super::super::packing::Endian;
-use super::super::{Format, JpegQuality, Reader, exif, fit, orientation, tag};
+use super::super::{JpegQuality, Reader, fit};
 use super::{flat_jpeg, metadata, pattern, png_of, save, save_all, tiff_by_other_encoder, tiff_of, with_text};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::{exif, orientation, tag};
+use crate::raster::format::Format;
 use crate::{Document, Image};
 
 const USUAL_ALTERATIONS: usize = 300;

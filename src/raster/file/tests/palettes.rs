@@ -1,12 +1,12 @@
 //! Palettes that pack a picture, and those that display data.
 
-use super::super::packing::Endian::Little;
-use super::super::tag::*;
 use super::tiff::{BYTES, WORDS};
 use super::{
     SIZE, assert_clean, decode, decode_elsewhere, holds, image, png_of, restored, save, spoilt, tags_of, tiff_of,
     with_text, words,
 };
+use crate::raster::file::bytes::packing::Endian::Little;
+use crate::raster::file::tags::tag::*;
 use crate::{Mask, Options, restore};
 
 /// From black through red and yellow to white.

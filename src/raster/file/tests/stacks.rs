@@ -1,15 +1,15 @@
 //! Stacks that list only their first plane.
 
-use super::super::directory::Dialect;
-use super::super::field::Field;
-use super::super::packing::Endian;
-use super::super::tag::*;
 use super::tiff::{GREY, WORDS};
 use super::{
     SIZE, assert_clean, decode, holds, refusal, restored, retagged, save, save_all, spoilt, tags_of, tiff_of,
     with_text, words,
 };
 use crate::Document;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::directory::Dialect;
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::tag::*;
 
 const PLANES: usize = 3;
 

@@ -6,13 +6,13 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
 use tiff::tags::Predictor;
 
-use super::super::exif;
-use super::super::field::Field;
-use super::super::packing::Endian::{Big, Little};
-use super::super::tag::*;
 use super::{
     decode, flat_jpeg, image, pattern, refusal, retagged, save, save_all, tags_of, tiff_by_other_encoder, tiff_of,
 };
+use crate::raster::file::bytes::packing::Endian::{Big, Little};
+use crate::raster::file::tags::exif;
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::tag::*;
 use crate::{Document, Image};
 
 pub(super) const GREY: (u16, &[u64]) = (PHOTOMETRIC, &[1]);

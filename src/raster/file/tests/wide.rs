@@ -1,9 +1,10 @@
 //! Samples that `f32` cannot hold.
 
-use super::super::packing::{Endian, Number, Storage};
-use super::super::tag::*;
 use super::tiff::GREY;
 use super::{SIZE, assert_clean, decode, save, spoilt, tags_of, tiff_of, values};
+use crate::raster::coding::{Number, Storage};
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::tags::tag::*;
 use crate::{Options, restore, score};
 
 fn file_of(storage: Storage, codes: &[u64], size: (u64, u64), orientation: u64) -> Vec<u8> {

@@ -1,17 +1,17 @@
 //! Turns the stored channels of a page into grey, RGB or bands.
 
-use std::borrow::Cow;
-
 use ndarray::{Array3, Axis, Zip, concatenate, s};
 
-use super::details::is_alpha;
+use super::details::{Details, is_alpha};
 use super::layout::{Layout, Photometric};
 use super::samples::Chunks;
 use crate::Result;
-use crate::raster::file::codes::{Codes, hold, mark_voids};
-use crate::raster::file::packing::{Number, rescale};
-use crate::raster::file::source::{Source, damaged, unsupported};
-use crate::raster::file::{Format, tag};
+use crate::raster::coding::Number;
+use crate::raster::file::bytes::codes::{Codes, hold, mark_voids};
+use crate::raster::file::bytes::packing::rescale;
+use crate::raster::file::bytes::source::{Source, damaged, unsupported};
+use crate::raster::file::tags::tag;
+use crate::raster::format::Format;
 use crate::raster::metadata::Metadata;
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Planes, Sample, Stored, with_planes};
@@ -22,6 +22,7 @@ pub(super) fn read_image(
     layout: &Layout<'_>,
     is_data: bool,
     mut metadata: Metadata,
+    details: &mut Details,
 ) -> Result<Image> {
     let storage = layout.storage;
     let shallow = storage.number == Number::Unsigned && storage.bits <= 16;
@@ -31,6 +32,10 @@ pub(super) fn read_image(
         Photometric::Palette if let Some(palette) = palette(layout)? => {
             metadata.coding = Some(storage.into());
             let mut image = indexed(chunks.read(|code| code as u16)?, colours, palette, is_data, metadata);
+            if image.metadata().palette.is_none() {
+                // The colours were looked up and joined with alpha, so the table no longer applies.
+                (details.photometric, details.colour_map) = (None, None);
+            }
             mark_voids(&mut image);
             return Ok(image);
         }
@@ -56,29 +61,10 @@ pub(super) fn read_image(
     }
     mark_voids(&mut image);
     if layout.photometric == Photometric::WhiteIsZero {
-        invert(&mut image, held_white);
+        image.invert(held_white);
+        image.metadata_mut().inverted = true;
     }
     Ok(image)
-}
-
-/// The image with the values that its file had, if it is held inverted. `unsigned_white` is its largest sample.
-pub(in crate::raster::file) fn as_measured(image: &Image, unsigned_white: u16) -> Cow<'_, Image> {
-    let mut image = Cow::Borrowed(image);
-    if image.metadata().tiff.photometric == Some(Photometric::WhiteIsZero) {
-        invert(image.to_mut(), unsigned_white);
-    }
-    image
-}
-
-/// Swaps black and white in a grey image, so that doing it twice gives back every bit.
-fn invert(image: &mut Image, unsigned_white: u16) {
-    let grey = s![0, .., ..];
-    match image.planes_mut() {
-        Planes::U8(planes) => planes.slice_mut(grey).mapv_inplace(|value| unsigned_white as u8 - value),
-        Planes::U16(planes) => planes.slice_mut(grey).mapv_inplace(|value| unsigned_white - value),
-        Planes::I16(planes) => planes.slice_mut(grey).mapv_inplace(|value| !value),
-        Planes::F32(planes) => planes.slice_mut(grey).mapv_inplace(|value| -value),
-    }
 }
 
 fn cmyk_to_rgb<T: Sample>(planes: &mut Array3<T>, white: f32) {
@@ -148,9 +134,6 @@ fn indexed(stored: Array3<u16>, colours: usize, palette: Palette, is_data: bool,
             Image::from_planes(planes.as_standard_layout().into_owned())
         }),
     };
-    if meaning.is_none() {
-        (metadata.tiff.photometric, metadata.tiff.colour_map) = (None, None);
-    }
     metadata.palette = meaning.map(|held| (palette, held));
     *image.metadata_mut() = metadata;
     if image.is_rgb() { image.grey_if_colourless() } else { image }

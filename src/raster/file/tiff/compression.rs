@@ -7,8 +7,9 @@ use weezl::{BitOrder, LzwStatus};
 use super::fax;
 use super::layout::{Compression, Layout, Photometric};
 use crate::Result;
-use crate::raster::file::source::{Source, damaged, unsupported};
-use crate::raster::file::{jpeg, tag};
+use crate::raster::file::bytes::source::{Source, damaged, unsupported};
+use crate::raster::file::jpeg;
+use crate::raster::file::tags::tag;
 
 /// The first `rows` rows of chunk `index`, each of `layout.row_bytes()` bytes.
 pub(super) fn read_chunk(source: &mut Source<'_>, layout: &Layout<'_>, index: usize, rows: usize) -> Result<Vec<u8>> {

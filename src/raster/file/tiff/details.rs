@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use super::layout::{Compression, Layout, Photometric, Predictor};
 use super::series::Shell;
-use crate::raster::Loss;
-use crate::raster::file::directory::{Dialect, Directory};
-use crate::raster::file::field::Field;
-use crate::raster::file::packing::{Number, Storage};
-use crate::raster::file::{exif, tag};
-use crate::raster::metadata::Metadata;
+use crate::raster::coding::{Number, Storage};
+use crate::raster::file::tags::directory::{Dialect, Directory};
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::{exif, tag};
+use crate::raster::format::Format;
+use crate::raster::metadata::{Metadata, Native, names_of};
+use crate::raster::{Image, Loss};
 
 /// How a TIFF stored the image, so that a TIFF can store it alike.
 #[derive(Clone, Debug, Default)]
-pub(in crate::raster) struct Details {
+pub(super) struct Details {
     pub(super) dialect: Option<Dialect>,
     pub(super) photometric: Option<Photometric>,
     pub(super) compression: Option<(Compression, Predictor)>,
@@ -37,10 +38,19 @@ pub(in crate::raster) struct Details {
 }
 
 impl Details {
-    /// Whether there are tags that only a TIFF can take back. A palette answers for the colour map if there is one.
-    pub(in crate::raster::file) fn has_other_tags(&self, has_palette: bool) -> bool {
-        !(self.other_fields.is_empty() && self.repeated_fields.is_empty() && self.lost_without_shell.is_empty())
-            || self.colour_map.is_some() && !has_palette
+    /// The image's, or the defaults if it came from another format.
+    pub(super) fn of(image: &Image) -> Arc<Self> {
+        image.metadata().native().unwrap_or_default()
+    }
+}
+
+impl Native for Details {
+    fn dropped_in(&self, format: Format, metadata: &Metadata) -> Vec<String> {
+        let has_tags =
+            !(self.other_fields.is_empty() && self.repeated_fields.is_empty() && self.lost_without_shell.is_empty());
+        // A palette answers for the colour map if there is one.
+        let has_table = self.colour_map.is_some() && metadata.palette.is_none();
+        names_of([("TIFF's other tags", format != Format::Tiff && (has_tags || has_table))])
     }
 }
 
@@ -57,29 +67,30 @@ pub(super) fn held_order(channels: usize, extra_samples: &[u64]) -> Vec<usize> {
 }
 
 /// What every plane of a directory has: how it is stored, and what its samples mean.
-pub(super) fn of_samples(layout: &Layout<'_>, dialect: Dialect) -> Metadata {
+pub(super) fn of_samples(layout: &Layout<'_>, dialect: Dialect) -> (Metadata, Details) {
     let (tags, extra_samples) = (layout.tags, layout.extra_samples());
     let tile_height = tags.number(tag::TILE_HEIGHT).filter(|_| tags.has(tag::TILE_WIDTH));
     let is_mosaic = layout.channels == 1 && (layout.photometric == Photometric::Mosaic || tags.has(tag::CFA_PATTERN));
-    Metadata {
+    let metadata = Metadata {
         resolution: tags.resolution(),
         icc_profile: tags.bytes(tag::ICC_PROFILE).map(<[u8]>::to_vec),
         blank: tags.text(tag::GDAL_NODATA).and_then(|text| blank(text.trim(), layout.storage)),
         premultiplied: extra_samples.iter().find(|&&kind| is_alpha(kind)) == Some(&1),
         bayer: is_mosaic && matches!(tags.numbers(tag::CFA_SIZE)[..], [] | [2, 2]),
-        tiff: Details {
-            dialect: Some(dialect),
-            photometric: Some(layout.photometric),
-            compression: Some((layout.compression, layout.predictor)),
-            planar: layout.chunk_channels < layout.channels,
-            tile: tile_height.map(|height| (layout.chunk_width, height as usize)),
-            sparse: (0..layout.offsets.len()).any(|chunk| layout.is_left_out(chunk)),
-            extra_samples,
-            colour_map: tags.fields.get(&tag::COLOUR_MAP).cloned(),
-            ..Details::default()
-        },
         ..Metadata::default()
-    }
+    };
+    let details = Details {
+        dialect: Some(dialect),
+        photometric: Some(layout.photometric),
+        compression: Some((layout.compression, layout.predictor)),
+        planar: layout.chunk_channels < layout.channels,
+        tile: tile_height.map(|height| (layout.chunk_width, height as usize)),
+        sparse: (0..layout.offsets.len()).any(|chunk| layout.is_left_out(chunk)),
+        extra_samples,
+        colour_map: tags.fields.get(&tag::COLOUR_MAP).cloned(),
+        ..Details::default()
+    };
+    (metadata, details)
 }
 
 /// The code of GDAL's nodata value, if a sample can have it.
@@ -94,8 +105,13 @@ fn blank(text: &str, storage: Storage) -> Option<u64> {
 }
 
 /// Adds what belongs to the directory as a whole. An orientation that is not applied is one of its other tags.
-pub(super) fn add_descriptions(metadata: &mut Metadata, layout: &Layout<'_>, keeps_orientation: bool) {
-    let (tags, details) = (layout.tags, &mut metadata.tiff);
+pub(super) fn add_descriptions(
+    metadata: &mut Metadata,
+    details: &mut Details,
+    layout: &Layout<'_>,
+    keeps_orientation: bool,
+) {
+    let tags = layout.tags;
     let is_converted = matches!(layout.photometric, Photometric::Palette | Photometric::Cmyk | Photometric::YCbCr);
     let mut exif = Directory { children: tags.children.clone(), ..Directory::default() };
     for (&tag, field) in &tags.fields {

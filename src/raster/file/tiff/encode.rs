@@ -7,7 +7,8 @@ use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::fax;
 use super::layout::{Compression, Predictor};
-use crate::raster::file::packing::{Endian, Storage};
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::packing::Endian;
 
 /// How rows of codes become the bytes of a chunk.
 #[derive(Clone, Copy)]

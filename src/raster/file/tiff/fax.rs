@@ -5,8 +5,8 @@ use fax::{BitReader, Color, VecWriter};
 
 use super::layout::{Compression, Layout};
 use crate::Result;
-use crate::raster::file::source::damaged;
-use crate::raster::file::tag;
+use crate::raster::file::bytes::source::damaged;
+use crate::raster::file::tags::tag;
 
 /// The widest row that the encoder's 16-bit arithmetic can take.
 pub(super) const WIDEST: usize = i16::MAX as usize;

@@ -2,11 +2,12 @@
 
 use crate::Result;
 use crate::memory::require_memory;
-use crate::raster::file::codes::held_bytes;
-use crate::raster::file::directory::Directory;
-use crate::raster::file::packing::{Endian, Number, Storage};
-use crate::raster::file::source::{Source, damaged, unsupported};
-use crate::raster::file::tag;
+use crate::raster::coding::{Number, Storage};
+use crate::raster::file::bytes::codes::held_bytes;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::{Source, damaged, unsupported};
+use crate::raster::file::tags::directory::Directory;
+use crate::raster::file::tags::tag;
 
 /// What the samples mean. Its values are TIFF's codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

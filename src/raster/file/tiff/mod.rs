@@ -15,8 +15,6 @@ mod samples;
 mod series;
 mod write;
 
-pub(super) use colour::as_measured;
-pub(in crate::raster) use details::Details;
 pub(super) use read::{Page, list_pages};
 pub(super) use series::share_a_shell;
 pub(super) use write::Stack;

@@ -2,19 +2,19 @@
 
 use std::borrow::Cow;
 use std::io;
+use std::sync::Arc;
 
-use super::colour::as_measured;
-use super::details::held_order;
+use super::details::{Details, held_order};
 use super::encode::Encoding;
 use super::fax;
 use super::layout::{Compression, Photometric, Predictor};
-use crate::raster::coding::Coding;
-use crate::raster::file::codes::Coder;
-use crate::raster::file::directory::Directory;
-use crate::raster::file::field::Field;
+use crate::raster::coding::{Coding, Number};
+use crate::raster::file::bytes::codes::Coder;
+use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::fit::Fitted;
-use crate::raster::file::packing::{Endian, Number};
-use crate::raster::file::tag;
+use crate::raster::file::tags::directory::Directory;
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::tag;
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Planes};
 
@@ -31,6 +31,7 @@ pub(super) struct Chunk {
 
 pub(super) struct Page<'a> {
     image: Cow<'a, Image>,
+    details: Arc<Details>,
     palette: Option<&'a Palette>,
     photometric: Photometric,
     extra_samples: Vec<u64>,
@@ -43,8 +44,8 @@ pub(super) struct Page<'a> {
 
 impl<'a> Page<'a> {
     pub fn new(fitted: &'a Fitted<'_>, endian: Endian) -> Self {
-        let (image, metadata) = (as_measured(&fitted.image, fitted.white), fitted.image.metadata());
-        let (details, channels) = (&metadata.tiff, image.channels());
+        let (image, metadata) = (fitted.image.as_measured(fitted.white), fitted.image.metadata());
+        let (details, channels) = (Details::of(&image), image.channels());
         let storage = match (image.planes(), metadata.coding) {
             (Planes::U8(_) | Planes::U16(_), _) => fitted.storage(),
             // TIFF has no scaling, so it gets the values themselves.
@@ -85,7 +86,7 @@ impl<'a> Page<'a> {
         let tile = details.tile.filter(|&(width, height)| is_fit(width) && is_fit(height) && details.shell.is_none());
         let encoding =
             Encoding { storage, endian, compression, predictor, channels: if details.planar { 1 } else { channels } };
-        Self { image, palette: fitted.palette.as_ref(), photometric, extra_samples, planes, encoding, tile }
+        Self { image, details, palette: fitted.palette.as_ref(), photometric, extra_samples, planes, encoding, tile }
     }
 
     pub fn chunks(&self) -> Vec<Chunk> {
@@ -123,7 +124,7 @@ impl<'a> Page<'a> {
             codes
         };
         let rows = top..if self.tile.is_some() { top + height } else { self.image.height().min(top + height) };
-        if self.image.metadata().tiff.sparse && rows.clone().flat_map(row).all(|code| code == absent) {
+        if self.details.sparse && rows.clone().flat_map(row).all(|code| code == absent) {
             return Ok(Vec::new());
         }
         self.encoding.encode(rows.map(row))
@@ -169,9 +170,9 @@ impl<'a> Page<'a> {
     fn colour_map(&self) -> Option<Field> {
         let metadata = self.image.metadata();
         let Some(palette) = self.palette else {
-            return metadata.tiff.colour_map.clone().filter(|_| metadata.palette.is_none());
+            return self.details.colour_map.clone().filter(|_| metadata.palette.is_none());
         };
-        metadata.tiff.colour_map.clone().or_else(|| {
+        self.details.colour_map.clone().or_else(|| {
             let part = |channel: usize, index: usize| palette.entries.get(index).map_or(0, |entry| entry[channel]);
             let parts = (0..3).flat_map(|channel| (0..1 << palette.bits).map(move |index| part(channel, index)));
             Some(Field::shorts(parts.map(|part| u64::from(part) * u64::from(u16::MAX / palette.white))))

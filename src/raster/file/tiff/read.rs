@@ -11,10 +11,10 @@ use super::layout::{self, Layout, Photometric};
 use super::series::{Series, Shell};
 use crate::Result;
 use crate::memory::can_allocate;
-use crate::raster::file::codes::add_voids;
-use crate::raster::file::directory::{Dialect, Directory};
-use crate::raster::file::source::{Source, cut_short, damaged, unsupported};
-use crate::raster::file::{orientation, tag};
+use crate::raster::file::bytes::codes::add_voids;
+use crate::raster::file::bytes::source::{Source, cut_short, damaged, unsupported};
+use crate::raster::file::tags::directory::{Dialect, Directory};
+use crate::raster::file::tags::{orientation, tag};
 use crate::raster::metadata::Role;
 use crate::raster::{Image, Mask};
 
@@ -140,17 +140,18 @@ impl Page {
             None => (0, &Directory::read(source, dialect, self.offset)?),
         };
         let mut layout = Layout::new(tags, dialect.endian, source)?;
-        let mut metadata = details::of_samples(&layout, dialect);
+        let (mut metadata, mut details) = details::of_samples(&layout, dialect);
         metadata.role = self.role;
         if index == 0 {
-            details::add_descriptions(&mut metadata, &layout, is_pinned);
+            details::add_descriptions(&mut metadata, &mut details, &layout, is_pinned);
         }
         if let Some((_, planes)) = &self.plane {
             let shift = index * planes.series.plane_bytes;
             layout.offsets.iter_mut().for_each(|offset| *offset = offset.saturating_add(shift));
-            metadata.tiff.shell.clone_from(&planes.shell);
+            details.shell.clone_from(&planes.shell);
         }
-        let mut image = read_image(source, &layout, is_data, metadata)?;
+        let mut image = read_image(source, &layout, is_data, metadata, &mut details)?;
+        image.metadata_mut().native = Some(Arc::new(details));
         if let Some(offset) = self.validity {
             let valid = Mask::from_image(&Self { offset, validity: None, plane: None, ..*self }.read(source)?).marked;
             let voids = Array3::from_shape_fn(image.shape(), |(band, y, x)| !valid[[band % valid.dim().0, y, x]]);

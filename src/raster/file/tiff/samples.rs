@@ -6,8 +6,8 @@ use super::compression::read_chunk;
 use super::details::held_order;
 use super::layout::{Layout, Predictor};
 use crate::Result;
-use crate::raster::file::codes::Codes;
-use crate::raster::file::source::Source;
+use crate::raster::file::bytes::codes::Codes;
+use crate::raster::file::bytes::source::Source;
 use crate::raster::interleave::scatter;
 
 /// The strips or tiles of a page. They give its channels with alpha last.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::details::Details;
 use super::layout::{Compression, Layout, Photometric};
 use crate::Result;
 use crate::raster::Image;
-use crate::raster::file::directory::Directory;
-use crate::raster::file::source::{Source, cut_short, unsupported};
-use crate::raster::file::tag;
+use crate::raster::file::bytes::source::{Source, cut_short, unsupported};
+use crate::raster::file::tags::directory::Directory;
+use crate::raster::file::tags::tag;
 
 /// Writers round the end of a file up by less than this.
 const PADDING: u64 = 16;
@@ -114,6 +115,6 @@ pub(super) fn mark_listed(tags: &mut Directory) {
 
 /// Whether the pages all came out of one shell.
 pub(in crate::raster::file) fn share_a_shell(pages: &[Image]) -> bool {
-    let shell = |page: &Image| page.metadata().tiff.shell.as_ref().map(Arc::as_ptr);
+    let shell = |page: &Image| Details::of(page).shell.as_ref().map(Arc::as_ptr);
     pages.windows(2).all(|pair| shell(&pair[0]) == shell(&pair[1]))
 }

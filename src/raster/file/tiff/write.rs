@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::details::Details;
 use super::page::Page;
 use super::series::{Shell, mark_listed};
 use crate::raster::Loss;
-use crate::raster::file::directory::{Dialect, Directory};
-use crate::raster::file::field::Field;
+use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::fit::Fitted;
-use crate::raster::file::packing::Endian;
-use crate::raster::file::{exif, tag};
+use crate::raster::file::tags::directory::{Dialect, Directory};
+use crate::raster::file::tags::field::Field;
+use crate::raster::file::tags::{exif, tag};
 use crate::raster::metadata::Metadata;
 
 /// Room for the header of either dialect, since only the final size shows which is needed.
@@ -63,7 +64,7 @@ impl Stack {
             return if fits { Ok(Vec::new()) } else { Err(io::Error::other("a plane no longer fits its stack")) };
         }
 
-        let mut losses = metadata.tiff.lost_without_shell.clone();
+        let mut losses = Details::of(&fitted.image).lost_without_shell.clone();
         if !is_anchored && exif::immovable_maker_note(&tags).is_some() {
             losses.push(Loss::moved_maker_note());
         }
@@ -83,10 +84,11 @@ impl Stack {
         tags: &mut Directory,
         out: &mut impl Write,
     ) -> io::Result<(Dialect, bool)> {
+        let details = metadata.native::<Details>().unwrap_or_default();
         let has_note = exif::immovable_maker_note(tags).is_some();
         let fresh = Dialect { endian: if has_note { exif_endian } else { Endian::Little }, big: false };
-        let dialect = *self.dialect.insert(metadata.tiff.dialect.unwrap_or(fresh));
-        self.shell = metadata.tiff.shell.clone();
+        let dialect = *self.dialect.insert(details.dialect.unwrap_or(fresh));
+        self.shell = details.shell.clone();
         self.shell.take_if(|shell| Some(shell.series.planes as usize) != self.pages_of_one_file);
         if let Some(shell) = &self.shell {
             return out.write_all(&shell.before).map(|()| (dialect, true));
@@ -132,7 +134,7 @@ impl Stack {
 
 /// The first directory of the image's EXIF, with all else that describes the picture.
 fn descriptive_tags(metadata: &Metadata, mut tags: Directory) -> Directory {
-    let details = &metadata.tiff;
+    let details = metadata.native::<Details>().unwrap_or_default();
     tags.fields.retain(|&tag, field| !tag::is_layout(tag) && !field.is_pointer() && tag != tag::SUBFILE_TYPE);
     tags.fields.extend(details.page_fields.iter().chain(&details.other_fields).cloned());
     tags.repeats.clone_from(&details.repeated_fields);

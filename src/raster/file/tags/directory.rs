@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use super::field::{Field, sizes};
-use super::packing::Endian;
-use super::source::{Source, damaged};
 use super::tag;
 use crate::Result;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::{Source, damaged};
 use crate::raster::metadata::{Resolution, Unit};
 
 /// The byte order, and whether offsets take 8 bytes (BigTIFF) or 4.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
+pub struct Dialect {
     pub endian: Endian,
     pub big: bool,
 }
@@ -56,7 +56,7 @@ impl Dialect {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Directory {
+pub struct Directory {
     pub fields: BTreeMap<u16, Field>,
     /// Further values of tags that are listed more than once, as tifffile lists its own description.
     pub repeats: Vec<(u16, Field)>,

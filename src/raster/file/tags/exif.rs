@@ -2,29 +2,29 @@
 
 use super::directory::{Dialect, Directory};
 use super::field::Field;
-use super::packing::Endian;
-use super::source::Source;
 use super::tag;
+use crate::raster::file::bytes::packing::Endian;
+use crate::raster::file::bytes::source::Source;
 use crate::raster::metadata::Resolution;
 
 /// What JPEG puts before the block, and some writers of other formats do too.
-pub(super) const PREFIX: &[u8] = b"Exif\0\0";
+pub const PREFIX: &[u8] = b"Exif\0\0";
 
 /// After any TIFF header, and within what a JPEG segment can hold.
 const NEAR_THE_START: std::ops::Range<u64> = 16..1 << 15;
 
-pub(super) fn without_prefix(block: &[u8]) -> Vec<u8> {
+pub fn without_prefix(block: &[u8]) -> Vec<u8> {
     block.strip_prefix(PREFIX).unwrap_or(block).to_vec()
 }
 
 /// The first directory, with those below it.
-pub(super) fn parse(block: &[u8]) -> Option<(Directory, Endian)> {
+pub fn parse(block: &[u8]) -> Option<(Directory, Endian)> {
     let mut source = Source::of_bytes(block, 0);
     let (dialect, offset) = Dialect::read(&mut source).ok()?;
     Some((Directory::read(&mut source, dialect, offset).ok()?, dialect.endian))
 }
 
-pub(super) fn assemble(directory: &Directory, endian: Endian) -> Vec<u8> {
+pub fn assemble(directory: &Directory, endian: Endian) -> Vec<u8> {
     let dialect = Dialect { endian, big: false };
     let (mut block, mut directory) = (dialect.header(0), directory.clone());
     if let Some(note) = anchor_maker_note(&mut directory) {
@@ -38,7 +38,7 @@ pub(super) fn assemble(directory: &Directory, endian: Endian) -> Vec<u8> {
 }
 
 /// The maker note, unless it is of a kind whose offsets count from its own start.
-pub(super) fn immovable_maker_note(directory: &Directory) -> Option<&Field> {
+pub fn immovable_maker_note(directory: &Directory) -> Option<&Field> {
     const SELF_CONTAINED: [&[u8]; 6] =
         [b"Nikon\0\x02", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0"];
     let note = directory.children.get(&tag::EXIF)?.fields.get(&tag::MAKER_NOTE)?;
@@ -46,14 +46,14 @@ pub(super) fn immovable_maker_note(directory: &Directory) -> Option<&Field> {
 }
 
 /// Has such a note keep its offset, if that lies near the start of the file. The caller puts its bytes there.
-pub(super) fn anchor_maker_note(directory: &mut Directory) -> Option<Field> {
+pub fn anchor_maker_note(directory: &mut Directory) -> Option<Field> {
     let note = immovable_maker_note(directory).filter(|note| NEAR_THE_START.contains(&note.offset))?.clone();
     directory.children.get_mut(&tag::EXIF)?.anchored = Some(tag::MAKER_NOTE);
     Some(note)
 }
 
 /// Makes the block true of an image that has been turned upright, with its axes `swapped` or not.
-pub(super) fn mark_upright(block: &mut [u8], swapped: bool) {
+pub fn mark_upright(block: &mut [u8], swapped: bool) {
     let Some((directory, endian)) = parse(block) else { return };
     if let Some(orientation) = directory.fields.get(&tag::ORIENTATION) {
         orientation.overwrite(block, endian, [1]);
@@ -76,6 +76,6 @@ pub(super) fn mark_upright(block: &mut [u8], swapped: bool) {
     }
 }
 
-pub(super) fn resolution(block: &[u8]) -> Option<Resolution> {
+pub fn resolution(block: &[u8]) -> Option<Resolution> {
     parse(block)?.0.resolution()
 }

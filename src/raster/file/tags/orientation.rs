@@ -9,13 +9,13 @@ use crate::raster::palette::Held;
 use crate::raster::{Image, with_planes};
 
 /// Applies the orientation that the image's EXIF gives.
-pub(super) fn apply_exif(image: Image) -> Image {
+pub fn apply_exif(image: Image) -> Image {
     let directory = image.metadata().exif.as_deref().and_then(exif::parse);
     apply(image, directory.and_then(|(directory, _)| directory.number(tag::ORIENTATION)))
 }
 
 /// Applies an orientation from 1 to 8, as TIFF and EXIF number them.
-pub(super) fn apply(mut image: Image, orientation: Option<u64>) -> Image {
+pub fn apply(mut image: Image, orientation: Option<u64>) -> Image {
     let Some(orientation @ 2..=8) = orientation else { return image };
     with_planes!(image.planes_mut(), planes => *planes = turned(planes, orientation));
 

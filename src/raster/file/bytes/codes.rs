@@ -5,21 +5,21 @@ use std::sync::Arc;
 
 use ndarray::{Array3, s};
 
-use super::packing::{Number, Storage, rescale, rescale_table};
+use super::packing::{rescale, rescale_table};
 use crate::Result;
-use crate::raster::coding::Coding;
+use crate::raster::coding::{Coding, Number, Storage};
 use crate::raster::exact::Exact;
 use crate::raster::metadata::Metadata;
 use crate::raster::{Image, Planes, Stored, with_planes};
 
 /// The codes of a page that is about to be decoded.
-pub(super) trait Codes {
+pub trait Codes {
     /// Every channel, with each sample made by `convert` from its code.
     fn read<T: Copy + Default>(&mut self, convert: impl Fn(u64) -> T) -> Result<Array3<T>>;
 }
 
 /// The memory that [`hold`] takes for a sample.
-pub(super) fn held_bytes(coding: Coding) -> u64 {
+pub fn held_bytes(coding: Coding) -> u64 {
     if needs_working_copy(coding) { 12 } else { coding.storage.bits.div_ceil(8).into() }
 }
 
@@ -28,7 +28,7 @@ fn needs_working_copy(coding: Coding) -> bool {
 }
 
 /// Decodes into the narrowest sample type that holds the values, or else into a working copy.
-pub(super) fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metadata) -> Result<Planes> {
+pub fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metadata) -> Result<Planes> {
     let storage = coding.storage;
     metadata.coding = Some(coding);
     Ok(match (storage.number, storage.bits) {
@@ -51,7 +51,7 @@ pub(super) fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metada
 }
 
 /// Notes which colour samples have the blank code, if the file named one.
-pub(super) fn mark_voids(image: &mut Image) {
+pub fn mark_voids(image: &mut Image) {
     let metadata = image.metadata();
     let Some((blank, Coding { storage, .. })) = metadata.blank.zip(metadata.coding) else { return };
     let colour = s![..image.colour_channels(), .., ..];
@@ -70,7 +70,7 @@ pub(super) fn mark_voids(image: &mut Image) {
 }
 
 /// Takes `voids`, of the image's shape, for no data too.
-pub(super) fn add_voids(image: &mut Image, mut voids: Array3<bool>) {
+pub fn add_voids(image: &mut Image, mut voids: Array3<bool>) {
     if let Some(earlier) = image.voids() {
         voids |= earlier;
     }
@@ -91,7 +91,7 @@ fn is_alike(storage: Storage, code: u64, other: u64) -> bool {
 }
 
 /// Gives the codes that an image is stored as.
-pub(super) struct Coder<'a> {
+pub struct Coder<'a> {
     image: &'a Image,
     pub coding: Coding,
     /// The code for no data, which no other sample is given.

@@ -1,6 +1,6 @@
 //! The value of a TIFF or EXIF tag.
 
-use super::packing::Endian;
+use crate::raster::file::bytes::packing::Endian;
 
 const BYTE: u16 = 1;
 const TEXT: u16 = 2;
@@ -14,16 +14,16 @@ const POINTER_8: u16 = 18;
 
 /// The value of one tag.
 #[derive(Clone, Debug)]
-pub(super) struct Field {
-    pub(super) kind: u16,
+pub struct Field {
+    pub kind: u16,
     /// Little-endian, whatever the file was.
-    pub(super) bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     /// Where the bytes were read from.
-    pub(super) offset: u64,
+    pub offset: u64,
 }
 
 /// The bytes in one value of a type, and in each of the words that byte order applies to.
-pub(super) fn sizes(kind: u16) -> Option<(usize, usize)> {
+pub fn sizes(kind: u16) -> Option<(usize, usize)> {
     match kind {
         1 | 2 | 6 | 7 | 129 => Some((1, 1)),
         3 | 8 => Some((2, 2)),
@@ -42,29 +42,29 @@ impl Field {
         field
     }
 
-    pub(super) fn shorts(values: impl IntoIterator<Item = u64>) -> Self {
+    pub fn shorts(values: impl IntoIterator<Item = u64>) -> Self {
         Self::of(SHORT, values)
     }
 
     /// Takes 64 bits a value only if some value needs them.
-    pub(super) fn longs(values: &[u64]) -> Self {
+    pub fn longs(values: &[u64]) -> Self {
         Self::of(if values.iter().all(|&value| value >> 32 == 0) { LONG } else { LONG_8 }, values.iter().copied())
     }
 
-    pub(super) fn octets(bytes: &[u8]) -> Self {
+    pub fn octets(bytes: &[u8]) -> Self {
         Self { kind: BYTE, bytes: bytes.to_vec(), offset: 0 }
     }
 
-    pub(super) fn text(text: &str) -> Self {
+    pub fn text(text: &str) -> Self {
         Self { kind: TEXT, ..Self::octets(&[text.as_bytes(), &[0]].concat()) }
     }
 
-    pub(super) fn opaque(bytes: &[u8]) -> Self {
+    pub fn opaque(bytes: &[u8]) -> Self {
         Self { kind: UNDEFINED, ..Self::octets(bytes) }
     }
 
     /// The closest fraction of 32-bit terms, by continued fractions, so that one that was read comes back the same.
-    pub(super) fn rational(value: f64) -> Self {
+    pub fn rational(value: f64) -> Self {
         let (mut earlier, mut fraction, mut rest) = ([0.0, 1.0], [1.0, 0.0], value.min(f64::from(u32::MAX)));
         loop {
             let next = [0, 1].map(|term| rest.floor() * fraction[term] + earlier[term]);
@@ -75,11 +75,11 @@ impl Field {
         }
     }
 
-    pub(super) fn numbers(&self) -> impl ExactSizeIterator<Item = u64> {
+    pub fn numbers(&self) -> impl ExactSizeIterator<Item = u64> {
         self.bytes.chunks_exact(self.word_size()).map(|word| Endian::Little.read(word))
     }
 
-    pub(super) fn fractions(&self) -> Vec<f64> {
+    pub fn fractions(&self) -> Vec<f64> {
         let words: Vec<f64> = self.numbers().map(|word| word as f64).collect();
         if self.kind == RATIONAL {
             words.as_chunks().0.iter().map(|[above, below]| above / below).collect()
@@ -89,12 +89,12 @@ impl Field {
     }
 
     /// Whether it holds offsets into its file, which mean nothing in another.
-    pub(super) fn is_pointer(&self) -> bool {
+    pub fn is_pointer(&self) -> bool {
         matches!(self.kind, POINTER | POINTER_8)
     }
 
     /// Puts `words` in place of the value in `block`, which the field was read from, if they fill the same room.
-    pub(super) fn overwrite(&self, block: &mut [u8], endian: Endian, words: impl IntoIterator<Item = u64>) {
+    pub fn overwrite(&self, block: &mut [u8], endian: Endian, words: impl IntoIterator<Item = u64>) {
         let bytes = Self::of(self.kind, words).in_order(endian).bytes;
         if bytes.len() == self.bytes.len() {
             block[self.offset as usize..][..bytes.len()].copy_from_slice(&bytes);
@@ -106,7 +106,7 @@ impl Field {
     }
 
     /// Converts between little-endian and `endian`, in either direction.
-    pub(super) fn in_order(mut self, endian: Endian) -> Self {
+    pub fn in_order(mut self, endian: Endian) -> Self {
         if endian == Endian::Big {
             let size = self.word_size();
             self.bytes.chunks_exact_mut(size).for_each(<[u8]>::reverse);

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Image, Loss, Reader, Writer};
+use super::{Reader, Writer};
+use crate::raster::{Image, Loss};
 use crate::{Error, Overwrite, Result};
 
 /// The size limit that files are opened with, unless another is given: 400 megapixels.

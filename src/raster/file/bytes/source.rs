@@ -9,11 +9,11 @@ use crate::{Error, Result};
 /// A picture of up to this many pixels is quick to make, however little of it the file describes.
 const SMALL_CANVAS: u64 = 1 << 22;
 
-pub(super) trait Stream: BufRead + Seek + Send {}
+pub trait Stream: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> Stream for T {}
 
 /// An open file.
-pub(super) struct Source<'a> {
+pub struct Source<'a> {
     pub stream: Box<dyn Stream + 'a>,
     pub length: u64,
     pub max_pixels: u64,
@@ -87,31 +87,31 @@ impl<'a> Source<'a> {
 }
 
 /// For formats that may leave pixels out: refuses a large picture of which the file describes next to nothing.
-pub(super) fn check_canvas(width: u64, height: u64, described: u64) -> Result<()> {
+pub fn check_canvas(width: u64, height: u64, described: u64) -> Result<()> {
     if width.saturating_mul(height) > SMALL_CANVAS.max(described.saturating_mul(16)) {
         return Err(damaged(format_args!("it claims {width}×{height} pixels, but holds far fewer")));
     }
     Ok(())
 }
 
-pub(super) fn cut_short() -> Error {
+pub fn cut_short() -> Error {
     Error::Damaged("the file is cut short".into())
 }
 
-pub(super) fn damaged(why: impl Display) -> Error {
+pub fn damaged(why: impl Display) -> Error {
     Error::Damaged(format!("the file is damaged: {}", why.to_string().trim().trim_matches('"')))
 }
 
-pub(super) fn unsupported(feature: impl Display) -> Error {
+pub fn unsupported(feature: impl Display) -> Error {
     Error::Unsupported(format!("{feature} cannot be read"))
 }
 
-pub(super) fn unreadable(error: io::Error) -> Error {
+pub fn unreadable(error: io::Error) -> Error {
     if error.kind() == io::ErrorKind::UnexpectedEof { cut_short() } else { damaged(error) }
 }
 
 /// Puts an error of the `image` crate in our words.
-pub(super) fn undecodable(error: image::ImageError) -> Error {
+pub fn undecodable(error: image::ImageError) -> Error {
     match error {
         image::ImageError::IoError(error) => unreadable(error),
         image::ImageError::Unsupported(error) => Error::Unsupported(error.to_string()),

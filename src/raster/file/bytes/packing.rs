@@ -1,28 +1,11 @@
 //! Samples as files store them: numbers of any width, packed into rows of bytes.
 
-use std::fmt;
-
+use crate::raster::coding::Storage;
 use crate::raster::interleave::gather;
 use crate::raster::{Image, Planes, Stored, with_planes};
 
-/// How one sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::raster) struct Storage {
-    pub number: Number,
-    /// From 1 to 32, or 64.
-    pub bits: u32,
-}
-
-/// Its values are TIFF's codes for them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::raster) enum Number {
-    Unsigned = 1,
-    Signed = 2,
-    Float = 3,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Endian {
+pub enum Endian {
     Little,
     Big,
 }
@@ -47,58 +30,8 @@ impl Endian {
 }
 
 impl Storage {
-    /// The fewest bits that hold every value up to `white`.
-    pub(super) fn up_to(white: u16) -> Self {
-        Self { number: Number::Unsigned, bits: white.ilog2() + 1 }
-    }
-
-    /// A code with every bit set.
-    pub(super) fn ones(self) -> u64 {
-        u64::MAX >> (64 - self.bits)
-    }
-
-    /// Rows begin on a byte.
-    pub(super) fn row_bytes(self, samples: usize) -> usize {
-        (samples * self.bits as usize).div_ceil(8)
-    }
-
-    /// The number that the bits of `code` stand for.
-    pub(in crate::raster) fn value(self, code: u64) -> f64 {
-        match (self.number, self.bits) {
-            (Number::Unsigned, _) => code as f64,
-            (Number::Signed, bits) => ((code << (64 - bits)) as i64 >> (64 - bits)) as f64,
-            (Number::Float, 16) => half::f16::from_bits(code as u16).to_f64(),
-            (Number::Float, 32) => f64::from(f32::from_bits(code as u32)),
-            (Number::Float, _) => f64::from_bits(code),
-        }
-    }
-
-    /// The bits of the nearest number to `value`.
-    pub(in crate::raster) fn code(self, value: f64) -> u64 {
-        let most = (self.ones() >> 1) as i64;
-        match (self.number, self.bits) {
-            (Number::Unsigned, _) => (value.round() as u64).min(self.ones()),
-            (Number::Signed, _) => (value.round() as i64).clamp(-most - 1, most) as u64 & self.ones(),
-            (Number::Float, 16) => u64::from(half::f16::from_f64(value).to_bits()),
-            (Number::Float, 32) => u64::from((value as f32).to_bits()),
-            (Number::Float, _) => value.to_bits(),
-        }
-    }
-
-    /// The bits of `integer`, if it can be stored.
-    pub(super) fn code_of_integer(self, integer: i128) -> Option<u64> {
-        let least = if self.number == Number::Signed { -1 << (self.bits - 1) } else { 0 };
-        (least..=least + i128::from(self.ones())).contains(&integer).then_some(integer as u64 & self.ones())
-    }
-
-    /// The integer that the bits of `code` stand for.
-    pub(super) fn integer(self, code: u64) -> i128 {
-        let is_negative = self.number == Number::Signed && code >> (self.bits - 1) == 1;
-        i128::from(code) - (i128::from(is_negative) << self.bits)
-    }
-
     /// Fills `codes` from a row. Widths that are not whole bytes run from the highest bit, whatever the `endian`.
-    pub(super) fn unpack(self, row: &[u8], endian: Endian, codes: &mut [u64]) {
+    pub fn unpack(self, row: &[u8], endian: Endian, codes: &mut [u64]) {
         fn whole_bytes<const N: usize>(row: &[u8], endian: Endian, codes: &mut [u64]) {
             codes.iter_mut().zip(row.as_chunks::<N>().0).for_each(|(code, bytes)| *code = endian.read(bytes));
         }
@@ -123,7 +56,7 @@ impl Storage {
     }
 
     /// Appends a row, as [`unpack`](Self::unpack) reads it.
-    pub(super) fn pack(self, codes: &[u64], endian: Endian, out: &mut Vec<u8>) {
+    pub fn pack(self, codes: &[u64], endian: Endian, out: &mut Vec<u8>) {
         match self.bits {
             8 => out.extend(codes.iter().map(|&code| code as u8)),
             16 => codes.iter().for_each(|&code| endian.write(code, 2, out)),
@@ -146,7 +79,7 @@ impl Storage {
     }
 
     /// Appends row `y` of unsigned samples with the highest byte first, as PNG and PNM want it.
-    pub(super) fn pack_row(self, image: &Image, y: usize, out: &mut Vec<u8>) {
+    pub fn pack_row(self, image: &Image, y: usize, out: &mut Vec<u8>) {
         match image.planes() {
             Planes::U8(planes) if self.bits == 8 => gather(planes, y, out),
             Planes::U16(planes) if self.bits == 16 => {
@@ -164,29 +97,19 @@ impl Storage {
     }
 
     /// Every row, as [`pack_row`](Self::pack_row) gives it.
-    pub(super) fn pack_rows(self, image: &Image) -> Vec<u8> {
+    pub fn pack_rows(self, image: &Image) -> Vec<u8> {
         let mut rows = Vec::with_capacity(self.row_bytes(image.width() * image.channels()) * image.height());
         (0..image.height()).for_each(|y| self.pack_row(image, y, &mut rows));
         rows
     }
 }
 
-impl fmt::Display for Storage {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.number {
-            Number::Unsigned => write!(formatter, "{}-bit", self.bits),
-            Number::Signed => write!(formatter, "signed {}-bit", self.bits),
-            Number::Float => write!(formatter, "{}-bit float", self.bits),
-        }
-    }
-}
-
 /// Moves `value` from the scale 0–`from` to the nearest value on the scale 0–`to`.
-pub(super) fn rescale(value: u16, from: u16, to: u16) -> u16 {
+pub fn rescale(value: u16, from: u16, to: u16) -> u16 {
     ((u32::from(value.min(from)) * u32::from(to) + u32::from(from / 2)) / u32::from(from)) as u16
 }
 
 /// [`rescale`] for every byte.
-pub(super) fn rescale_table(from: u16, to: u16) -> [u8; 256] {
+pub fn rescale_table(from: u16, to: u16) -> [u8; 256] {
     std::array::from_fn(|value| rescale(value as u16, from, to) as u8)
 }
