@@ -1,6 +1,7 @@
 //! Images in memory and in files. The modules here know nothing of `file/`, which reads and writes them.
 
 mod coding;
+mod convert;
 mod exact;
 mod file;
 mod format;
