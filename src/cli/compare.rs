@@ -56,7 +56,7 @@ pub(super) struct Args {
 /// The flags that an experiment file stands in for.
 #[derive(clap::Args)]
 struct Design {
-    /// The methods; `unsalt methods` lists them
+    /// The methods: ids that `unsalt methods` lists, or files NAME.m with rules of your own
     #[arg(short, long, alias = "method", value_name = "ID,ID", value_delimiter = ',', value_parser = MethodParser)]
     #[arg(hide_possible_values = true, default_values_t = Experiment::default().methods)]
     methods: Vec<Method>,

@@ -21,7 +21,7 @@ pub(super) struct Args {
     /// The folder for the runs, the summary and the profiles
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
-    /// The methods to compare, instead of those of the suite's own study; `unsalt methods` lists them
+    /// The methods to compare, instead of those of the suite's own study: ids that `unsalt methods` lists, or files NAME.m
     #[arg(long, value_name = "ID,ID", value_delimiter = ',', value_parser = MethodParser, hide_possible_values = true)]
     methods: Vec<Method>,
     /// Compare every method

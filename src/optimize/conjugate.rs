@@ -6,7 +6,7 @@ use super::walk::{Stepper, Walk};
 use super::{LineSearch, Real, Step, Stop, Vector, Wolfe, kernels};
 
 pub(super) struct ConjugateGradient<'a> {
-    rule: Box<dyn Fn(&Step) -> Vector + 'a>,
+    rule: Box<dyn FnMut(&Step) -> Vector + 'a>,
     wolfe: Wolfe,
     /// Present if it takes the place of the strong Wolfe search.
     hager_zhang: Option<HagerZhang>,
@@ -27,7 +27,7 @@ struct Found {
 }
 
 impl<'a> ConjugateGradient<'a> {
-    pub fn new(rule: impl Fn(&Step) -> Vector + 'a, search: LineSearch, wolfe: Wolfe) -> Self {
+    pub fn new(rule: impl FnMut(&Step) -> Vector + 'a, search: LineSearch, wolfe: Wolfe) -> Self {
         let hager_zhang = (search == LineSearch::HagerZhang).then(HagerZhang::default);
         Self { rule: Box::new(rule), wolfe, hager_zhang, restart_period: 0, iterations: 0, last: None }
     }

@@ -1,7 +1,7 @@
 //! A method as the user chose it: which one, with what parameters and what line search.
 
-use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -12,73 +12,18 @@ use super::limited_memory::{Htsa, Impbot, Lbfgs};
 use super::parameters::Parameters;
 use super::table::{Algorithm, Entry, TABLE};
 use super::trust_region::TrustRegion;
+use super::typed::{Mistake, TypedRule, is_rule_file, name_of_rule_file, read_rule_file};
 use super::walk::{Stepper, Walk};
-use super::{LineSearch, Parameter, Real, Step, Vector, Wolfe};
+use super::{Family, Fidelity, LineSearch, Parameter, Real, Step, StoredMethod, Vector, Wolfe};
 use crate::{Error, Result};
-
-/// A group of related methods. It displays as a heading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Family {
-    /// Spectral Hestenes–Stiefel conjugate gradients, and CG-DESCENT.
-    Spectral,
-    /// Three-term conjugate gradients.
-    ThreeTerm,
-    /// The classical conjugate gradient rules.
-    Classical,
-    /// Scaled Hestenes–Stiefel conjugate gradients.
-    Scaled,
-    /// Conjugate gradients on a modified secant equation.
-    ModifiedSecant,
-    /// Trust regions on a BFGS model.
-    TrustRegion,
-    /// Limited-memory quasi-Newton and gradient-flow methods.
-    LimitedMemory,
-    /// Made by [`Method::custom`].
-    Custom,
-}
-
-impl fmt::Display for Family {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Spectral => "Spectral CG",
-            Self::ThreeTerm => "Three-term CG",
-            Self::Classical => "Classical CG",
-            Self::Scaled => "Scaled CG",
-            Self::ModifiedSecant => "Modified-secant CG",
-            Self::TrustRegion => "Trust region",
-            Self::LimitedMemory => "Limited memory",
-            Self::Custom => "Custom",
-        })
-    }
-}
-
-/// How closely a method follows its source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Fidelity {
-    /// The formula is the published one.
-    Published,
-    /// The source leaves out or garbles a part; [`Method::reconstruction`] says which.
-    Reconstructed,
-    /// The formula is the user's own.
-    Custom,
-}
-
-impl fmt::Display for Fidelity {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(formatter)
-    }
-}
 
 /// A method with its parameters and its line search.
 ///
-/// Parse one from its id, in any letter case; the default is GSHS. It displays as its id, and is serialised with its
-/// settings. A custom method cannot be deserialised, since its rule is code.
+/// Parse one from its id, in any letter case, or from the path of a file `NAME.m` to [`open`](Self::open); the default
+/// is GSHS. It displays as its id, and is serialised with its settings and any typed text. One that
+/// [`custom`](Self::custom) made cannot be deserialised, since its rule is code.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(into = "Stored", try_from = "Stored")]
+#[serde(into = "StoredMethod", try_from = "StoredMethod")]
 #[non_exhaustive]
 pub struct Method {
     source: Source,
@@ -90,6 +35,7 @@ pub struct Method {
 #[derive(Clone)]
 enum Source {
     Table(&'static Entry),
+    Typed(Arc<TypedRule>),
     Custom { id: String, rule: Arc<dyn Fn(&Step) -> Vector + Send + Sync> },
 }
 
@@ -103,26 +49,80 @@ impl Method {
     ///
     /// It gets the same line search, with (δ, σ) = (10⁻⁴, 0.1), and the same safeguards as the built-in ones.
     pub fn custom(id: impl Into<String>, rule: impl Fn(&Step) -> Vector + Send + Sync + 'static) -> Self {
-        let source = Source::Custom { id: id.into(), rule: Arc::new(rule) };
-        Self { source, parameters: Parameters::default(), line_search: LineSearch::Wolfe, wolfe: Some(Wolfe::USUAL) }
+        Self::with_defaults(Source::Custom { id: id.into(), rule: Arc::new(rule) })
+    }
+
+    /// A conjugate gradient method called `name`, whose rule is typed in MATLAB's notation.
+    ///
+    /// The text sets `beta`, or `d` for a whole direction, from the fields of [`Step`]. A name that is first set to a
+    /// bare number is a [parameter](Self::set_parameter). The line search and the safeguards are those of
+    /// [`custom`](Self::custom).
+    ///
+    /// ```
+    /// let text = "t = 0.1;
+    ///             beta = max(0, (g'*y - t*g'*s) / (d'*y));";
+    /// let mut method = unsalt::optimize::Method::from_text("mine", text)?;
+    /// method.set_parameter("t", 0.5)?;
+    /// # Ok::<(), unsalt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidSetting`], with the line and the cause, if the text has a mistake, is longer than 64 KiB or nests
+    /// more than 50 deep.
+    pub fn from_text(name: &str, text: &str) -> Result<Self> {
+        Self::compile(name, text).map_err(|mistake| mistake.in_rule(name))
+    }
+
+    /// The method that is [typed](Self::from_text) in a file. That of `NAME.m` is called NAME.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or its text has a mistake.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::compile(&name_of_rule_file(path), &read_rule_file(path)?)
+            .map_err(|mistake| mistake.in_rule(path.display()))
+    }
+
+    pub(crate) fn compile(name: &str, text: &str) -> Result<Self, Mistake> {
+        TypedRule::compile(name, text).map(|rule| Self::with_defaults(Source::Typed(Arc::new(rule))))
+    }
+
+    pub(crate) fn built_in(id: &str) -> Result<Self> {
+        crate::lookup::by_id("method", id, &TABLE, |entry| entry.id).map(Self::from_entry)
     }
 
     fn from_entry(entry: &'static Entry) -> Self {
-        let parameters = Parameters(entry.parameters.to_vec());
-        Self { source: Source::Table(entry), parameters, line_search: LineSearch::Wolfe, wolfe: entry.wolfe }
+        Self::with_defaults(Source::Table(entry))
+    }
+
+    fn with_defaults(source: Source) -> Self {
+        let (parameters, wolfe) = match &source {
+            Source::Table(entry) => (entry.parameters.to_vec(), entry.wolfe),
+            Source::Typed(rule) => (rule.parameters.clone(), Some(Wolfe::USUAL)),
+            Source::Custom { .. } => (Vec::new(), Some(Wolfe::USUAL)),
+        };
+        Self { source, parameters: Parameters(parameters), line_search: LineSearch::Wolfe, wolfe }
+    }
+
+    /// The same method, with its parameters and its line search as they are at first.
+    #[cfg(feature = "gui")]
+    pub(crate) fn untuned(&self) -> Self {
+        Self::with_defaults(self.source.clone())
     }
 
     fn entry(&self) -> Option<&'static Entry> {
-        match self.source {
-            Source::Table(entry) => Some(entry),
-            Source::Custom { .. } => None,
-        }
+        if let Source::Table(entry) = self.source { Some(entry) } else { None }
+    }
+
+    pub(crate) fn is_typed(&self) -> bool {
+        matches!(self.source, Source::Typed(_))
     }
 
     /// The short name that the command line and reports know it by.
     pub fn id(&self) -> &str {
         match &self.source {
             Source::Table(entry) => entry.id,
+            Source::Typed(rule) => &rule.name,
             Source::Custom { id, .. } => id,
         }
     }
@@ -147,8 +147,13 @@ impl Method {
     }
 
     /// Its formula, as lines of text in the symbols of [`Step`]. Where it gives only β, d⁺ = −g + βd.
+    /// That of a typed method is its text.
     pub fn formula(&self) -> &str {
-        self.entry().map_or("", |entry| entry.formula)
+        match &self.source {
+            Source::Table(entry) => entry.formula,
+            Source::Typed(rule) => &rule.text,
+            Source::Custom { .. } => "",
+        }
     }
 
     /// The part of a reconstructed method that is our reading.
@@ -163,7 +168,9 @@ impl Method {
 
     /// Sets a parameter. Fails if the method has none of that name, or the value is out of its range.
     pub fn set_parameter(&mut self, name: &str, value: f64) -> Result<()> {
-        if let Some(parameter) = self.parameters.0.iter_mut().find(|known| known.name.eq_ignore_ascii_case(name)) {
+        // A typed rule may have both t and T, so the very spelling comes first.
+        let alike = self.parameters.0.iter_mut().filter(|known| known.name.eq_ignore_ascii_case(name));
+        if let Some(parameter) = alike.min_by_key(|known| known.name != name) {
             return parameter.set(value);
         }
         let names: Vec<_> = self.parameters().iter().map(|parameter| parameter.name).collect();
@@ -208,6 +215,9 @@ impl Method {
         let (parameters, wolfe) = (&self.parameters, self.wolfe.unwrap_or(Wolfe::USUAL));
         let algorithm = match &self.source {
             Source::Table(entry) => entry.algorithm,
+            Source::Typed(rule) => {
+                return Box::new(ConjugateGradient::new(rule.with(&parameters.0), self.line_search, wolfe));
+            }
             Source::Custom { rule, .. } => {
                 return Box::new(ConjugateGradient::new(rule.as_ref(), self.line_search, wolfe));
             }
@@ -241,7 +251,7 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(id: &str) -> Result<Self> {
-        crate::lookup::by_id("method", id, &TABLE, |entry| entry.id).map(Self::from_entry)
+        if is_rule_file(id.trim().as_ref()) { Self::open(id.trim()) } else { Self::built_in(id) }
     }
 }
 
@@ -255,6 +265,7 @@ impl fmt::Debug for Source {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Table(entry) => formatter.write_str(entry.id),
+            Self::Typed(rule) => write!(formatter, "typed {:?}", rule.name),
             Self::Custom { id, .. } => write!(formatter, "custom {id:?}"),
         }
     }
@@ -264,55 +275,9 @@ impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Table(one), Self::Table(other)) => one.id == other.id,
+            (Self::Typed(one), Self::Typed(other)) => (&one.name, &one.text) == (&other.name, &other.text),
             (Self::Custom { rule: one, .. }, Self::Custom { rule: other, .. }) => Arc::ptr_eq(one, other),
             _ => false,
         }
-    }
-}
-
-/// A method in a file. Whatever is missing keeps its default.
-#[derive(Serialize, Deserialize)]
-#[serde(
-    untagged,
-    expecting = "a method's id, or an object with its id, parameters, a known line_search and valid wolfe constants"
-)]
-enum Stored {
-    Id(String),
-    Whole {
-        id: String,
-        #[serde(default)]
-        parameters: BTreeMap<String, f64>,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        line_search: Option<LineSearch>,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        wolfe: Option<Wolfe>,
-    },
-}
-
-impl From<Method> for Stored {
-    fn from(method: Method) -> Self {
-        let parameters = method.parameters().iter().map(|parameter| (parameter.name.into(), parameter.value)).collect();
-        let line_search = Some(method.line_search).filter(|&search| search != LineSearch::default());
-        Self::Whole { id: method.id().into(), parameters, line_search, wolfe: method.wolfe }
-    }
-}
-
-impl TryFrom<Stored> for Method {
-    type Error = Error;
-
-    fn try_from(stored: Stored) -> Result<Self> {
-        let (id, parameters, line_search, wolfe) = match stored {
-            Stored::Id(id) => return id.parse(),
-            Stored::Whole { id, parameters, line_search, wolfe } => (id, parameters, line_search, wolfe),
-        };
-        let mut method: Self = id.parse()?;
-        for (name, value) in parameters {
-            method.set_parameter(&name, value)?;
-        }
-        method.set_line_search(line_search.unwrap_or_default());
-        if let Some(wolfe) = wolfe {
-            method.set_wolfe(wolfe);
-        }
-        Ok(method)
     }
 }

@@ -25,10 +25,12 @@
 //! # Ok::<(), unsalt::Error>(())
 //! ```
 //!
-//! [`Method::custom`] makes a method of a direction rule of your own.
+//! A direction rule of your own becomes a method by [`Method::from_text`] if it is typed in MATLAB's notation, and by
+//! [`Method::custom`] if it is a closure.
 
 mod conjugate;
 mod convergence;
+mod family;
 mod hager_zhang;
 mod kernels;
 mod limited_memory;
@@ -42,16 +44,20 @@ mod parameters;
 mod recorder;
 mod rules;
 mod step;
+mod stored;
 mod table;
 #[cfg(test)]
 mod tests;
 mod trust_region;
+pub(crate) mod typed;
 mod walk;
 
+pub use family::{Family, Fidelity};
 pub use limits::{Limits, Stop, Tolerance};
 pub use line_search::{LineSearch, Wolfe};
-pub use method::{Family, Fidelity, Method};
+pub use method::Method;
 pub use minimize::{Iterate, Solution, minimize, minimize_observed};
 pub use objective::{Objective, Real};
 pub use parameters::Parameter;
 pub use step::{Step, Vector};
+pub(crate) use stored::StoredMethod;

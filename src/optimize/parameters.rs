@@ -27,6 +27,9 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// The range of a parameter that may be any finite number.
+    pub(super) const ANY: RangeInclusive<f64> = f64::MIN..=f64::MAX;
+
     pub(super) const fn new(
         name: &'static str,
         default: f64,
@@ -48,7 +51,9 @@ impl Parameter {
         let Self { name, min, max, whole, .. } = *self;
         if !(min..=max).contains(&value) || (whole && value.fract() != 0.0) {
             let kind = if whole { "a whole number" } else { "a number" };
-            return Err(Error::InvalidSetting(format!("{name} must be {kind} from {min} to {max}, not {value}")));
+            let allowed =
+                if (min..=max) == Self::ANY { "a finite number".into() } else { format!("{kind} from {min} to {max}") };
+            return Err(Error::InvalidSetting(format!("{name} must be {allowed}, not {value}")));
         }
         self.value = value;
         Ok(())

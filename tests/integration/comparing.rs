@@ -100,3 +100,16 @@ fn wrong_calls_and_bad_files_leave_no_folder() {
     scratch.run("compare --from a.png -o out").fails(1, &["a.png", "not a valid experiment file"]);
     assert!(!scratch.path("out").exists());
 }
+
+#[test]
+fn a_comparison_with_a_typed_rule_repeats_without_its_file() {
+    let scratch = Scratch::with_pictures(1);
+    // It shares its name with a built-in method, and is told from it all the same.
+    scratch.write("hs.m", "t = 1; beta = t * (g'*g) / (g0'*g0)");
+    scratch.run("compare clean.png -o first -m hs,hs.m -d 0.5 --iterations 4 --param hs:t=0.5").succeeds();
+    std::fs::remove_file(scratch.path("hs.m")).unwrap();
+    scratch.run("compare --from first -o again").succeeds();
+    let picture = |folder: &str, id: &str| scratch.samples(&format!("{folder}/1-clean/noise-50/paper-{id}.png"));
+    assert_eq!(picture("first", "hs-2"), picture("again", "hs-2"));
+    assert_ne!(picture("again", "hs"), picture("again", "hs-2"));
+}

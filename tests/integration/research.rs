@@ -127,3 +127,24 @@ fn sense_reports_its_error_and_plots_both_signals() {
     assert!((said["rel_err"].as_f64().unwrap() - f64::sqrt(error / size)).abs() < 1e-12 && error < 0.01 * size);
     assert!(read("signal.svg").contains("Recovered"));
 }
+
+#[test]
+fn a_typed_rule_stands_for_an_id_and_is_tuned_by_its_name_or_its_file() {
+    let scratch = Scratch::new();
+    scratch.write("mine.m", "T = 0.1;\nbeta = (g'*y - T*(g'*s)) / (d'*y);");
+    let solve = |flags: &str| scratch.run(&format!("solve wood --dim 4 --json {flags}")).json();
+    let built_in = solve("--method dl --param t=50");
+    assert_ne!(solve("--method mine.m")["evaluations"], built_in["evaluations"]);
+    for parameter in ["T=50", "t=50", "mine:T=50", "mine.m:T=50"] {
+        let typed = solve(&format!("--method mine.m --param {parameter}"));
+        assert_eq!((&typed["method"], &typed["evaluations"]), (&"mine".into(), &built_in["evaluations"]));
+    }
+    assert!(scratch.run("methods mine.m").succeeds().stdout.contains("--param T=0.1"));
+
+    scratch.write("wrong.m", "t = 1;\nbeta = t*g;");
+    scratch
+        .run("profile --suite spectral --methods gshs,wrong.m -o out")
+        .fails(2, &["wrong.m, line 2", "not a vector"]);
+    scratch.run("solve wood --method gone.m").fails(2, &["cannot read gone.m"]);
+    assert!(!scratch.path("out").exists());
+}

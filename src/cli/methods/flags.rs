@@ -1,16 +1,18 @@
 //! The flags that choose and tune methods.
 
 use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValue, StringValueParser, TypedValueParser};
 
 use crate::cli::console;
+use crate::optimize::typed::{is_rule_file, name_of_rule_file};
 use crate::optimize::{LineSearch, Method, Wolfe};
 use crate::{Error, Result};
 
 const HEADING: &str = "Method";
 
-/// Reads a method's id, and gives the ids to `--help` and to shell completions.
+/// Reads a method's id or its file, and gives the ids to `--help` and to shell completions.
 #[derive(Clone)]
 pub(in crate::cli) struct MethodParser;
 
@@ -18,7 +20,8 @@ impl TypedValueParser for MethodParser {
     type Value = Method;
 
     fn parse_ref(&self, command: &clap::Command, arg: Option<&clap::Arg>, id: &OsStr) -> Result<Method, clap::Error> {
-        StringValueParser::new().try_map(|id| id.parse::<Method>()).parse_ref(command, arg, id)
+        let read = |id: PathBuf| if is_rule_file(&id) { Method::open(id) } else { id.to_string_lossy().parse() };
+        PathBufValueParser::new().try_map(read).parse_ref(command, arg, id)
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
@@ -29,7 +32,7 @@ impl TypedValueParser for MethodParser {
 /// The flags of a command that runs one method.
 #[derive(clap::Args)]
 pub(in crate::cli) struct MethodArgs {
-    /// The method that minimises; `unsalt methods` describes them
+    /// The method that minimises: one that `unsalt methods` describes, or a file NAME.m with a rule of your own
     #[arg(short, long, value_name = "ID", value_parser = MethodParser, default_value_t, help_heading = HEADING)]
     method: Method,
     #[command(flatten)]
@@ -85,20 +88,20 @@ impl TuningArgs {
 
 #[derive(Clone)]
 struct SearchChoice {
-    only: Option<Method>,
+    only: Option<Addressee>,
     search: LineSearch,
 }
 
 impl SearchChoice {
     fn parse(text: &str) -> Result<Self> {
-        let (only, search) = split_off_method(text)?;
+        let (only, search) = split_off_method(text);
         Ok(Self { only, search: search.parse()? })
     }
 
     fn apply(&self, methods: &mut [Method]) -> Result<()> {
-        let concerns = |method: &Method| self.only.as_ref().is_none_or(|only| only.id() == method.id());
+        let concerns = |method: &Method| self.only.as_ref().is_none_or(|only| only.is(method));
         if let Some(only) = self.only.as_ref().filter(|_| !methods.iter().any(concerns)) {
-            return Err(not_chosen("--line-search", only));
+            return Err(only.not_chosen("--line-search"));
         }
         let concerned = || methods.iter().filter(|method| concerns(method));
         if concerned().all(|method| !method.is_conjugate_gradient() && method.line_search() != Some(self.search)) {
@@ -130,18 +133,30 @@ impl TypedValueParser for SearchParser {
     }
 }
 
-/// The method of `ID:REST`, if there is one, and the rest.
-fn split_off_method(text: &str) -> Result<(Option<Method>, &str)> {
-    text.split_once(':').map_or(Ok((None, text)), |(id, rest)| Ok((Some(id.parse()?), rest)))
+/// The ID of `ID:REST`. A typed method goes by its name or by its file.
+#[derive(Clone)]
+struct Addressee(String);
+
+impl Addressee {
+    fn is(&self, method: &Method) -> bool {
+        let path = Path::new(&self.0);
+        let is_its_file = is_rule_file(path) && method.is_typed() && name_of_rule_file(path) == method.id();
+        is_its_file || self.0.eq_ignore_ascii_case(method.id())
+    }
+
+    fn not_chosen(&self, flag: &str) -> Error {
+        Error::InvalidSetting(format!("{flag} names {}, which is not among the chosen methods", self.0))
+    }
 }
 
-fn not_chosen(flag: &str, method: &Method) -> Error {
-    Error::InvalidSetting(format!("{flag} names {method}, which is not among the chosen methods"))
+/// The method of `ID:REST`, if there is one, and the rest. A path may have colons of its own.
+fn split_off_method(text: &str) -> (Option<Addressee>, &str) {
+    text.rsplit_once(':').map_or((None, text), |(id, rest)| (Some(Addressee(id.trim().into())), rest))
 }
 
 #[derive(Clone)]
 struct Assignment {
-    only: Option<Method>,
+    only: Option<Addressee>,
     name: String,
     value: f64,
 }
@@ -149,26 +164,25 @@ struct Assignment {
 impl Assignment {
     fn parse(text: &str) -> Result<Self> {
         let malformed = || Error::InvalidSetting("expected a name and a number, such as t=0.5".into());
-        let (target, value) = text.split_once('=').ok_or_else(malformed)?;
-        let (only, name) = split_off_method(target)?;
-        Ok(Self { only, name: name.trim().to_lowercase(), value: value.trim().parse().map_err(|_| malformed())? })
+        let (target, value) = text.rsplit_once('=').ok_or_else(malformed)?;
+        let (only, name) = split_off_method(target);
+        Ok(Self { only, name: name.trim().into(), value: value.trim().parse().map_err(|_| malformed())? })
     }
 
     fn apply(&self, methods: &mut [Method]) -> Result<()> {
         let Self { only, name, value } = self;
-        let alone = methods.len() == 1;
-        let concerns = |method: &&mut Method| match only {
-            Some(only) => only.id() == method.id(),
-            // A lone method is asked anyway, since its refusal lists the names that it has.
-            None => alone || method.parameters().iter().any(|parameter| parameter.name == name),
-        };
-        let mut concerned = methods.iter_mut().filter(concerns).peekable();
-        if concerned.peek().is_none() {
-            return Err(match only {
-                Some(only) => not_chosen("--param", only),
-                None => Error::InvalidSetting(format!("no chosen method has a parameter '{name}'")),
-            });
+        let mut concerned: Vec<_> =
+            methods.iter_mut().filter(|method| only.as_ref().is_none_or(|only| only.is(method))).collect();
+        if let Some(only) = only.as_ref().filter(|_| concerned.is_empty()) {
+            return Err(only.not_chosen("--param"));
         }
-        concerned.try_for_each(|method| method.set_parameter(name, *value))
+        // A lone method is asked anyway, since its refusal lists the names that it has.
+        if concerned.len() > 1 {
+            concerned.retain(|method| method.parameters().iter().any(|known| known.name.eq_ignore_ascii_case(name)));
+        }
+        if concerned.is_empty() {
+            return Err(Error::InvalidSetting(format!("no chosen method has a parameter '{name}'")));
+        }
+        concerned.into_iter().try_for_each(|method| method.set_parameter(name, *value))
     }
 }

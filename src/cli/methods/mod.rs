@@ -10,7 +10,7 @@ use crate::optimize::{Family, Fidelity, Method, Parameter, Wolfe};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Show these methods in full, with their formulas and parameters
+    /// Show these methods in full, with their formulas and parameters; a file NAME.m is checked and shown too
     #[arg(value_name = "ID", value_parser = MethodParser, hide_possible_values = true)]
     methods: Vec<Method>,
     /// Print one JSON array with everything about each method
@@ -64,6 +64,7 @@ fn list(methods: &[Method]) {
         }
     }
     console::say("\n`unsalt methods ID` shows a method's formula and parameters.");
+    console::say("A file NAME.m with a rule such as `beta = max(0, g'*y / norm(g0)^2)` can stand for any ID.");
 }
 
 fn describe(method: &Method) -> String {

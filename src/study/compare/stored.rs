@@ -11,11 +11,12 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::folder::EXPERIMENT_FILE;
 use super::{Budget, Experiment, Subject};
-use crate::optimize::Method;
+use crate::optimize::StoredMethod;
+use crate::optimize::typed::decode_text;
 use crate::{Detector, Error, Faults, Grain, Image, Mask, Mosaic, NoiseKind, Options, Polarity, Preset, Result};
 
-/// Version 2 has more fields, whose defaults give what version 1 meant.
-const VERSION: u32 = 2;
+/// Each version has more fields, whose defaults give what the one before meant.
+const VERSION: u32 = 3;
 
 /// Anything longer is some other file, picked by mistake.
 const MOST_BYTES: u64 = 1 << 24;
@@ -45,6 +46,7 @@ struct Stored {
     faults: Faults,
     size: Option<usize>,
     mosaic: Id<Mosaic>,
+    nodata: Option<NoData>,
     grain: Grain,
     grain_strength: f64,
     polarity: Id<Polarity>,
@@ -54,7 +56,7 @@ struct Stored {
     include: Option<String>,
     protect: Option<String>,
     threads: Option<NonZeroUsize>,
-    methods: Vec<Method>,
+    methods: Vec<StoredMethod>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,6 +65,31 @@ struct StoredSubject {
     name: Option<String>,
     clean: Option<String>,
     noisy: Option<String>,
+}
+
+/// JSON has no number for NaN or infinity, so those are words.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "nodata must be a number, \"nan\", \"inf\" or \"-inf\"")]
+enum NoData {
+    Number(f64),
+    Word(String),
+}
+
+impl From<f64> for NoData {
+    fn from(value: f64) -> Self {
+        if value.is_finite() { Self::Number(value) } else { Self::Word(value.to_string()) }
+    }
+}
+
+impl NoData {
+    fn value(self) -> Result<f64> {
+        match self {
+            Self::Number(value) => Ok(value),
+            Self::Word(word) => {
+                word.parse().map_err(|_| Error::Damaged(format!("nodata must be a number, not '{word}'")))
+            }
+        }
+    }
 }
 
 /// A value that is read from its id in any letter case, as on the command line.
@@ -132,6 +159,7 @@ impl From<&Experiment> for Stored {
             faults: options.faults,
             size: options.size,
             mosaic: Id(options.mosaic),
+            nodata: options.nodata.map(NoData::from),
             grain: options.grain,
             grain_strength: options.grain_strength,
             polarity: Id(options.polarity),
@@ -141,7 +169,7 @@ impl From<&Experiment> for Stored {
             include,
             protect,
             threads: options.threads,
-            methods: experiment.methods.clone(),
+            methods: experiment.methods.iter().cloned().map(StoredMethod::from).collect(),
         }
     }
 }
@@ -149,7 +177,7 @@ impl From<&Experiment> for Stored {
 impl Stored {
     fn parse(bytes: &[u8]) -> Result<Self> {
         let damaged = |cause: String| Error::Damaged(format!("not a valid experiment file: {cause}"));
-        let text = decode(bytes).ok_or_else(|| damaged("it is not UTF-8 or UTF-16 text".into()))?;
+        let text = decode_text(bytes).ok_or_else(|| damaged("it is not UTF-8 or UTF-16 text".into()))?;
         // The version comes first, since a later one may have fields that this one would refuse.
         let fields: serde_json::Map<_, _> = serde_json::from_str(&text).map_err(|cause| damaged(cause.to_string()))?;
         match fields.get("version").and_then(serde_json::Value::as_u64) {
@@ -182,6 +210,7 @@ impl Stored {
             faults: self.faults,
             size: self.size,
             mosaic: self.mosaic.0,
+            nodata: self.nodata.map(NoData::value).transpose()?,
             grain: self.grain,
             grain_strength: self.grain_strength,
             polarity: self.polarity.0,
@@ -200,24 +229,12 @@ impl Stored {
             noise_kind: self.noise_kind.0,
             whole_pixel: self.whole_pixel,
             added_grain: self.added_grain,
-            methods: self.methods,
+            methods: self.methods.into_iter().map(|method| method.load(Some(folder))).collect::<Result<_>>()?,
             presets: self.presets.into_iter().map(|Id(preset)| preset).collect(),
             budget: self.budget,
             baselines: self.baselines,
             median_window: self.median_window,
             options,
         })
-    }
-}
-
-/// Text as editors save it: UTF-8, or whatever a byte-order mark says.
-fn decode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).collect::<Result<String, _>>().ok()
-    };
-    match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
     }
 }

@@ -177,10 +177,29 @@ fn a_version_1_file_opens_however_an_editor_saved_it() {
 }
 
 #[test]
+fn files_of_versions_2_and_3_open_and_a_rule_is_found_beside_them() {
+    let scratch = tempfile::tempdir().unwrap();
+    let second = r#"{"version": 2, "images": [{"clean": "waves.png"}], "faults": "auto,dust", "size": 9}"#;
+    let options = open_text(scratch.path(), second).unwrap().options;
+    assert_eq!((options.faults.to_string().as_str(), options.size, options.nodata), ("auto,dust", Some(9), None));
+
+    std::fs::write(scratch.path().join("beside.m"), "t = 1; beta = t").unwrap();
+    let third = r#"{"version": 3, "images": [{"clean": "waves.png"}], "nodata": -9999,
+        "methods": [{"id": "beside.m", "parameters": {"t": 2}}, {"id": "inside", "text": "beta = 0"}]}"#;
+    let mut opened = open_text(scratch.path(), third).unwrap();
+    let methods: Vec<_> = opened.methods.iter().map(|method| (method.id(), method.formula())).collect();
+    assert_eq!(methods, [("beside", "t = 1; beta = t"), ("inside", "beta = 0")]);
+    assert_eq!((opened.methods[0].parameters()[0].value, opened.options.nodata), (2.0, Some(-9999.0)));
+    assert!(opened.to_json().contains(r#""nodata": -9999.0"#));
+    opened.options.nodata = Some(f64::NEG_INFINITY);
+    assert!(opened.to_json().contains(r#""nodata": "-inf""#));
+}
+
+#[test]
 fn a_file_that_cannot_be_followed_is_refused_with_the_cause() {
     let scratch = tempfile::tempdir().unwrap();
     for (text, words) in [
-        (r#"{"version": 3, "novelty": 1}"#, "newer Unsalt"),
+        (r#"{"version": 4, "novelty": 1}"#, "newer Unsalt"),
         (r#"{"images": [{"clean": "waves.png"}], "sead": 1}"#, "unknown field `sead`"),
         (r#"{"images": [{"clean": "waves.png"}], "methods": ["gsh"]}"#, "the nearest are gshs"),
         (r#"{"images": [{"clean": "gone.png"}]}"#, "gone.png"),
