@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+mod latex;
 mod pen;
 mod svg;
 mod table;

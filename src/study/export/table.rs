@@ -1,6 +1,6 @@
 //! A table of results, written as CSV, Markdown or LaTeX. Text stays text in each.
 
-use super::printable;
+use super::{latex, printable};
 
 /// Rows of cells, one for each column.
 #[derive(Clone, Debug, PartialEq)]
@@ -135,10 +135,11 @@ impl Table {
     pub fn to_latex(&self) -> String {
         let alignment: String =
             (0..self.columns.len()).map(|index| if self.is_numeric(index) { 'r' } else { 'l' }).collect();
-        let lines = self.aligned(latex_text, |text| format!(r"\textbf{{{text}}}"));
+        let lines = self.aligned(latex::escape, |text| format!(r"\textbf{{{text}}}"));
         let lines: Vec<_> = lines.iter().map(|cells| format!("{} \\\\\n", cells.join(" & "))).collect();
+        let definitions = latex::definitions_for(&lines.concat());
         format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\
+            "% Needs \\usepackage{{booktabs}}.\n{definitions}\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\
              \\bottomrule\n\\end{{tabular}}\n",
             lines[0],
             lines[1..].concat()
@@ -186,31 +187,4 @@ fn csv_field(cell: &Cell) -> String {
 
 fn markdown_text(text: &str) -> String {
     text.chars().flat_map(|c| r"\`*_[]<>|~&$@:^".contains(c).then_some('\\').into_iter().chain([c])).collect()
-}
-
-fn latex_text(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            '&' | '%' | '$' | '#' | '_' | '{' | '}' => escaped.extend(['\\', c]),
-            '\\' => escaped += r"\textbackslash{}",
-            '~' => escaped += r"\textasciitilde{}",
-            '^' => escaped += r"\textasciicircum{}",
-            '<' => escaped += r"\textless{}",
-            '>' => escaped += r"\textgreater{}",
-            '|' => escaped += r"\textbar{}",
-            '`' => escaped += r"\textasciigrave{}",
-            '"' => escaped += r"\texttt{\char34}",
-            '∞' => escaped += r"$\infty$",
-            'β' => escaped += r"$\beta$",
-            '×' => escaped += r"$\times$",
-            '–' => escaped += "--",
-            // At the start of a row, these would be read as options of the line break before it.
-            '[' | '*' => escaped.extend(['{', c, '}']),
-            // A pair of these would join into one sign.
-            '-' | '\'' | ',' if escaped.ends_with(c) => escaped.extend(['{', '}', c]),
-            _ => escaped.push(c),
-        }
-    }
-    escaped
 }

@@ -90,9 +90,18 @@ fn every_method_and_baseline_has_a_colour_of_its_own() {
 }
 
 #[test]
-fn pdflatex_can_set_the_name_of_every_method() {
-    for method in crate::optimize::Method::all() {
-        let latex = table_of(method.name()).to_latex();
-        assert!(latex.chars().all(|letter| letter <= 'ÿ'), "{latex}");
+fn pdflatex_is_given_no_character_that_would_stop_it() {
+    for (name, set) in [
+        ("Zu\u{308}rich, Zürich", r#"Z\"{u}rich, Z\"{u}rich"#),
+        ("Ribière–í", r"Ribi\`{e}re--\'{\i}"),
+        ("ą«", r"{\fontencoding{T1}\selectfont\k{a}}{\fontencoding{T1}\selectfont\guillemotleft}"),
+        ("9.41\u{202f}AM", r"9.41\,AM"),
+        ("βω", r"$\beta$$\omega$"),
+        ("ế猫", r"\unsaltchar{ế}{\^{e}}\unsaltchar{猫}{{[}U+732B]}"),
+        ("%\u{301}", r"\%"),
+    ] {
+        let latex = table_of(name).to_latex();
+        assert!(latex.contains(&format!("\n{set} ")), "{latex}");
+        assert_eq!(latex.contains(r"\providecommand"), set.contains("unsaltchar"));
     }
 }
