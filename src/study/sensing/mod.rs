@@ -23,6 +23,8 @@ use objective::{Matrix, SparseFit};
 const MOST_ENTRIES: usize = 1 << 28;
 /// The longest signal. Its work vectors take about as much again.
 const LONGEST: usize = 1 << 21;
+/// About how many iterations the default sizes take, for the progress bar.
+const USUAL_ITERATIONS: f32 = 6000.0;
 
 /// The settings of a compressed-sensing experiment. Start from the default and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,7 +59,8 @@ impl Default for Sensing {
             seed: 0,
             method: "mswh".parse().expect("the table of methods has it"),
             tolerance: 1e-6,
-            max_iterations: 10_000,
+            // The study's 10,000 cuts short some draws, the first among them, that would converge.
+            max_iterations: 100_000,
         }
     }
 }
@@ -126,7 +129,9 @@ pub fn sense_observed(settings: &Sensing, observer: &dyn Observer) -> Result<Rec
     let limits = settings.validate()?;
     let (truth, mut fit, start) = settings.draw();
     let mut report = |iterate: &Iterate<'_>| -> ControlFlow<()> {
-        let fraction = iterate.iteration as f32 / (limits.max_iterations as f32).max(1.0);
+        // Most runs end far short of the limit, so the bar also creeps towards the end by itself.
+        let done = iterate.iteration as f32;
+        let fraction = (done / (limits.max_iterations as f32).max(1.0)).max(done / (done + USUAL_ITERATIONS / 2.0));
         observer.progress(Progress { stage: Stage::Minimising, fraction })
     };
     let (solution, times) = timed(None, || minimize_observed(&mut fit, start, &settings.method, &limits, &mut report))?;
