@@ -9,6 +9,7 @@ use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
 use crate::app::services::job::workers;
+use crate::app::services::settings::Unfolded;
 use crate::app::shell::Shell;
 use crate::{Document, Image, Noise, Overwrite};
 
@@ -16,12 +17,16 @@ use crate::{Document, Image, Noise, Overwrite};
 pub struct Window(pub Harness<'static, Shell>);
 
 impl Window {
-    /// Starts on `file` or the built-in sample, and waits for the first result.
+    /// Starts on `file` or the built-in sample, and waits for the first result. Every control is unfolded.
     pub fn open(file: Option<&Path>) -> Self {
-        Self::with_settings(None, file)
+        let mut window = Self::with_settings(None, file);
+        window.0.state_mut().shared().settings.unfolded =
+            Unfolded { noise: true, detection: true, minimisation: true, retouching: true, display_range: true };
+        window.settle();
+        window
     }
 
-    /// The same, with a settings file.
+    /// The same, with a settings file that also says what is unfolded.
     pub fn with_settings(settings: Option<&Path>, file: Option<&Path>) -> Self {
         let mut window = Self(Harness::builder().with_size([1024.0, 700.0]).build_eframe(|context| {
             let mut shell = Shell::new(&context.egui_ctx, settings.map(Path::to_owned), file.map(Path::to_owned));
@@ -90,9 +95,44 @@ impl Window {
         self.settle();
     }
 
+    pub fn drop_file(&mut self, path: PathBuf) {
+        self.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
+        self.settle();
+    }
+
+    /// The words that Ctrl+K puts on the clipboard.
+    pub fn copied_command(&mut self) -> Vec<String> {
+        let (key, modifiers) = (Key::K, Modifiers::COMMAND);
+        self.0.input_mut().events.push(egui::Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers,
+        });
+        self.0.step();
+        let [egui::OutputCommand::CopyText(copied)] = &self.0.output().platform_output.commands[..] else {
+            panic!("nothing was copied")
+        };
+        shlex::split(copied).unwrap()
+    }
+
     /// Whether any label on screen contains `text`.
     pub fn shows(&self, text: &str) -> bool {
         self.0.query_all_by_label_contains(text).next().is_some()
+    }
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
     }
 }
 

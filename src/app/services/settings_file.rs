@@ -84,7 +84,7 @@ fn read(path: &Path) -> Result<Settings, Problem> {
     let settings: Settings = serde_json::from_value(fields).map_err(|error| damaged(&error))?;
     settings.recipe.options().validate().map_err(|error| damaged(&error))?;
     JpegQuality::new(settings.jpeg_quality).map_err(|error| damaged(&error))?;
-    Ok(settings)
+    Ok(settings.migrated())
 }
 
 /// Renames a damaged file to a name that is free.

@@ -8,7 +8,9 @@ use super::notices::Notices;
 use super::same::Same;
 use super::settings::Settings;
 use super::strokes::Strokes;
-use crate::{Error, Image, Mask, Noise, Result};
+use crate::app::widgets::method_menu::Wish;
+use crate::study::compare::preset_name;
+use crate::{Detector, Error, Image, Mask, Noise, Preset, Result};
 
 pub struct Shared {
     pub ctx: Context,
@@ -18,6 +20,24 @@ pub struct Shared {
     pub mask: Option<MaskFile>,
     /// What the Restore view has open.
     pub subject: Option<Subject>,
+    /// What a menu of methods has just asked of their editor.
+    pub method_wish: Option<Wish>,
+}
+
+impl Shared {
+    /// Call this on turning to files of the user's own. The adaptive median suits test noise, but in a photograph it
+    /// would mark the true black and white, so it must be chosen anew.
+    pub fn leave_adaptive_median(&mut self) {
+        let recipe = &mut self.settings.recipe;
+        if recipe.uses_adaptive_median() {
+            recipe.detector = Detector::Auto;
+            if recipe.preset == Preset::Paper {
+                recipe.preset = Preset::default();
+            }
+            let preset = preset_name(recipe.preset);
+            self.notices.success(format!("Back to automatic detection and {preset}, which keep true black and white"));
+        }
+    }
 }
 
 /// An image that is being worked on.

@@ -155,6 +155,7 @@ impl Menus<'_> {
             ui.radio_value(&mut settings.theme, ThemeChoice::Light, "Light theme");
             ui.radio_value(&mut settings.theme, ThemeChoice::Dark, "Dark theme");
             ui.separator();
+            ui.checkbox(&mut settings.shows_stages, "Strip of stages");
             ui.checkbox(&mut settings.system_dialogs, "System file dialogs");
         });
         ui.menu_button("Research", |ui| {

@@ -10,15 +10,18 @@ use std::path::PathBuf;
 use egui::{Align2, Color32, Context, Id, LayerId, MenuBar, Order, Panel, Rect, Ui, UiBuilder, ViewportCommand, vec2};
 
 use crate::app::services::notices::Notices;
+use crate::app::services::settings::Recipe;
 use crate::app::services::settings_file::SettingsFile;
 use crate::app::services::shared::Shared;
 use crate::app::views::compare::CompareView;
 use crate::app::views::folder::FolderView;
+use crate::app::views::method_editor::MethodEditor;
 use crate::app::views::profile::ProfileView;
 use crate::app::views::restore::RestoreView;
 use crate::app::views::sensing::SensingView;
 use crate::app::views::view::{Command, View};
 use crate::app::widgets::{self, theme};
+use crate::optimize::typed::is_rule_file;
 use menu::{Action, Menus};
 
 pub const LEAST_SIZE: [f32; 2] = [900.0, 560.0];
@@ -68,6 +71,7 @@ pub struct Shell {
     active: usize,
     shared: Shared,
     settings_file: SettingsFile,
+    method_editor: MethodEditor,
     help_is_open: bool,
     closing: Closing,
     /// Whether the size of the screen has been seen, and the window made to fit it.
@@ -79,20 +83,25 @@ impl Shell {
     pub fn new(ctx: &Context, settings_path: Option<PathBuf>, file: Option<PathBuf>) -> Self {
         theme::install(ctx);
         let mut notices = Notices::default();
-        let (settings_file, settings) = SettingsFile::load(settings_path, &mut notices);
+        let is_first_start = settings_path.as_ref().is_none_or(|path| !path.exists());
+        let (settings_file, mut settings) = SettingsFile::load(settings_path, &mut notices);
+        if is_first_start && file.is_none() {
+            settings.recipe = Recipe::published();
+        }
         ctx.set_theme(settings.theme);
-        let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None };
+        let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None, method_wish: None };
         let mut shell = Self {
             tabs: tabs(),
             active: 0,
             shared,
             settings_file,
+            method_editor: MethodEditor::default(),
             help_is_open: false,
             closing: Closing::NotAsked,
             is_fitted: false,
         };
         if let Some(file) = file {
-            shell.send(opening(file));
+            shell.open(file);
         }
         shell
     }
@@ -107,6 +116,17 @@ impl Shell {
         if let Some(index) = recipient(&self.tabs, self.active, &command) {
             self.active = index;
             self.tabs[index].view.obey(command, &mut self.shared);
+        }
+    }
+
+    /// Opens a folder, a method's file or an image.
+    fn open(&mut self, path: PathBuf) {
+        if path.is_dir() {
+            self.send(Command::OpenFolder(path));
+        } else if is_rule_file(&path) {
+            self.method_editor.open_file(&path, &mut self.shared);
+        } else {
+            self.send(Command::Open(path));
         }
     }
 
@@ -174,7 +194,8 @@ impl Shell {
     fn guard_closing(&mut self, ctx: &Context) {
         if ctx.input(|input| input.viewport().close_requested())
             && self.closing != Closing::Confirmed
-            && let Some(at_stake) = self.tabs.iter().find_map(|tab| tab.view.at_stake())
+            && let Some(at_stake) =
+                self.tabs.iter().find_map(|tab| tab.view.at_stake()).or(self.method_editor.at_stake())
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.closing = Closing::Confirming(at_stake);
@@ -200,7 +221,7 @@ impl Shell {
             painter.text(window.center(), Align2::CENTER_CENTER, "Drop to open", theme::bold(24.0), Color32::WHITE);
         }
         if let Some(first) = dropped.first() {
-            self.send(opening(first.path().to_owned()));
+            self.open(first.path().to_owned());
         }
         if dropped.len() > 1 {
             self.shared
@@ -228,6 +249,9 @@ impl eframe::App for Shell {
         if let Some(command) = tab.view.hand_over() {
             self.send(command);
         }
+        if let Some(command) = self.method_editor.show(&mut self.shared) {
+            self.send(command);
+        }
         self.help_is_open = self.help_is_open && help::show(&ctx);
 
         self.guard_closing(&ctx);
@@ -241,6 +265,7 @@ impl eframe::App for Shell {
 
     fn on_exit(&mut self, _gl: Option<&eframe::glow::Context>) {
         self.tabs.iter_mut().for_each(|tab| tab.view.close());
+        self.method_editor.close();
         self.settings_file.close();
     }
 
@@ -252,8 +277,4 @@ impl eframe::App for Shell {
 fn recipient(tabs: &[Tab], active: usize, command: &Command) -> Option<usize> {
     let others = (0..tabs.len()).filter(|_| command.opens_something());
     std::iter::once(active).chain(others).find(|&index| tabs[index].view.accepts(command))
-}
-
-fn opening(path: PathBuf) -> Command {
-    if path.is_dir() { Command::OpenFolder(path) } else { Command::Open(path) }
 }

@@ -1,7 +1,6 @@
 //! The shell: settings, the file browser, dropped files and background jobs.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 use std::sync::mpsc::channel;
 
 use egui::{Key, Modifiers};
@@ -33,6 +32,16 @@ fn settings_of_version_1_are_read() {
 }
 
 #[test]
+fn settings_of_version_2_are_read_and_only_those_of_version_1_get_the_new_limit_of_sensing() {
+    let text = r#"{"version": 2, "unfolded": {"noise": true}, "own_methods": [{"id": "mine", "text": "beta = 0"}],
+        "sensing": {"max_iterations": 10000}}"#;
+    let settings = load(&Desk::new(), text);
+    assert!(settings.unfolded.noise && !settings.unfolded.detection);
+    assert_eq!((settings.own_methods[0].formula(), settings.sensing.max_iterations), ("beta = 0", 10_000));
+    assert_eq!(load(&Desk::new(), r#"{"version": 1, "sensing": {"max_iterations": 10000}}"#), Settings::default());
+}
+
+#[test]
 fn damaged_settings_give_the_defaults_and_are_set_aside() {
     let desk = Desk::new();
     for (index, text) in ["{\"theme\": \"da", "", r#"{"recipe": {"alpha": -1}}"#].into_iter().enumerate() {
@@ -56,11 +65,11 @@ fn settings_outlast_the_window_but_those_of_a_newer_version_are_left_alone() {
     window.click("spoilt.png");
     assert!(window.shows("64×48"));
 
-    std::fs::write(&settings, r#"{"version": 2}"#).unwrap();
+    std::fs::write(&settings, r#"{"version": 3}"#).unwrap();
     let mut window = Window::with_settings(Some(&settings), Some(&file));
     window.click("Fast");
     assert!(window.shows("newer Unsalt"));
-    assert_eq!(std::fs::read_to_string(&settings).unwrap(), r#"{"version": 2}"#);
+    assert_eq!(std::fs::read_to_string(&settings).unwrap(), r#"{"version": 3}"#);
 }
 
 #[test]
@@ -98,25 +107,11 @@ fn the_browser_filters_and_completes_names() {
     assert_eq!(window.0.state_mut().shared().subject.as_ref().unwrap().name, "frame-two.png");
 }
 
-#[derive(Debug)]
-struct Dropped(PathBuf);
-
-impl egui::DroppedFile for Dropped {
-    fn path(&self) -> &Path {
-        &self.0
-    }
-
-    fn bytes(&self) -> Result<Vec<u8>, String> {
-        std::fs::read(&self.0).map_err(|error| error.to_string())
-    }
-}
-
 #[test]
 fn a_dropped_file_is_opened() {
     let desk = Desk::new();
     let mut window = Window::open(Some(&desk.put("first.png", spoilt_image())));
-    window.0.input_mut().dropped_files.push(Arc::new(Dropped(desk.put("dropped.png", spoilt_image()))));
-    window.settle();
+    window.drop_file(desk.put("dropped.png", spoilt_image()));
     assert!(window.shows("dropped.png") && !window.shows("first.png"));
 }
 

@@ -3,6 +3,7 @@
 mod common;
 pub mod compare;
 pub mod folder;
+pub mod method_editor;
 pub mod profile;
 pub mod restore;
 pub mod sensing;

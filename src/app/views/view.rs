@@ -7,6 +7,7 @@ use egui::Ui;
 use crate::app::services::shared::Shared;
 use crate::app::services::strokes::Ink;
 use crate::app::widgets::picture::Steer;
+use crate::optimize::Method;
 
 /// One page of the window.
 pub trait View {
@@ -46,6 +47,8 @@ pub enum Command {
     /// The same, always in the window's own browser.
     TypePath,
     Open(PathBuf),
+    /// Open a file of the Folder view, with the very settings that it has there.
+    Inspect(PathBuf),
     OpenFolder(PathBuf),
     /// Show the built-in samples.
     Gallery,
@@ -57,6 +60,8 @@ pub enum Command {
     SaveStrokes(Ink),
     LoadStrokes(Ink),
     CopyCommandLine,
+    /// Choose a method that has just been saved in the editor.
+    UseMethod(Method),
     Undo,
     Redo,
     /// Take up a brush, or put it away if it is in hand.
@@ -84,6 +89,9 @@ pub enum Way {
 impl Command {
     /// Whether the window should turn to another view if the one on screen cannot obey.
     pub fn opens_something(&self) -> bool {
-        matches!(self, Self::Browse | Self::TypePath | Self::Open(_) | Self::OpenFolder(_) | Self::Gallery)
+        matches!(
+            self,
+            Self::Browse | Self::TypePath | Self::Open(_) | Self::Inspect(_) | Self::OpenFolder(_) | Self::Gallery
+        )
     }
 }

@@ -7,7 +7,7 @@ use egui::{
 use super::theme::{RADIUS, bold, palette};
 
 /// The button that does a view's or a dialog's main job.
-pub(super) fn primary(ui: &mut Ui, text: &str, size: Option<Vec2>) -> Response {
+pub fn primary(ui: &mut Ui, text: &str, size: Option<Vec2>) -> Response {
     let text = RichText::new(text).font(bold(13.0)).color(Color32::WHITE);
     let button = Button::new(text).fill(palette(ui).accent);
     let response = match size {

@@ -1,8 +1,8 @@
 //! Panels, headings and other things that only take up room.
 
 use egui::{
-    Align, CentralPanel, CollapsingHeader, Frame, Label, Layout, Margin, Panel, Response, RichText, ScrollArea, Ui,
-    vec2,
+    Align, Button, CentralPanel, CollapsingHeader, Frame, Label, Layout, Margin, Panel, Response, RichText, ScrollArea,
+    Ui, vec2,
 };
 
 use super::theme::{bold, palette};
@@ -49,9 +49,31 @@ pub fn section(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title).font(bold(13.0)));
 }
 
+/// The heading of a group of controls, with a button that shows or hides the rarer ones. Gives whether they show.
+/// While they are hidden, it says if any `is_changed` from its default.
+pub fn folding_section(ui: &mut Ui, title: &str, is_unfolded: &mut bool, is_changed: bool) -> bool {
+    ui.add_space(4.0);
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 20.0;
+        ui.spacing_mut().button_padding = vec2(6.0, 2.0);
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(title).font(bold(13.0)));
+            at_right(ui, |ui| {
+                let text = RichText::new(if *is_unfolded { "Less ▾" } else { "More ▸" }).small().weak();
+                let button = ui.add(Button::new(text).frame_when_inactive(false));
+                *is_unfolded ^= button.accessible_name(format!("More of {}", title.to_lowercase())).clicked();
+                if is_changed && !*is_unfolded {
+                    ui.label(RichText::new("changed").small().color(palette(ui).warning));
+                }
+            });
+        });
+    });
+    *is_unfolded
+}
+
 /// A group of controls that is folded away at first.
-pub fn folded(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui)) -> Response {
-    CollapsingHeader::new(RichText::new(title).font(bold(13.0))).show_unindented(ui, add).header_response
+pub fn folded(ui: &mut Ui, title: &str, add: impl FnOnce(&mut Ui)) {
+    CollapsingHeader::new(RichText::new(title).font(bold(13.0))).show_unindented(ui, add);
 }
 
 /// Small, faint text that wraps.

@@ -11,10 +11,12 @@ pub mod picture;
 mod text;
 pub mod theme;
 
-pub use buttons::{main_action, progress, quiet, step_button};
+pub use buttons::{main_action, primary, progress, quiet, step_button};
 pub use dialogs::{confirm, dialog, dialog_buttons};
 pub use inputs::{
     Choice, FileRequest, dropdown, field, file_field, number, path_button, percent_slider, segmented, slider,
 };
-pub use layout::{at_right, bar, canvas, folded, hint, placeholder, section, sidebar, sidebar_body, sidebar_footer};
+pub use layout::{
+    at_right, bar, canvas, folded, folding_section, hint, placeholder, section, sidebar, sidebar_body, sidebar_footer,
+};
 pub use text::{file_name, thousands};

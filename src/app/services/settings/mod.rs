@@ -1,6 +1,7 @@
 //! What the window remembers between runs.
 
 mod lineup;
+mod own_methods;
 mod plan;
 mod recipe;
 
@@ -8,12 +9,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::optimize::Method;
 use crate::raster::JpegQuality;
 pub use lineup::Lineup;
 pub use plan::Plan;
 pub use recipe::Recipe;
 
-pub(super) const VERSION: u32 = 1;
+/// Version 2 has typed methods, which a reader of version 1 would take for damage.
+pub(super) const VERSION: u32 = 2;
 const MOST_RECENT_FILES: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +25,11 @@ pub struct Settings {
     version: u32,
     pub theme: ThemeChoice,
     pub layout: Layout,
+    /// Whether the Restore view has its strip of thumbnails.
+    pub shows_stages: bool,
+    pub unfolded: Unfolded,
+    /// The methods that the user has typed.
+    pub own_methods: Vec<Method>,
     pub recipe: Recipe,
     pub compare: Lineup,
     pub profile: Plan,
@@ -54,6 +62,17 @@ pub enum Layout {
     SideBySide,
 }
 
+/// Which groups of the sidebar show all their controls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Unfolded {
+    pub noise: bool,
+    pub detection: bool,
+    pub minimisation: bool,
+    pub retouching: bool,
+    pub display_range: bool,
+}
+
 impl From<ThemeChoice> for egui::ThemePreference {
     fn from(choice: ThemeChoice) -> Self {
         match choice {
@@ -70,6 +89,9 @@ impl Default for Settings {
             version: VERSION,
             theme: ThemeChoice::default(),
             layout: Layout::default(),
+            shows_stages: true,
+            unfolded: Unfolded::default(),
+            own_methods: Vec::new(),
             recipe: Recipe::default(),
             compare: Default::default(),
             profile: Default::default(),
@@ -84,6 +106,15 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The settings of an earlier version, as this one keeps them.
+    pub(super) fn migrated(mut self) -> Self {
+        // Version 1 stored its own default, at which the default experiment was cut short.
+        if self.version < 2 && self.sensing.max_iterations == 10_000 {
+            self.sensing.max_iterations = crate::study::Sensing::default().max_iterations;
+        }
+        Self { version: VERSION, ..self }
+    }
+
     pub fn remember_file(&mut self, path: &Path) {
         if let Some(path) = storable(path) {
             self.recent.retain(|known| *known != path);

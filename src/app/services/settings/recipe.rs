@@ -25,6 +25,8 @@ pub struct Recipe {
     pub size: Option<usize>,
     #[serde(skip)]
     pub mosaic: Mosaic,
+    #[serde(skip)]
+    pub nodata: Option<f64>,
     /// The strength at which grain is removed, if it is.
     #[serde(skip)]
     pub grain: Option<f64>,
@@ -45,6 +47,7 @@ impl Default for Recipe {
             faults,
             size,
             mosaic,
+            nodata,
             ..
         } = Options::default();
         Self {
@@ -60,12 +63,30 @@ impl Default for Recipe {
             faults,
             size,
             mosaic,
+            nodata,
             grain: None,
         }
     }
 }
 
 impl Recipe {
+    /// The adaptive median, and then the published functional by GSHS.
+    pub fn published() -> Self {
+        Self { preset: Preset::Paper, ..Self::default() }
+    }
+
+    /// Whether it does what [`Self::published`] does.
+    pub fn is_published(&self) -> bool {
+        // The adaptive median and the published functional ignore these.
+        let Self { detector, sensitivity, faults, size, mosaic, grain, .. } = *self;
+        let published = Self { detector, sensitivity, faults, size, mosaic, grain, ..Self::published() };
+        self.uses_adaptive_median() && *self == published
+    }
+
+    pub fn uses_adaptive_median(&self) -> bool {
+        self.detector == Detector::Amf || (self.detector, self.preset) == (Detector::Auto, Preset::Paper)
+    }
+
     pub fn options(&self) -> Options {
         Options {
             preset: self.preset,
@@ -80,6 +101,7 @@ impl Recipe {
             faults: self.faults,
             size: self.size,
             mosaic: self.mosaic,
+            nodata: self.nodata,
             grain: if self.removes_grain() { Grain::Auto } else { Grain::Off },
             grain_strength: self.grain.unwrap_or(1.0),
             ..Options::default()
@@ -92,17 +114,22 @@ impl Recipe {
 
     /// This recipe, less what has no bearing on G.
     pub fn for_detection(&self) -> Self {
-        let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, .. } = *self;
+        let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, nodata, .. } = *self;
         let grain = self.grain.filter(|_| self.removes_grain());
         // The paper preset has a detector of its own, and the others all share one.
         let preset = if self.preset == Preset::Paper { Preset::Paper } else { Preset::default() };
-        Self { preset, detector, polarity, sensitivity, largest_window, faults, size, mosaic, grain, ..Self::default() }
-    }
-
-    /// This recipe, with the defaults of the controls that are folded away.
-    pub fn without_advanced(&self) -> Self {
-        let Self { preset, detector, polarity, sensitivity, faults, size, grain, .. } = *self;
-        let method = self.method.id().parse().unwrap_or_default();
-        Self { preset, method, detector, polarity, sensitivity, faults, size, grain, ..Self::default() }
+        Self {
+            preset,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            faults,
+            size,
+            mosaic,
+            nodata,
+            grain,
+            ..Self::default()
+        }
     }
 }

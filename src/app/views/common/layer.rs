@@ -6,7 +6,6 @@ use crate::app::services::job::Job;
 use crate::app::services::same::Same;
 use crate::app::widgets::picture::Picture;
 use crate::raster::Levels;
-use crate::restore::adaptive_median;
 use crate::{Image, Mask};
 
 /// The share of the display range from which an error gets the brightest colour.
@@ -22,11 +21,6 @@ pub enum Motif {
         spoilt: Same<Image>,
         levels: Levels,
     },
-    AdaptiveMedian {
-        noisy: Same<Image>,
-        largest_window: usize,
-        levels: Levels,
-    },
     Error {
         clean: Same<Image>,
         restored: Same<Image>,
@@ -38,6 +32,8 @@ pub enum Motif {
         levels: Levels,
     },
     Marks(Same<Mask>, Color32),
+    /// A mask of one channel, in black and white.
+    Set(Same<Mask>),
 }
 
 impl Motif {
@@ -48,9 +44,6 @@ impl Motif {
                 let gain = image.gain_to_match(&spoilt) as f32;
                 Picture::new(image.0, Levels { black: levels.black / gain, white: levels.white / gain })
             }
-            Self::AdaptiveMedian { noisy, largest_window, levels } => {
-                Picture::new(adaptive_median(&noisy, largest_window).into(), levels)
-            }
             Self::Error { clean, restored, levels } => {
                 Picture::of_difference([clean.0, restored.0], ERROR_SCALE * levels.span(), false)
             }
@@ -58,6 +51,7 @@ impl Motif {
                 Picture::of_difference(images.map(|image| image.0), ERROR_SCALE * levels.span(), true)
             }
             Self::Marks(mask, colour) => Picture::of_mask(mask.0, colour),
+            Self::Set(pixels) => Picture::of_set(&pixels),
         }
     }
 }

@@ -21,6 +21,7 @@ use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
 use crate::app::views::view::{Command, View};
 use crate::app::widgets;
+use crate::app::widgets::method_menu::{self, Shelf};
 use crate::study::compare::Experiment;
 use results::Results;
 use setup::Setup;
@@ -63,7 +64,8 @@ impl View for CompareView {
             (
                 command,
                 widgets::sidebar_body(ui, |ui| {
-                    sidebar::show(ui, &mut shared.settings.compare, shared.subject.as_ref())
+                    let mut shelf = Shelf { own: &shared.settings.own_methods, wish: &mut shared.method_wish };
+                    sidebar::show(ui, &mut shared.settings.compare, &mut shelf, shared.subject.as_ref())
                 }),
             )
         });
@@ -89,7 +91,7 @@ impl View for CompareView {
 
     fn accepts(&self, command: &Command) -> bool {
         match command {
-            Command::Run => true,
+            Command::Run | Command::UseMethod(_) => true,
             Command::Cancel => self.job.is_running(),
             Command::Save => self.finished().is_some() && !self.exporter.is_busy(),
             Command::Steer(_) | Command::MoveWipe(_) => self.results.is_some(),
@@ -109,6 +111,7 @@ impl View for CompareView {
                 Err(lack) => shared.notices.warn("compare", lack),
             },
             Command::Cancel => self.job.cancel(),
+            Command::UseMethod(method) => method_menu::include(&mut shared.settings.compare.methods, method),
             Command::Save => {
                 if let Some(comparison) = self.finished().map(|results| results.comparison.clone()) {
                     self.exporter.ask(shared, move |folder, overwrite| comparison.save(folder, overwrite));

@@ -7,6 +7,7 @@ use egui::{Button, DragValue, Label, RichText, TextEdit, Ui};
 use super::ticks;
 use crate::app::services::settings::Lineup;
 use crate::app::services::shared::Subject;
+use crate::app::widgets::method_menu::Shelf;
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{self, Choice, field, method_menu};
 use crate::optimize::{LineSearch, Method, Wolfe};
@@ -29,9 +30,9 @@ pub enum Wish {
     Saved,
 }
 
-pub fn show(ui: &mut Ui, lineup: &mut Lineup, subject: Option<&Subject>) -> Option<Wish> {
+pub fn show(ui: &mut Ui, lineup: &mut Lineup, shelf: &mut Shelf<'_>, subject: Option<&Subject>) -> Option<Wish> {
     image(ui, lineup, subject);
-    ticks::methods(ui, lineup);
+    ticks::methods(ui, lineup, shelf);
     ticks::presets(ui, lineup);
     budget(ui, lineup);
     let wish = experiments(ui);

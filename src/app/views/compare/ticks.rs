@@ -7,7 +7,8 @@ use egui::{Button, Popup, PopupCloseBehavior, RectAlign, Response, RichText, Ui,
 use crate::Preset;
 use crate::app::services::settings::Lineup;
 use crate::app::widgets::chart::colour;
-use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
+use crate::app::widgets::method_menu::Shelf;
+use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{self, method_menu};
 use crate::optimize::Method;
 use crate::study::compare::preset_name;
@@ -18,28 +19,34 @@ const MOST_LISTED: usize = 8;
 const MENU_COLUMNS: usize = 4;
 const MENU_ROWS: usize = 12;
 
-pub fn methods(ui: &mut Ui, lineup: &mut Lineup) {
+pub fn methods(ui: &mut Ui, lineup: &mut Lineup, shelf: &mut Shelf<'_>) {
     widgets::section(ui, "Methods");
-    let count = format!("{} of {}  ▾", lineup.methods.len(), Method::all().len());
+    let count = format!("{} of {}  ▾", lineup.methods.len(), shelf.own.len() + Method::all().len());
     let button = Button::new("All methods").right_text(count).min_size(vec2(ui.available_width(), CONTROL_HEIGHT));
     let button = ui.add(button).accessible_name("All methods");
     let popup = Popup::from_toggle_button_response(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     popup
         .align(RectAlign::BOTTOM_END)
         .gap(4.0)
-        .show(|ui| egui::Frame::new().inner_margin(8).show(ui, |ui| menu(ui, lineup)));
+        .show(|ui| egui::Frame::new().inner_margin(8).show(ui, |ui| menu(ui, lineup, shelf)));
     // Below the button, so that a new row moves neither it nor its menu.
     let is_ticked = |method: &Method| lineup.methods.iter().any(|ticked| ticked.id() == method.id());
     let others = Method::all().filter(|method| is_ticked(method) && !PUBLISHED_METHODS.contains(&method.id()));
-    let listed: Vec<_> = Lineup::default().methods.into_iter().chain(others).take(MOST_LISTED).collect();
+    let listed: Vec<_> = Lineup::default()
+        .methods
+        .into_iter()
+        .chain(shelf.own.iter().rev().cloned())
+        .chain(others)
+        .take(MOST_LISTED)
+        .collect();
     in_pairs(ui, &listed, |ui, method| tick_method(ui, &mut lineup.methods, method));
     ui.checkbox(&mut lineup.baselines, "Median baselines")
         .on_hover_text("Also run the plain median and the adaptive median.");
 }
 
 /// Every method, family by family.
-fn menu(ui: &mut Ui, lineup: &mut Lineup) {
-    let all: Vec<_> = Method::all().collect();
+fn menu(ui: &mut Ui, lineup: &mut Lineup, shelf: &mut Shelf<'_>) {
+    let all: Vec<_> = Method::all().chain(shelf.own.iter().cloned()).collect();
     let mut families = all.chunk_by(|one, next| one.family() == next.family()).peekable();
     ui.set_width(184.0 * MENU_COLUMNS as f32);
     ui.columns(MENU_COLUMNS, |columns| {
@@ -50,8 +57,7 @@ fn menu(ui: &mut Ui, lineup: &mut Lineup) {
             let is_last = index + 1 == MENU_COLUMNS;
             while let Some(family) = families.next_if(|family| rows == 0 || is_last || rows + family.len() < MENU_ROWS)
             {
-                ui.label(RichText::new(family[0].family().to_string()).font(bold(11.5)).weak());
-                ui.add_space(3.0);
+                method_menu::family_heading(ui, &family[0]);
                 family.iter().for_each(|method| tick_method(ui, &mut lineup.methods, method));
                 ui.add_space(10.0);
                 rows += family.len() + 1;
@@ -66,6 +72,7 @@ fn menu(ui: &mut Ui, lineup: &mut Lineup) {
                 lineup.methods = methods;
             }
         }
+        widgets::at_right(ui, |ui| shelf.new_button(ui, 0.0));
     });
 }
 

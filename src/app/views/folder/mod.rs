@@ -11,10 +11,10 @@ use egui::Ui;
 use crate::app::services::chooser::{Chooser, FORMATS, Request, quality_field};
 use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
-use crate::app::views::common::controls;
 use crate::app::views::common::mask_picker::MaskPicker;
+use crate::app::views::common::{detection, minimisation, summary};
 use crate::app::views::view::{Command, View};
-use crate::app::widgets::{self, Choice, field, file_name};
+use crate::app::widgets::{self, Choice, field, file_name, method_menu};
 use crate::{Batch, Existing, Outcome, Summary};
 use list::{List, Reporter};
 
@@ -36,6 +36,8 @@ pub struct FolderView {
     mask_picker: MaskPicker,
     /// The file whose row was clicked.
     to_review: Option<PathBuf>,
+    /// Whether the adaptive median was chosen in this view, and so is no leftover of test noise in Restore.
+    chose_adaptive_median: bool,
 }
 
 /// Which files to restore, and where to.
@@ -66,6 +68,7 @@ enum Side {
 
 impl View for FolderView {
     fn poll(&mut self, shared: &mut Shared) {
+        self.chose_adaptive_median &= shared.settings.recipe.uses_adaptive_median();
         self.mask_picker.poll(shared);
         match self.chooser.show(shared).map(|chosen| (chosen.purpose, chosen.path)) {
             Some((Side::Input, path)) => self.obey(Command::OpenFolder(path), shared),
@@ -113,7 +116,7 @@ impl View for FolderView {
 
     fn accepts(&self, command: &Command) -> bool {
         match command {
-            Command::OpenFolder(_) => true,
+            Command::OpenFolder(_) | Command::UseMethod(_) => true,
             Command::Run => !self.running.is_running() && self.order.input.is_some(),
             Command::Cancel => self.running.is_running(),
             _ => false,
@@ -125,7 +128,11 @@ impl View for FolderView {
             Command::OpenFolder(_) if self.running.is_running() => {
                 shared.notices.warn("restore the folder", "Another folder is still being restored.")
             }
+            Command::UseMethod(method) => method_menu::choose(&mut shared.settings.recipe.method, method),
             Command::OpenFolder(path) => {
+                if !self.chose_adaptive_median {
+                    shared.leave_adaptive_median();
+                }
                 (self.order.output, self.order.input) = (Some(path.join("restored")), Some(path))
             }
             Command::Run => self.plan(shared, Start::Relisting),
@@ -136,7 +143,7 @@ impl View for FolderView {
     }
 
     fn hand_over(&mut self) -> Option<Command> {
-        self.to_review.take().map(Command::Open)
+        self.to_review.take().map(Command::Inspect)
     }
 
     fn at_stake(&self) -> Option<&'static str> {
@@ -212,9 +219,12 @@ impl FolderView {
         field(ui, "Existing files", "", |ui| {
             widgets::segmented(ui, ui.available_width(), &mut order.replaces, &POLICIES)
         });
-        controls::restoration(ui, &mut shared.settings.recipe);
-        controls::detection(ui, shared, &mut self.mask_picker, &[]);
-        controls::advanced(ui, &mut shared.settings.recipe);
+        let had_it = shared.settings.recipe.uses_adaptive_median();
+        detection::show(ui, shared, &mut self.mask_picker, &[]);
+        minimisation::show(ui, shared);
+        summary::show(ui, shared, summary::Circumstances::default());
+        let has_it = shared.settings.recipe.uses_adaptive_median();
+        self.chose_adaptive_median |= has_it && !had_it;
     }
 
     fn footer(&self, ui: &mut Ui) -> Option<Command> {

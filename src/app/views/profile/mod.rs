@@ -14,6 +14,7 @@ use crate::app::services::shared::Shared;
 use crate::app::views::common::bench::Bench;
 use crate::app::views::view::{Command, View};
 use crate::app::widgets;
+use crate::app::widgets::method_menu::{self, Shelf};
 use crate::study::StandardSuite;
 use results::{Page, Results};
 
@@ -36,7 +37,9 @@ impl View for ProfileView {
         let (command, wants_file) = widgets::sidebar(ui, |ui| {
             let command =
                 widgets::sidebar_footer(ui, |ui| self.bench.footer(ui, "Run the suite", "Running the suite…"));
-            (command, widgets::sidebar_body(ui, |ui| sidebar::show(ui, &mut shared.settings.profile, &mut self.files)))
+            let mut shelf = Shelf { own: &shared.settings.own_methods, wish: &mut shared.method_wish };
+            let plan = &mut shared.settings.profile;
+            (command, widgets::sidebar_body(ui, |ui| sidebar::show(ui, plan, &mut shelf, &mut self.files)))
         });
         match self.bench.findings() {
             Some(results) => results.show(ui, &mut self.page),
@@ -55,10 +58,13 @@ impl View for ProfileView {
     }
 
     fn accepts(&self, command: &Command) -> bool {
-        self.bench.accepts(command)
+        matches!(command, Command::UseMethod(_)) || self.bench.accepts(command)
     }
 
     fn obey(&mut self, command: Command, shared: &mut Shared) {
+        if let Command::UseMethod(method) = command {
+            return method_menu::include(&mut shared.settings.profile.methods, method);
+        }
         if command != Command::Run {
             return self.bench.obey(&command, shared);
         }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use egui::{Button, DragValue, Label, Ui, vec2};
 
 use crate::app::services::settings::Plan;
+use crate::app::widgets::method_menu::Shelf;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{self, Choice, field, file_name, method_menu};
-use crate::optimize::Method;
 use crate::study::{StandardSuite, StoppingRule};
 
 const SUITES: [Choice<'_, StandardSuite>; 4] = [
@@ -18,7 +18,7 @@ const SUITES: [Choice<'_, StandardSuite>; 4] = [
 ];
 
 /// Gives whether the user wants to add an image.
-pub fn show(ui: &mut Ui, plan: &mut Plan, files: &mut Vec<PathBuf>) -> bool {
+pub fn show(ui: &mut Ui, plan: &mut Plan, shelf: &mut Shelf<'_>, files: &mut Vec<PathBuf>) -> bool {
     widgets::section(ui, "Suite");
     let mut suite = plan.suite;
     if widgets::segmented(ui, ui.available_width(), &mut suite, &SUITES) {
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, plan: &mut Plan, files: &mut Vec<PathBuf>) -> bool {
     widgets::hint(ui, SUITES.iter().find(|choice| choice.0 == suite).map_or("", |choice| choice.2));
     let wants_file = suite == StandardSuite::Images && pictures(ui, plan, files);
     stopping_rule(ui, plan);
-    methods(ui, plan);
+    methods(ui, plan, shelf);
     ui.add_space(6.0);
     widgets::folded(ui, "Advanced", |ui| advanced(ui, plan));
     wants_file
@@ -71,22 +71,23 @@ fn stopping_rule(ui: &mut Ui, plan: &mut Plan) {
     }
 }
 
-fn methods(ui: &mut Ui, plan: &mut Plan) {
+fn methods(ui: &mut Ui, plan: &mut Plan, shelf: &mut Shelf<'_>) {
     widgets::section(ui, "Methods");
     let (mut row, several) = (0, plan.methods.len() > 1);
     plan.methods.retain_mut(|method| {
         row += 1;
         let name = method.name().to_owned();
-        !ui.push_id(row, |ui| removable(ui, &name, several, |ui| method_menu::pick(ui, method))).inner
+        !ui.push_id(row, |ui| removable(ui, &name, several, |ui| method_menu::pick(ui, method, shelf))).inner
     });
     ui.horizontal(|ui| {
         let tip = "Add a row. A method may come twice, with different constants.";
         if ui.button("Add").on_hover_text(tip).clicked() {
-            let unused = Method::all().find(|method| plan.methods.iter().all(|chosen| chosen.id() != method.id()));
+            let unused =
+                shelf.all().into_iter().find(|method| plan.methods.iter().all(|chosen| chosen.id() != method.id()));
             plan.methods.push(unused.unwrap_or_default());
         }
         if ui.button("All").on_hover_text("Compare every method. This takes minutes.").clicked() {
-            plan.methods = Method::all().collect();
+            plan.methods = shelf.all();
         }
         if ui.button("As published").on_hover_text("Go back to the methods and limits of the suite's study.").clicked()
         {

@@ -22,6 +22,9 @@ pub fn copy(shared: &mut Shared, opened: &Opened) {
             TASK,
             "The command was copied without your strokes. Save them from the File menu, and copy it again.",
         );
+    } else if shared.settings.recipe.method.is_typed() {
+        let file = method_word(&shared.settings.recipe.method);
+        shared.notices.warn(TASK, format!("The command reads {file}. Export that file from the method's editor."));
     } else if opened.adds_noise {
         shared.notices.success("Copied the command. It adds no test noise.");
     } else {
@@ -43,10 +46,8 @@ fn command(opened: &Opened, recipe: &Recipe, mask: Option<&Path>) -> Result<Stri
         None => ("INPUT".into(), "OUTPUT".into()),
     };
     let mut words = vec!["unsalt".into(), "restore".into(), input, "-o".into(), output];
-    let (own, usual) = (
-        flags(&recipe.options()),
-        flags(&Options { method: recipe.method.id().parse().unwrap_or_default(), ..Options::default() }),
-    );
+    let (own, usual) =
+        (flags(&recipe.options()), flags(&Options { method: recipe.method.untuned(), ..Options::default() }));
     let is_usual =
         |flag: &[String; 2]| usual.contains(flag) && (flag[0] != "--method" || flag[1] == Method::default().id());
     words.extend(own.into_iter().filter(|flag| !is_usual(flag)).flatten());
@@ -57,6 +58,11 @@ fn command(opened: &Opened, recipe: &Recipe, mask: Option<&Path>) -> Result<Stri
         }
     }
     shlex::try_join(words.iter().map(String::as_str)).map_err(|cause| cause.to_string())
+}
+
+/// A built-in method's id, or the file of a typed one.
+fn method_word(method: &Method) -> String {
+    if method.is_typed() { format!("./{method}.m") } else { method.id().into() }
 }
 
 /// Every setting, as a flag and its value.
@@ -72,6 +78,7 @@ fn flags(options: &Options) -> Vec<[String; 2]> {
         flag("faults", Some(options.faults)),
         flag("size", options.size),
         flag("mosaic", Some(options.mosaic)),
+        flag("nodata", options.nodata),
         flag("detector", Some(options.detector)),
         flag("polarity", Some(options.polarity)),
         flag("sensitivity", Some(options.sensitivity)),
@@ -79,11 +86,11 @@ fn flags(options: &Options) -> Vec<[String; 2]> {
         flag("alpha", options.alpha),
         flag("tolerance", options.tolerance),
         flag("max-iterations", options.max_iterations),
-        flag("method", Some(method.id())),
+        flag("method", Some(method_word(method))),
         flag("line-search", search.map(|search| search.id())),
     ];
     // Another line search brings constants of its own, so it is named with both.
-    let usual = method.id().parse::<Method>().unwrap_or_default();
+    let usual = method.untuned();
     let wolfe = method.wolfe().filter(|_| (search, method.wolfe()) != (usual.line_search(), usual.wolfe()));
     let constants =
         [flag("wolfe-delta", wolfe.map(|wolfe| wolfe.delta())), flag("wolfe-sigma", wolfe.map(|wolfe| wolfe.sigma()))];

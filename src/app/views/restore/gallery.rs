@@ -6,7 +6,7 @@ use egui::{Align2, Context, Rect, Role, Sense, Stroke, StrokeKind, TextStyle, Ui
 
 use crate::app::services::job::Job;
 use crate::app::widgets;
-use crate::app::widgets::picture::{Picture, Placement};
+use crate::app::widgets::picture::Picture;
 use crate::app::widgets::theme::palette;
 use crate::samples::{SAMPLES, SampleImage};
 
@@ -61,9 +61,7 @@ fn thumbnail(ui: &mut Ui, name: &str, picture: Option<&Picture>) -> bool {
     let (square, palette) = (Rect::from_min_size(place.min, vec2(THUMBNAIL, THUMBNAIL)), palette(ui));
     ui.painter().rect_filled(square, 0, palette.well);
     if let Some(picture) = picture {
-        let scale = THUMBNAIL / picture.size().min_elem();
-        picture
-            .paint(&ui.painter_at(square), Placement { origin: square.center() - picture.size() * scale / 2.0, scale });
+        picture.cover(&ui.painter_at(square), square);
     }
     if response.hovered() || response.has_focus() {
         ui.painter().rect_stroke(square, 2, Stroke::new(3.0, palette.accent), StrokeKind::Middle);

@@ -3,6 +3,7 @@
 mod brush;
 mod card;
 mod command_line;
+mod descent;
 mod gallery;
 mod inputs;
 mod opened;
@@ -14,6 +15,8 @@ mod saving;
 mod sidebar;
 mod stage;
 mod status;
+mod steps;
+mod strip;
 mod stroke_files;
 #[cfg(test)]
 mod tests;
@@ -25,10 +28,11 @@ use egui::Ui;
 use crate::app::services::chooser::{Chooser, Request};
 use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
-use crate::app::views::common::controls;
 use crate::app::views::common::mask_picker::MaskPicker;
+use crate::app::views::common::summary::{self, Circumstances};
+use crate::app::views::common::{detection, minimisation};
 use crate::app::views::view::{Command, View};
-use crate::app::widgets::{self, FileRequest};
+use crate::app::widgets::{self, FileRequest, method_menu};
 use crate::samples::SampleImage;
 use gallery::Gallery;
 use opened::Opened;
@@ -48,6 +52,8 @@ pub struct RestoreView {
     opening: Option<Job<Opened>>,
     /// A file that has been read, while the user is asked whether to turn to it.
     waiting: Option<Opened>,
+    /// Whether the file that is being opened comes from the Folder view, whose settings it is to keep.
+    is_inspecting: bool,
     chooser: Chooser<Role>,
     gallery: Option<Gallery>,
     mask_picker: MaskPicker,
@@ -94,7 +100,7 @@ impl View for RestoreView {
 
     fn accepts(&self, command: &Command) -> bool {
         let Some(work) = &self.work else {
-            return matches!(command, Command::Browse | Command::TypePath | Command::Open(_) | Command::Gallery);
+            return command.opens_something() && !matches!(command, Command::OpenFolder(_));
         };
         match command {
             Command::OpenFolder(_) => false,
@@ -110,6 +116,11 @@ impl View for RestoreView {
             (Command::Browse, _) => self.chooser.ask(shared, Role::Image, browse),
             (Command::TypePath, _) => self.chooser.ask(shared, Role::Image, browse.in_window()),
             (Command::Open(path), _) => self.open(shared, || Opened::file(path)),
+            (Command::Inspect(path), _) => {
+                self.open(shared, || Opened::file(path));
+                self.is_inspecting = true;
+            }
+            (Command::UseMethod(method), _) => method_menu::choose(&mut shared.settings.recipe.method, method),
             (Command::Gallery, _) => self.gallery = Some(Gallery::new(&shared.ctx)),
             (Command::Save, Some(work)) => self.saver.ask(shared, &work.opened, Product::Restored),
             (Command::SaveNoisy, Some(work)) => self.saver.ask(shared, &work.opened, Product::Noisy),
@@ -137,6 +148,7 @@ impl View for RestoreView {
 
 impl RestoreView {
     fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
+        self.is_inspecting = false;
         // A new job, so as not to wait for a slow file that is no longer wanted.
         self.opening.insert(Job::default()).start(&shared.ctx, |_| open());
     }
@@ -152,7 +164,12 @@ impl RestoreView {
         let Some(opened) = read.or(self.waiting.take()) else { return };
         let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
         match self.at_stake().map_or(Some(true), ask) {
-            Some(true) => self.work = Some(Work::begin(opened, shared)),
+            Some(true) => {
+                if opened.path.is_some() && !self.is_inspecting {
+                    shared.leave_adaptive_median();
+                }
+                self.work = Some(Work::begin(opened, shared));
+            }
             Some(false) => {}
             None => self.waiting = Some(opened),
         }
@@ -203,13 +220,7 @@ impl RestoreView {
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<Command> {
         let Work { opened, stage, pipeline, .. } = self.work.as_mut()?;
         let command = sidebar::heading(ui, opened);
-        let command = sidebar::retouching(ui, &mut stage.brush, opened).or(command);
-        controls::restoration(ui, &mut shared.settings.recipe);
-        if controls::detection(ui, shared, &mut self.mask_picker, &pipeline.outputs.faults) {
-            stage.reveal_repairs();
-        }
-        opened.page_mut().range.controls(ui);
-        match sidebar::scoring(ui, opened) {
+        match sidebar::noise(ui, opened, &mut shared.settings.unfolded.noise) {
             Some(FileRequest::Choose) => {
                 let request = Request::open("Open the clean reference").starting_in(opened.folder());
                 self.chooser.ask(shared, Role::Reference, request);
@@ -217,7 +228,15 @@ impl RestoreView {
             Some(FileRequest::Remove) => opened.reference = None,
             None => {}
         }
-        controls::advanced(ui, &mut shared.settings.recipe);
+        if detection::show(ui, shared, &mut self.mask_picker, &pipeline.outputs.faults) {
+            stage.reveal_repairs();
+        }
+        minimisation::show(ui, shared);
+        let has_strokes = !opened.drawing.on_page(opened.current).all.is_empty();
+        summary::show(ui, shared, Circumstances { is_scored: opened.clean().is_some(), has_strokes });
+        let unfolded = &mut shared.settings.unfolded;
+        let command = sidebar::retouching(ui, &mut stage.brush, opened, &mut unfolded.retouching).or(command);
+        opened.page_mut().range.controls(ui, &mut unfolded.display_range);
         command
     }
 
@@ -225,7 +244,7 @@ impl RestoreView {
         let outcome = |ui: &mut Ui| {
             ui.set_min_height(OUTCOME_HEIGHT);
             if !self.is_opening() {
-                return sidebar::outcome(ui, &self.work.as_ref()?.pipeline, shared.settings.recipe.polarity);
+                return sidebar::outcome(ui, &self.work.as_ref()?.pipeline, &shared.settings.recipe);
             }
             if widgets::progress(ui, "Opening…", 0.0) {
                 self.opening = Some(Job::default());

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::descent::Descent;
 use super::inputs::Inputs;
-use super::worker::{Marks, Update, Worker};
+use super::worker::{Marks, Suspects, Update, Worker};
 use crate::app::services::job::Job;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
@@ -15,6 +16,9 @@ use crate::{FaultCount, Image, Report, Scores, Stage};
 pub struct Outputs {
     pub noisy: Option<Same<Image>>,
     pub faults: Vec<FaultCount>,
+    pub suspects: Option<Suspects>,
+    /// The course of the last minimisation.
+    pub descent: Option<Arc<Descent>>,
     /// The result, or as much of it as is done over the one before.
     pub restored: Option<Same<Image>>,
     pub marks: Option<Marks>,
@@ -32,13 +36,15 @@ pub struct Pipeline {
     /// The part of the picture that is on screen, and so is mended first.
     in_view: Arc<Mutex<Option<Region>>>,
     stage: Stage,
+    /// Whether the descent on screen is that of earlier inputs. It goes if the present ones need no minimising.
+    descent_is_outdated: bool,
     pub outputs: Outputs,
 }
 
 impl Default for Pipeline {
     fn default() -> Self {
         let (job, worker, in_view, outputs) = Default::default();
-        Self { started: None, job, worker, in_view, stage: Stage::Detecting, outputs }
+        Self { started: None, job, worker, in_view, stage: Stage::Detecting, descent_is_outdated: false, outputs }
     }
 }
 
@@ -47,6 +53,7 @@ impl Pipeline {
     pub fn follow(&mut self, shared: &Shared, inputs: Inputs, clean: Option<Same<Image>>) {
         let wanted = (inputs, clean);
         if self.started.as_ref() != Some(&wanted) {
+            self.descent_is_outdated |= self.started.as_ref().is_none_or(|(before, _)| *before != wanted.0);
             if self
                 .started
                 .replace(wanted.clone())
@@ -74,7 +81,8 @@ impl Pipeline {
         let outputs = &mut self.outputs;
         let outcome = self.job.poll(|update| match update {
             Update::Noisy(image) => outputs.noisy = Some(image),
-            Update::Found(faults) => outputs.faults = faults,
+            Update::Found(faults, suspects) => (outputs.faults, outputs.suspects) = (faults, Some(suspects)),
+            Update::Descending(descent) => (outputs.descent, self.descent_is_outdated) = (Some(descent), false),
             Update::Marked(marks) => outputs.marks = Some(marks),
             Update::Stage(stage) => self.stage = stage,
             Update::Preview { image, .. } => outputs.restored = Some(image),
@@ -84,8 +92,9 @@ impl Pipeline {
             }
         });
         if matches!(outcome, Some(Err(_))) && outputs.report.is_none() {
-            (outputs.marks, outputs.restored) = (None, None);
+            (outputs.marks, outputs.restored, outputs.suspects, outputs.descent) = (None, None, None, None);
         }
+        outputs.descent.take_if(|_| self.descent_is_outdated && outputs.report.is_some());
         shared.notices.accept("restore the image", outcome);
     }
 

@@ -23,9 +23,11 @@ impl DisplayRange {
         Self { shown: auto.unwrap_or(full), full, auto }
     }
 
-    pub fn controls(&mut self, ui: &mut Ui) {
+    pub fn controls(&mut self, ui: &mut Ui, is_unfolded: &mut bool) {
         let Some(auto) = self.auto else { return };
-        widgets::section(ui, "Display range");
+        if !widgets::folding_section(ui, "Display range", is_unfolded, self.shown != auto) {
+            return;
+        }
         let Levels { mut black, mut white } = self.shown;
         let decimals = (3.0 - auto.span().log10().floor()).clamp(0.0, 12.0) as usize;
         // The sliders reach a little beyond the automatic range, so that they are fine enough for a dark frame.

@@ -5,12 +5,13 @@ use egui::{Button, DragValue, Label, RichText, Slider, Ui};
 use super::brush::Brush;
 use super::opened::Opened;
 use super::pipeline::Pipeline;
+use crate::app::services::settings::Recipe;
 use crate::app::services::strokes::Ink;
-use crate::app::views::common::controls::detector_name;
+use crate::app::views::common::detection::detector_name;
 use crate::app::views::view::{Command, Way};
 use crate::app::widgets::theme::{bold, palette};
 use crate::app::widgets::{self, Choice, FileRequest, field, file_field, step_button, thousands};
-use crate::{Detector, NoiseKind, Polarity, Preset};
+use crate::{Detector, Noise, NoiseKind, Polarity, Preset};
 
 const INKS: [Choice<'_, Option<Ink>>; 3] = [
     (None, "Off", "Dragging pans the picture."),
@@ -59,8 +60,10 @@ pub fn open_buttons(ui: &mut Ui) -> Option<Command> {
     file.clicked().then_some(Command::Browse).or(sample.clicked().then_some(Command::Gallery))
 }
 
-pub fn retouching(ui: &mut Ui, brush: &mut Brush, opened: &mut Opened) -> Option<Command> {
-    widgets::section(ui, "Retouching");
+pub fn retouching(ui: &mut Ui, brush: &mut Brush, opened: &mut Opened, is_unfolded: &mut bool) -> Option<Command> {
+    if !widgets::folding_section(ui, "Retouching", is_unfolded, brush.ink.is_some() || opened.drawing.can_undo()) {
+        return None;
+    }
     field(ui, "Brush", "", |ui| widgets::segmented(ui, ui.available_width(), &mut brush.ink, &INKS));
     if brush.ink.is_some() {
         field(ui, "Brush size", "The width of the brush, in pixels of the image ([ and ]).", |ui| {
@@ -92,18 +95,24 @@ pub fn retouching(ui: &mut Ui, brush: &mut Brush, opened: &mut Opened) -> Option
 }
 
 /// The two ways to get scores: add noise to a clean image, or load the clean version of a spoilt one.
-pub fn scoring(ui: &mut Ui, opened: &mut Opened) -> Option<FileRequest> {
-    widgets::section(ui, "Test and score");
+pub fn noise(ui: &mut Ui, opened: &mut Opened, is_unfolded: &mut bool) -> Option<FileRequest> {
+    let is_plain = opened.noise == Noise::new(opened.noise.density, opened.noise.seed);
+    let is_changed = if opened.adds_noise { !is_plain } else { opened.reference.is_some() };
+    let is_unfolded = widgets::folding_section(ui, "Noise", is_unfolded, is_changed);
     ui.checkbox(&mut opened.adds_noise, "Add test noise")
         .on_hover_text("Take the image for clean, spoil it, and score the result against it.");
     if !opened.adds_noise {
         let tip = "A clean version of this image, to score the result against.";
-        return file_field(ui, "Reference", tip, opened.reference.as_ref().map(|reference| reference.path.as_path()));
+        let reference = opened.reference.as_ref().map(|reference| reference.path.as_path());
+        return is_unfolded.then(|| file_field(ui, "Reference", tip, reference))?;
     }
     let noise = &mut opened.noise;
     field(ui, "Density", "The share of the samples that are hit.", |ui| {
         widgets::percent_slider(ui, &mut noise.density)
     });
+    if !is_unfolded {
+        return None;
+    }
     field(ui, "Kind", "The values that the impulses take.", |ui| widgets::dropdown(ui, &mut noise.kind, &NOISE_KINDS));
     field(ui, "Added grain", "The standard deviation of grain under the impulses, in sample values.", |ui| {
         ui.add(DragValue::new(&mut noise.grain).range(0.0..=1e9).speed(0.2).update_while_editing(false))
@@ -118,7 +127,7 @@ pub fn scoring(ui: &mut Ui, opened: &mut Opened) -> Option<FileRequest> {
 }
 
 /// The progress of the run, or else what it found.
-pub fn outcome(ui: &mut Ui, pipeline: &Pipeline, polarity: Polarity) -> Option<Command> {
+pub fn outcome(ui: &mut Ui, pipeline: &Pipeline, recipe: &Recipe) -> Option<Command> {
     match (pipeline.progress(), &pipeline.outputs.report) {
         (Some((doing, fraction)), _) => widgets::progress(ui, doing, fraction).then_some(Command::Cancel),
         (None, Some(report)) => {
@@ -130,14 +139,15 @@ pub fn outcome(ui: &mut Ui, pipeline: &Pipeline, polarity: Polarity) -> Option<C
             let (detector, count) = (detector_name(report.detector).to_lowercase(), thousands(report.candidates));
             let what = if report.preset == Preset::Paper { "in G" } else { "samples mended" };
             widgets::hint(ui, format!("{count} {what}  ·  detector: {detector}"));
-            let spared = match polarity {
+            let spared = match recipe.polarity {
                 _ if report.detector == Detector::Mask => None,
                 Polarity::Both => None,
                 Polarity::Salt => Some("Dark faults are left on purpose: Remove is on Salt."),
                 Polarity::Pepper => Some("Bright faults are left on purpose: Remove is on Pepper."),
             };
-            if let Some(text) = spared {
-                ui.label(RichText::new(text).small().color(palette(ui).warning));
+            let left = report.left(recipe.faults).map(as_sentence);
+            for text in left.as_deref().into_iter().chain(spared) {
+                ui.add(Label::new(RichText::new(text).small().color(palette(ui).warning)).wrap());
             }
             None
         }
@@ -149,4 +159,9 @@ pub fn outcome(ui: &mut Ui, pipeline: &Pipeline, polarity: Polarity) -> Option<C
             ui.horizontal(row).inner
         }
     }
+}
+
+fn as_sentence(phrase: String) -> String {
+    let mut letters = phrase.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }

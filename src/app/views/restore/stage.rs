@@ -8,24 +8,26 @@ use super::brush::{Brush, PROTECTED, SUSPECT};
 use super::opened::Opened;
 use super::pipeline::{Outputs, Pipeline};
 use super::review::Review;
-use super::{card, rings};
-use crate::Scores;
+use super::steps::{Step, Steps};
+use super::{card, rings, strip};
 use crate::app::services::settings::{Layout, Settings};
 use crate::app::services::strokes::covered;
 use crate::app::views::common::layer::{ERROR_SCALE, Layer, Motif};
 use crate::app::views::view::{Command, Way};
-use crate::app::widgets::picture::{Camera, Pane, Panes, Picture, Shown, WIPE_STEP};
+use crate::app::widgets::picture::{Camera, Pane, Panes, Shown, WIPE_STEP};
 use crate::app::widgets::{self, Choice};
 
 /// How long the repairs stay in view after the sensitivity has been set.
 const REVEAL: Duration = Duration::from_secs(2);
+/// A step that is put in the wipe gets half of it, unless its side has this share already.
+const LEAST_ROOM: f32 = 0.2;
 
 const LAYOUTS: [Choice<'_, Layout>; 2] = [
     (Layout::Wipe, "Wipe", "Before and after in one picture, with a divider to drag."),
     (Layout::SideBySide, "Side by side", "Each picture in a pane of its own."),
 ];
 
-/// What is set against the noisy image.
+/// What is right of the wipe.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum After {
     #[default]
@@ -33,6 +35,16 @@ enum After {
     Changes,
     AdaptiveMedian,
     Error,
+}
+
+impl After {
+    fn step(self) -> Option<Step> {
+        match self {
+            Self::Restored => Some(Step::Restored),
+            Self::AdaptiveMedian => Some(Step::AdaptiveMedian),
+            Self::Changes | Self::Error => None,
+        }
+    }
 }
 
 const AFTERS: [Choice<'_, After>; 4] = [
@@ -48,11 +60,8 @@ const AFTERS: [Choice<'_, After>; 4] = [
 
 #[derive(Default)]
 struct Layers {
-    clean: Layer,
-    noisy: Layer,
-    restored: Layer,
-    /// What is shown in place of the restored image.
-    other: Layer,
+    /// The map of the changes or of the error.
+    heat: Layer,
     tint: Layer,
     protected: Layer,
 }
@@ -63,7 +72,10 @@ pub struct Stage {
     pub review: Review,
     /// The pixel under the pointer.
     pub hovered: Option<Pos2>,
+    steps: Steps,
     layers: Layers,
+    /// What is left of the wipe.
+    before: Step,
     after: After,
     /// Until the user has said, repairs are shown if they are few.
     shows_repairs: Option<bool>,
@@ -74,10 +86,12 @@ pub struct Stage {
 
 impl Default for Stage {
     fn default() -> Self {
-        let (camera, layers, brush, review, after) = Default::default();
+        let (camera, steps, layers, brush, review, after) = Default::default();
         Self {
             camera,
+            steps,
             layers,
+            before: Step::Noisy,
             brush,
             review,
             after,
@@ -106,6 +120,47 @@ impl Stage {
             }
             widgets::at_right(ui, |ui| self.camera.controls(ui));
         });
+    }
+
+    /// Brings the steps' pictures up to date, and shows their strip if that is wanted. Call it before [`Self::pictures`].
+    pub fn steps(&mut self, ui: &mut Ui, settings: &Settings, opened: &Opened, pipeline: &Pipeline) {
+        let has_original = opened.clean().is_some();
+        if !settings.shows_stages || (self.before == Step::Original && !has_original) {
+            self.before = Step::Noisy;
+        }
+        let enlarged: Vec<_> = self.steps_before(settings, has_original).into_iter().chain(self.after.step()).collect();
+        let (largest_window, thumbnails) = (settings.recipe.largest_window, settings.shows_stages);
+        self.steps.follow(ui.ctx(), (opened, pipeline), largest_window, thumbnails, |step| enlarged.contains(&step));
+        let descent = pipeline.outputs.descent.as_deref();
+        if thumbnails && let Some(step) = strip::show(ui, &self.steps, has_original, &enlarged, descent) {
+            self.enlarge(step);
+            ui.ctx().request_repaint();
+        }
+    }
+
+    /// Puts the result right of the wipe, or any other step left of it.
+    fn enlarge(&mut self, step: Step) {
+        let room = if step == Step::Restored {
+            self.after = After::Restored;
+            1.0 - self.split
+        } else {
+            (self.before, self.brush.ink) = (step, None);
+            self.split
+        };
+        if room < LEAST_ROOM {
+            self.split = 0.5;
+        }
+    }
+
+    /// The steps whose panes come before the last one.
+    fn steps_before(&self, settings: &Settings, has_original: bool) -> Vec<Step> {
+        match settings.layout {
+            // A stroke left of the wipe would seem to do nothing.
+            Layout::Wipe if self.brush.ink.is_some() => Vec::new(),
+            Layout::SideBySide if self.before == Step::Original => vec![Step::Original, Step::Noisy],
+            Layout::SideBySide if has_original => vec![Step::Original, self.before],
+            _ => vec![self.before],
+        }
     }
 
     pub fn toggle_repairs(&mut self) {
@@ -139,7 +194,7 @@ impl Stage {
         let (area, marks) = (ui.max_rect(), pipeline.outputs.marks.as_ref());
         self.review.follow(marks.and_then(|marks| marks.repairs.as_ref()));
         let wants_repairs = self.wants_repairs(ui.ctx());
-        let (shown, before_and_after) = self.panes(ui, settings, opened, pipeline, wants_repairs);
+        let shown = self.panes(ui, settings, opened, &pipeline.outputs, wants_repairs);
         self.hovered = shown.pointer.as_ref().map(|pointer| pointer.in_image.floor());
         let (painter, placement) = shown.panes.last()?;
         let [from, to] = [painter.clip_rect().min, painter.clip_rect().max].map(|corner| placement.to_image(corner));
@@ -159,57 +214,48 @@ impl Stage {
         }
         let ring = self.review.current().map(|repair| rings::on_screen(repair, shown.panes[0].1));
         let has_card = (self.shows_repairs() && !self.review.repairs.is_empty()) || ring.is_some();
-        has_card
-            .then(|| card::show(ui, area, ring, &mut self.review, before_and_after.each_ref().map(Option::as_ref)))?
+        let before_and_after = [Step::Noisy, Step::Restored].map(|step| self.steps.picture(step));
+        has_card.then(|| card::show(ui, area, ring, &mut self.review, before_and_after))?
     }
 
-    /// Also gives the pictures before and after.
     fn panes(
         &mut self,
         ui: &mut Ui,
         settings: &Settings,
         opened: &Opened,
-        pipeline: &Pipeline,
+        outputs: &Outputs,
         wants_repairs: bool,
-    ) -> (Shown, [Option<Picture>; 2]) {
+    ) -> Shown {
         let ctx = &ui.ctx().clone();
-        let (outputs, levels) = (&pipeline.outputs, opened.page().range.shown);
+        let (before, heat) = (self.steps_before(settings, opened.clean().is_some()), self.heat_map(opened, outputs));
         let marks = outputs.marks.as_ref().filter(|_| wants_repairs);
-        let other = self.other_motif(settings, opened, outputs);
-        let plain = |image: &Option<_>| image.clone().map(|image| Motif::Image(image, levels));
-        let layers = &mut self.layers;
-
-        let noisy = layers.noisy.show(ctx, plain(&outputs.noisy));
         let tint =
             marks.filter(|_| !self.review.has_rings()).map(|marks| Motif::Marks(marks.repaired.clone(), SUSPECT));
         let protected = marks.and_then(|marks| Some(Motif::Marks(marks.protected.clone()?, PROTECTED)));
-        let (tint, protected) =
-            (layers.tint.show(ctx, tint), layers.protected.show(ctx, protected.filter(|_| self.brush.ink.is_some())));
-        let before = Pane::new("Noisy", noisy).detail(psnr(outputs.noisy_scores)).overlay(tint).overlay(protected);
+        let tints_result = before.is_empty() && self.shows_repairs();
+        let Self { steps, layers, .. } = self;
+        let (heat, tint) = (layers.heat.show(ctx, heat), layers.tint.show(ctx, tint));
+        let protected = layers.protected.show(ctx, protected.filter(|_| self.brush.ink.is_some()));
 
-        let (restored, other) = (layers.restored.show(ctx, plain(&outputs.restored)), layers.other.show(ctx, other));
-        let heat = format!("brightest from {}% of the range", 100.0 * ERROR_SCALE);
-        let after = match self.after {
-            _ if holds_original(ctx) => Pane::new("Before restoring", noisy),
-            After::Restored => Pane::new("Restored", restored.or(noisy)).detail(state(pipeline)).overlay(protected),
-            After::Changes => Pane::new("What changed", other).detail(heat),
-            After::AdaptiveMedian => Pane::new("Adaptive median", other),
-            After::Error => Pane::new("Error", other).detail(heat),
+        let pane_of = |&step: &Step| match step {
+            Step::Noisy | Step::AdaptiveMedian => steps.pane(step).overlay(tint).overlay(protected),
+            _ => steps.pane(step),
         };
-
-        let side_by_side = settings.layout == Layout::SideBySide;
-        let spoilt = opened.page().image.clone();
-        let clean = opened.clean().filter(|_| side_by_side).map(|image| Motif::Clean { image, spoilt, levels });
-        let has_original = clean.is_some();
-        let original = Pane::new("Original", layers.clean.show(ctx, clean));
+        let mut all: Vec<_> = before.iter().map(pane_of).collect();
+        let scale = format!("brightest from {}% of the range", 100.0 * ERROR_SCALE);
+        all.push(match self.after {
+            _ if holds_original(ctx) => Pane::new("Before restoring", steps.picture(Step::Noisy)),
+            After::Restored => steps.pane(Step::Restored).overlay(tint.filter(|_| tints_result)).overlay(protected),
+            After::Changes => Pane::new("What changed", heat).detail(scale),
+            After::AdaptiveMedian => steps.pane(Step::AdaptiveMedian),
+            After::Error => Pane::new("Error", heat).detail(scale),
+        });
 
         let panes = Panes::new(&mut self.camera).brush(self.brush.ink.map(|_| self.brush.diameter / 2.0));
-        let shown = match (side_by_side, has_original) {
-            (true, true) => panes.grid(ui, &[original, before, after]),
-            (true, false) => panes.grid(ui, &[before, after]),
-            (false, _) => panes.wipe(ui, &[before, after], &mut self.split),
-        };
-        (shown, [noisy.cloned(), restored.cloned()])
+        match all.as_slice().try_into() {
+            Ok(pair) if settings.layout == Layout::Wipe => panes.wipe(ui, pair, &mut self.split),
+            _ => panes.grid(ui, &all),
+        }
     }
 
     fn shows_repairs(&self) -> bool {
@@ -224,34 +270,17 @@ impl Stage {
         self.shows_repairs() || self.brush.ink.is_some() || remaining.is_some()
     }
 
-    /// What is shown in place of the restored image, if anything is.
-    fn other_motif(&self, settings: &Settings, opened: &Opened, outputs: &Outputs) -> Option<Motif> {
-        let (levels, largest_window) = (opened.page().range.shown, settings.recipe.largest_window);
+    /// The map that is shown in place of the restored image, if one is.
+    fn heat_map(&self, opened: &Opened, outputs: &Outputs) -> Option<Motif> {
+        let (levels, restored) = (opened.page().range.shown, outputs.restored.clone()?);
         match self.after {
-            After::Restored => None,
-            After::Changes => {
-                Some(Motif::Changes { images: [outputs.noisy.clone()?, outputs.restored.clone()?], levels })
-            }
-            After::AdaptiveMedian => {
-                Some(Motif::AdaptiveMedian { noisy: outputs.noisy.clone()?, largest_window, levels })
-            }
-            After::Error => Some(Motif::Error { clean: opened.clean()?, restored: outputs.restored.clone()?, levels }),
+            After::Restored | After::AdaptiveMedian => None,
+            After::Changes => Some(Motif::Changes { images: [outputs.noisy.clone()?, restored], levels }),
+            After::Error => Some(Motif::Error { clean: opened.clean()?, restored, levels }),
         }
     }
 }
 
 fn holds_original(ctx: &Context) -> bool {
     !ctx.text_edit_focused() && ctx.input(|input| input.key_down(Key::O) && input.modifiers.is_none())
-}
-
-fn state(pipeline: &Pipeline) -> String {
-    match (&pipeline.outputs.report, pipeline.progress()) {
-        (Some(_), _) => psnr(pipeline.outputs.scores),
-        (None, Some(_)) => "working…".to_owned(),
-        (None, None) => "not finished".to_owned(),
-    }
-}
-
-fn psnr(scores: Option<Scores>) -> String {
-    scores.map(|scores| super::status::decibels(scores.psnr)).unwrap_or_default()
 }

@@ -29,8 +29,8 @@ pub fn show(ui: &mut Ui, outputs: &Outputs, has_clean: bool, hovered: Option<Pos
             report.map(|report| seconds(report.cpu_seconds)),
         );
         figure(ui, 62.0, "Wall time", "The time that passed.", report.map(|report| seconds(report.wall_seconds)));
-        let tip = report.map(course).unwrap_or_default();
-        figure(ui, 58.0, "Iterations", &tip, report.map(|report| report.iterations.to_string()));
+        let (count, tip) = report.map(|report| iterations(report, outputs)).unzip();
+        figure(ui, 58.0, "Iterations", &tip.unwrap_or_default(), count.map(|count| count.to_string()));
         if let Some(pixel) = hovered {
             read_out(ui, outputs, pixel);
         }
@@ -45,8 +45,15 @@ fn seconds(seconds: f64) -> String {
     if seconds < 1.0 { format!("{:.0} ms", 1e3 * seconds) } else { format!("{seconds:.2} s") }
 }
 
-fn course(report: &Report) -> String {
-    format!("Stop reason: {}, after {} evaluations, at H = {:.6e}.", report.stop, report.evaluations, report.objective)
+/// The most iterations of any channel or tile, and a tooltip that says how they ended.
+fn iterations(report: &Report, outputs: &Outputs) -> (usize, String) {
+    // The report is that of the last whole run, which a stroke does not repeat.
+    let latest = outputs.descent.as_ref().map_or(0, |descent| descent.iterations());
+    if latest > report.iterations {
+        return (latest, "Those of the tiles that the last stroke redid. The times are those of the whole run.".into());
+    }
+    let Report { stop, evaluations, objective, .. } = report;
+    (report.iterations, format!("Stop reason: {stop}, after {evaluations} evaluations, at H = {objective:.6e}."))
 }
 
 /// A value under its name, or a dash while it is not known.

@@ -57,6 +57,7 @@ impl Work {
         let (has_clean, hovered) = (opened.clean().is_some(), stage.hovered);
         stage.toolbar(ui, &mut shared.settings.layout, has_clean);
         status::show(ui, &pipeline.outputs, has_clean, hovered);
+        stage.steps(ui, &shared.settings, opened, pipeline);
         let command = widgets::canvas(ui, |ui| stage.pictures(ui, &shared.settings, opened, pipeline));
         if stage.hovered != hovered {
             ui.ctx().request_repaint();
@@ -94,7 +95,10 @@ impl Work {
             // Both turn to the page that they change, so that nothing is undone unseen.
             Command::Undo => opened.current = opened.drawing.undo().unwrap_or(opened.current),
             Command::Redo => opened.current = opened.drawing.redo().unwrap_or(opened.current),
-            Command::Brush(ink) => stage.brush.ink = Some(ink).filter(|&ink| stage.brush.ink != Some(ink)),
+            Command::Brush(ink) => {
+                stage.brush.ink = Some(ink).filter(|&ink| stage.brush.ink != Some(ink));
+                shared.settings.unfolded.retouching |= stage.brush.ink.is_some();
+            }
             Command::ResizeBrush(way) => stage.brush.resize(way),
             Command::ShowRepairs => stage.toggle_repairs(),
             Command::Review(way) => stage.step(way),

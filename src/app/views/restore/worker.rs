@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use ndarray::Array3;
 
+use super::descent::Descent;
 use super::inputs::{Inputs, Source};
 use crate::app::services::job::Link;
 use crate::app::services::same::Same;
@@ -15,7 +16,9 @@ use crate::{FaultCount, Image, Mask, Observer, Progress, Report, Result, Retouch
 
 pub enum Update {
     Noisy(Same<Image>),
-    Found(Vec<FaultCount>),
+    Found(Vec<FaultCount>, Suspects),
+    /// The minimisation has begun, and will go on adding to this.
+    Descending(Arc<Descent>),
     Stage(Stage),
     /// No other is sent until this one has been taken and its token dropped.
     Preview {
@@ -28,6 +31,15 @@ pub enum Update {
         noisy: Scores,
         restored: Scores,
     },
+}
+
+/// The set G.
+pub struct Suspects {
+    /// Those that have any sample in it.
+    pub pixels: Same<Mask>,
+    /// How many samples it has, and their share of all.
+    pub count: usize,
+    pub share: f64,
 }
 
 /// Where the result differs from the noisy image, and why.
@@ -60,7 +72,9 @@ impl Worker {
 
         let watcher = Watcher::new(link, &noisy);
         let retouching = self.follow(inputs, &noisy, &watcher)?;
-        link.send(Update::Found(retouching.report().faults.clone()));
+        let set = retouching.mask();
+        let suspects = Suspects { pixels: Same::new(set.whole_pixels()), count: set.count(), share: set.share() };
+        link.send(Update::Found(retouching.report().faults.clone(), suspects));
         retouching.mend(in_view, &watcher)?;
         let restored = Same::new(retouching.image().clone());
         link.send(Update::Restored(restored.clone(), retouching.report().clone()));
@@ -136,6 +150,7 @@ struct Watcher<'a> {
     /// Shared with a preview that is waiting, so that a minimised window collects no pile of them.
     token: Arc<()>,
     stage: Mutex<Stage>,
+    descent: Arc<Descent>,
 }
 
 impl<'a> Watcher<'a> {
@@ -147,6 +162,7 @@ impl<'a> Watcher<'a> {
             next_preview: Mutex::new(Instant::now() + interval),
             token: Arc::default(),
             stage: Mutex::new(Stage::Detecting),
+            descent: Arc::default(),
         }
     }
 }
@@ -161,6 +177,12 @@ impl Observer for Watcher<'_> {
             self.link.send(Update::Stage(progress.stage));
         }
         self.link.advance(progress.fraction)
+    }
+
+    fn objective_changed(&self, iteration: usize, change: f64) {
+        if self.descent.add(iteration, change) {
+            self.link.send(Update::Descending(self.descent.clone()));
+        }
     }
 
     fn wants_preview(&self) -> bool {

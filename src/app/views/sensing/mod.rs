@@ -12,6 +12,7 @@ use crate::app::services::shared::Shared;
 use crate::app::views::common::bench::{self, Bench, Findings};
 use crate::app::views::view::{Command, View};
 use crate::app::widgets::ledger::Ledger;
+use crate::app::widgets::method_menu::{self, Shelf};
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{self, chart};
 use crate::study::export::{Cell, Chart, Digits, Pen, Table};
@@ -65,7 +66,8 @@ impl View for SensingView {
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
         let clicked = widgets::sidebar(ui, |ui| {
             let clicked = widgets::sidebar_footer(ui, |ui| self.bench.footer(ui, "Recover", "Recovering the signal…"));
-            widgets::sidebar_body(ui, |ui| sidebar::show(ui, &mut shared.settings.sensing));
+            let mut shelf = Shelf { own: &shared.settings.own_methods, wish: &mut shared.method_wish };
+            widgets::sidebar_body(ui, |ui| sidebar::show(ui, &mut shared.settings.sensing, &mut shelf));
             clicked
         });
         match self.bench.findings().zip(self.ledger.as_ref()) {
@@ -80,10 +82,13 @@ impl View for SensingView {
     }
 
     fn accepts(&self, command: &Command) -> bool {
-        self.bench.accepts(command)
+        matches!(command, Command::UseMethod(_)) || self.bench.accepts(command)
     }
 
     fn obey(&mut self, command: Command, shared: &mut Shared) {
+        if let Command::UseMethod(method) = command {
+            return method_menu::choose(&mut shared.settings.sensing.method, method);
+        }
         if command == Command::Run {
             let settings = shared.settings.sensing.clone();
             self.bench.start(shared, move |link| {

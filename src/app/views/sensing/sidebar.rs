@@ -2,11 +2,12 @@
 
 use egui::{Button, DragValue, Ui};
 
+use crate::app::widgets::method_menu::Shelf;
 use crate::app::widgets::{self, field, method_menu};
 use crate::study::Sensing;
 
 /// The boxes only keep counts positive: the experiment itself says which sizes do not fit together.
-pub fn show(ui: &mut Ui, settings: &mut Sensing) {
+pub fn show(ui: &mut Ui, settings: &mut Sensing, shelf: &mut Shelf<'_>) {
     let count = |ui: &mut Ui, label, tip, value: &mut usize| {
         field(ui, label, tip, |ui| ui.add(DragValue::new(value).range(1..=10_000_000).update_while_editing(false)));
     };
@@ -24,7 +25,7 @@ pub fn show(ui: &mut Ui, settings: &mut Sensing) {
     });
 
     widgets::section(ui, "Method");
-    method_menu::pick(ui, &mut settings.method);
+    method_menu::pick(ui, &mut settings.method, shelf);
     ui.add_space(6.0);
     widgets::folded(ui, "Advanced", |ui| {
         field(ui, "Tolerance", "Stop when every entry of the gradient is less than this share of 1 + |f|.", |ui| {

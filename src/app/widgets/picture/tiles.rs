@@ -18,6 +18,8 @@ const TILE: usize = 512;
 const KEPT_TILES: usize = 48;
 /// From this zoom on, pixels are drawn as sharp squares.
 const CRISP_FROM: f32 = 2.0;
+/// A set of less than this share of the pixels is one of separate faults.
+const SPARSE: f64 = 0.002;
 
 /// Something to show in a pane. Cheap to clone; making one reads every pixel, so do that in a job.
 #[derive(Clone)]
@@ -49,6 +51,14 @@ impl Picture {
         Self::from_source(Marks { mask, colour }, merge)
     }
 
+    /// White on the pixels of a one-channel mask, and black elsewhere.
+    pub fn of_set(pixels: &Mask) -> Self {
+        let image = Arc::new(pixels.to_image());
+        let set = Toned::new(image, Levels { black: 0.0, white: 255.0 });
+        // Averaged, a few lone pixels would vanish as the view is zoomed out.
+        if pixels.share() < SPARSE { Self::from_source(set, brightest) } else { Self::from_source(set, merge) }
+    }
+
     /// A heat map of the difference between two images of the same shape, brightest from `full_scale` on.
     /// If it `keeps_peaks`, a lone difference stays as bright however far out the view is zoomed.
     pub fn of_difference(images: [Arc<Image>; 2], full_scale: f32, keeps_peaks: bool) -> Self {
@@ -69,6 +79,12 @@ impl Picture {
     pub fn size(&self) -> Vec2 {
         let [width, height] = self.0.levels[0].size();
         vec2(width as f32, height as f32)
+    }
+
+    /// Draws the middle of it at the size that just fills `place`.
+    pub fn cover(&self, painter: &Painter, place: Rect) {
+        let scale = (place.size() / self.size()).max_elem();
+        self.paint(painter, Placement { origin: place.center() - self.size() * scale / 2.0, scale });
     }
 
     /// Draws the part that lies in the painter's clip rectangle.

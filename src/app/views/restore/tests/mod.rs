@@ -1,5 +1,6 @@
 //! The Restore view, driven as a user would drive it and judged by the files that it saves.
 
+mod first_screen;
 mod restoring;
 mod retouching;
 

@@ -11,6 +11,7 @@ use crate::{Document, Image, Noise, NoiseKind, Options, Polarity, Preset, restor
 fn the_first_start_shows_a_sample_spoilt_and_restored() {
     let window = Window::open(None);
     assert!(window.shows("coffee") && window.shows("Found salt and pepper"));
+    assert!(window.shows("Adaptive median, then the published functional by GSHS."));
     assert!(window.shows("PSNR") && window.shows(" dB"));
 }
 
@@ -25,7 +26,7 @@ fn a_file_is_restored_as_the_library_would_and_gets_no_invented_score() {
 #[test]
 fn changing_a_control_restores_again() {
     let (desk, mut window) = start();
-    for label in ["Paper", "Salt", "Method", "CG-DESCENT", "Advanced"] {
+    for label in ["Paper", "Salt", "Method", "CG-DESCENT"] {
         window.click(label);
     }
     window.set_number("Iteration limit", 2.0);

@@ -1,6 +1,6 @@
 //! Reviewing repairs, and the brush.
 
-use egui::{Key, Modifiers, OutputCommand};
+use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::{save, saved, start};
@@ -143,17 +143,6 @@ fn strokes_are_saved_as_masks_that_the_library_the_command_and_compare_agree_wit
     let expected = samples(&restore(&Image::open(&input).unwrap(), &options).unwrap().image);
     assert_eq!(saved(&mut window, &desk, "Save the result"), expected);
 
-    window.0.input_mut().events.push(egui::Event::Key {
-        key: Key::K,
-        physical_key: None,
-        pressed: true,
-        repeat: false,
-        modifiers: Modifiers::COMMAND,
-    });
-    window.0.step();
-    let [OutputCommand::CopyText(copied)] = &window.0.output().platform_output.commands.clone()[..] else {
-        panic!("nothing was copied")
-    };
     let paths = [&input, &desk.path("it's $HOME-restored.png"), &files[0], &files[1]]
         .map(|path| path.to_str().unwrap().to_owned());
     let words = [
@@ -169,7 +158,7 @@ fn strokes_are_saved_as_masks_that_the_library_the_command_and_compare_agree_wit
         "--protect",
         &paths[3],
     ];
-    assert_eq!(shlex::split(copied).unwrap(), words);
+    assert_eq!(window.copied_command(), words);
 
     for label in ["Compare", "Compare now", "Export…"] {
         window.click(label);
