@@ -59,10 +59,13 @@ impl Pen {
     pub fn of_method(id: &str) -> Self {
         let published = PUBLISHED_METHODS.iter().position(|&published| published == id);
         let mut others = Method::all().filter(|method| !PUBLISHED_METHODS.contains(&method.id()));
-        let by_spelling =
-            || id.bytes().map(usize::from).sum::<usize>() % (Method::all().len() - PUBLISHED_METHODS.len());
-        let other = others.position(|method| method.id() == id).unwrap_or_else(by_spelling);
-        Self::nth(published.unwrap_or(PUBLISHED_METHODS.len() + other))
+        let other = others.position(|method| method.id() == id).map(|other| PUBLISHED_METHODS.len() + other);
+        // Users set their rules beside the published four above all, so they get none of those hues.
+        let by_spelling = || {
+            let free: Vec<_> = (0..3 * HUES.len()).filter(|pen| pen % HUES.len() >= PUBLISHED_METHODS.len()).collect();
+            free[id.bytes().map(usize::from).sum::<usize>() % free.len()]
+        };
+        Self::nth(published.or(other).unwrap_or_else(by_spelling))
     }
 
     /// The pen of a preset, where presets are what is compared.

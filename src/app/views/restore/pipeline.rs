@@ -53,6 +53,9 @@ impl Pipeline {
     pub fn follow(&mut self, shared: &Shared, inputs: Inputs, clean: Option<Same<Image>>) {
         let wanted = (inputs, clean);
         if self.started.as_ref() != Some(&wanted) {
+            let has_same_noise =
+                |(before, clean): &(Inputs, _)| (&before.source, clean) == (&wanted.0.source, &wanted.1);
+            self.outputs.noisy_scores.take_if(|_| !self.started.as_ref().is_some_and(has_same_noise));
             self.descent_is_outdated |= self.started.as_ref().is_none_or(|(before, _)| *before != wanted.0);
             if self
                 .started
@@ -63,7 +66,7 @@ impl Pipeline {
                 self.outputs = Outputs { noisy: Some(wanted.0.source.image.clone()), ..Outputs::default() };
             }
             self.stage = Stage::Detecting;
-            (self.outputs.report, self.outputs.scores, self.outputs.noisy_scores) = (None, None, None);
+            (self.outputs.report, self.outputs.scores) = (None, None);
             let (worker, in_view) = (self.worker.clone(), self.in_view.clone());
             self.job.start(&shared.ctx, move |link| {
                 let in_view = || in_view.lock().unwrap_or_else(PoisonError::into_inner).clone();
