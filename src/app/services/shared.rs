@@ -6,7 +6,7 @@ use egui::Context;
 
 use super::notices::Notices;
 use super::same::Same;
-use super::settings::Settings;
+use super::settings::{Recipe, Settings};
 use super::strokes::Strokes;
 use crate::app::widgets::method_menu::Wish;
 use crate::study::compare::preset_name;
@@ -57,6 +57,8 @@ pub struct Subject {
 #[derive(Clone, PartialEq)]
 pub struct MaskFile {
     pub path: PathBuf,
+    /// If the map was made in the window, `path` holds the frames and not the map, and this found the faults in them.
+    pub made_with: Option<Recipe>,
     pub mask: Same<Mask>,
 }
 

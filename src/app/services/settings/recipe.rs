@@ -112,6 +112,12 @@ impl Recipe {
         self.grain.is_some() && self.preset.removes_grain()
     }
 
+    /// The part of this recipe that finds the faults of a bad-pixel map. It needs no flag that `unsalt map` lacks.
+    pub fn for_mapping(&self) -> Self {
+        let detector = if self.uses_adaptive_median() { Detector::Amf } else { self.detector };
+        Self { preset: Preset::default(), detector, grain: None, ..self.for_detection() }
+    }
+
     /// This recipe, less what has no bearing on G.
     pub fn for_detection(&self) -> Self {
         let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, nodata, .. } = *self;

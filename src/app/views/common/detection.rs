@@ -37,8 +37,7 @@ pub fn detector_name(detector: Detector) -> &'static str {
 /// The detector, and in its fold the rest beside what was `found`. Gives whether the user is setting the sensitivity.
 pub fn show(ui: &mut Ui, shared: &mut Shared, mask_picker: &mut MaskPicker, found: &[FaultCount]) -> bool {
     let (recipe, detects) = (&mut shared.settings.recipe, shared.mask.is_none());
-    let folded_part =
-        Recipe { preset: Preset::default(), detector: Detector::Auto, grain: None, ..recipe.for_detection() };
+    let folded_part = Recipe { detector: Detector::Auto, ..recipe.for_mapping() };
     let is_changed = !detects || folded_part != Recipe::default();
     let is_unfolded = widgets::folding_section(ui, "Detection", &mut shared.settings.unfolded.detection, is_changed);
     ui.add_enabled_ui(detects, |ui| detector(ui, recipe, detects));

@@ -27,14 +27,14 @@ pub struct MaskPicker {
 impl MaskPicker {
     pub fn poll(&mut self, shared: &mut Shared) {
         if let Some(chosen) = self.chooser.show(shared) {
-            let options = shared.settings.recipe.for_detection().options();
+            let recipe = shared.settings.recipe.for_mapping();
             self.loading.start(&shared.ctx, move |link| {
                 let (mask, summary) = match chosen.purpose {
                     Origin::Map => (Mask::from_image(&Image::open(&chosen.path)?), None),
                     Origin::Frames => {
                         let found = BadPixels::in_files(
                             std::slice::from_ref(&chosen.path),
-                            &options,
+                            &recipe.options(),
                             DEFAULT_MAX_PIXELS,
                             link,
                         )?;
@@ -42,7 +42,14 @@ impl MaskPicker {
                         (found.mask, Some(summary))
                     }
                 };
-                Ok((MaskFile { path: chosen.path, mask: Same::new(mask) }, summary))
+                Ok((
+                    MaskFile {
+                        path: chosen.path,
+                        made_with: summary.is_some().then_some(recipe),
+                        mask: Same::new(mask),
+                    },
+                    summary,
+                ))
             });
         }
         if let Some((mask, summary)) = shared.notices.accept("open the mask", self.loading.finished()) {

@@ -15,7 +15,7 @@ use crate::app::views::common::mask_picker::MaskPicker;
 use crate::app::views::common::{detection, minimisation, summary};
 use crate::app::views::view::{Command, View};
 use crate::app::widgets::{self, Choice, field, file_name, method_menu};
-use crate::{Batch, Existing, Outcome, Summary};
+use crate::{Batch, Existing, Mask, Options, Outcome, Summary};
 use list::{List, Reporter};
 
 const POLICIES: [Choice<'_, bool>; 2] = [
@@ -158,11 +158,13 @@ impl View for FolderView {
 
 impl FolderView {
     fn batch(&self, shared: &Shared) -> Batch {
+        // A map that was made in the window is in no file.
+        let made = shared.mask.as_ref().filter(|map| map.made_with.is_some());
         Batch {
-            options: shared.settings.recipe.options(),
+            options: Options { mask: made.map(|map| Mask::clone(&map.mask)), ..shared.settings.recipe.options() },
             recursive: self.order.recursive,
             extension: self.order.extension.map(str::to_owned),
-            mask: shared.mask.as_ref().map(|mask| mask.path.clone()),
+            mask: shared.mask.as_ref().filter(|_| made.is_none()).map(|map| map.path.clone()),
             jpeg_quality: shared.settings.jpeg_quality,
             side_by_side: true,
             ..Batch::default()

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::opened::Opened;
 use crate::app::services::settings::Recipe;
-use crate::app::services::shared::Shared;
+use crate::app::services::shared::{MaskFile, Shared};
 use crate::app::services::strokes::Ink;
 use crate::optimize::Method;
 use crate::{Grain, Options};
@@ -14,7 +14,7 @@ const TASK: &str = "copy the command";
 
 /// Puts it on the clipboard, and says what it leaves out.
 pub fn copy(shared: &mut Shared, opened: &Opened) {
-    let line = command(opened, &shared.settings.recipe, shared.mask.as_ref().map(|mask| mask.path.as_path()));
+    let line = command(opened, &shared.settings.recipe, shared.mask.as_ref());
     let Some(line) = shared.notices.accept(TASK, Some(line)) else { return };
     shared.ctx.copy_text(line);
     if !opened.drawing.is_all_in_files() {
@@ -33,31 +33,45 @@ pub fn copy(shared: &mut Shared, opened: &Opened) {
 }
 
 /// For a POSIX shell. It names only what differs from the defaults.
-fn command(opened: &Opened, recipe: &Recipe, mask: Option<&Path>) -> Result<String, String> {
+fn command(opened: &Opened, recipe: &Recipe, mask: Option<&MaskFile>) -> Result<String, String> {
     // An absolute path cannot pass for a flag.
     let text = |path: &Path| {
         let whole = std::path::absolute(path).map_err(|cause| cause.to_string())?;
         whole.into_os_string().into_string().map_err(|_| format!("the name of {} is not Unicode text", path.display()))
     };
-    let (input, output) = match &opened.path {
-        Some(path) => {
-            (text(path)?, text(&path.with_file_name(opened.name_with("restored", opened.lossless_extension())))?)
-        }
-        None => ("INPUT".into(), "OUTPUT".into()),
+    let beside = |suffix, extension, placeholder: &str| match &opened.path {
+        Some(path) => text(&path.with_file_name(opened.name_with(suffix, extension))),
+        None => Ok(placeholder.into()),
     };
-    let mut words = vec!["unsalt".into(), "restore".into(), input, "-o".into(), output];
-    let (own, usual) =
-        (flags(&recipe.options()), flags(&Options { method: recipe.method.untuned(), ..Options::default() }));
-    let is_usual =
-        |flag: &[String; 2]| usual.contains(flag) && (flag[0] != "--method" || flag[1] == Method::default().id());
-    words.extend(own.into_iter().filter(|flag| !is_usual(flag)).flatten());
-    let strokes = |ink| opened.drawing.file(ink).filter(|_| opened.drawing.has(ink));
-    for (flag, path) in [("--mask", mask), ("--include", strokes(Ink::Include)), ("--protect", strokes(Ink::Protect))] {
-        if let Some(path) = path {
-            words.extend([flag.into(), text(path)?]);
+    let input = opened.path.as_deref().map_or(Ok("INPUT".into()), text)?;
+    let output = beside("restored", opened.lossless_extension(), "OUTPUT")?;
+    let (mut commands, mut restore) = (Vec::new(), words("restore", input, output, recipe));
+    match mask {
+        Some(MaskFile { path: frames, made_with: Some(mapping), .. }) => {
+            let map = beside("map", "tif", "MAP.tif")?;
+            commands.push(words("map", text(frames)?, map.clone(), mapping));
+            restore.extend(["--mask".into(), map]);
+        }
+        Some(map) => restore.extend(["--mask".into(), text(&map.path)?]),
+        None => {}
+    }
+    for (flag, ink) in [("--include", Ink::Include), ("--protect", Ink::Protect)] {
+        if let Some(path) = opened.drawing.file(ink).filter(|_| opened.drawing.has(ink)) {
+            restore.extend([flag.into(), text(path)?]);
         }
     }
-    shlex::try_join(words.iter().map(String::as_str)).map_err(|cause| cause.to_string())
+    commands.push(restore);
+    let quoted = commands.iter().map(|words| shlex::try_join(words.iter().map(String::as_str)));
+    Ok(quoted.collect::<Result<Vec<_>, _>>().map_err(|cause| cause.to_string())?.join(" && "))
+}
+
+/// One run of the program, with the flags in which `recipe` differs from the defaults.
+fn words(command: &str, input: String, output: String, recipe: &Recipe) -> Vec<String> {
+    let usual = flags(&Options { method: recipe.method.untuned(), ..Options::default() });
+    let is_usual =
+        |flag: &[String; 2]| usual.contains(flag) && (flag[0] != "--method" || flag[1] == Method::default().id());
+    let changed = flags(&recipe.options()).into_iter().filter(|flag| !is_usual(flag)).flatten();
+    ["unsalt".into(), command.into(), input, "-o".into(), output].into_iter().chain(changed).collect()
 }
 
 /// A built-in method's id, or the file of a typed one.

@@ -71,6 +71,16 @@ fn a_map_is_made_from_a_frame_and_becomes_g() {
     window.click("Frames…");
     window.choose(&desk.path("spoilt.png"));
     assert!(window.shows("Mapped") && window.shows("in 1 frame") && window.shows("detector: mask file"));
+    let [frame, map, result] =
+        ["spoilt.png", "spoilt-map.tif", "spoilt-restored.png"].map(|name| desk.path(name).display().to_string());
+    let words = ["unsalt", "map", &frame, "-o", &map, "&&", "unsalt", "restore", &frame, "-o", &result, "--mask", &map];
+    assert_eq!(window.copied_command(), words);
+
+    let expected = saved(&mut window, &desk, "Save the result");
+    desk.put("frames/a.png", spoilt_image());
+    window.drop_file(desk.path("frames"));
+    window.click("Restore all");
+    assert_eq!(samples(&Image::open(desk.path("frames/restored/a.png")).unwrap()), expected);
 }
 
 #[test]
