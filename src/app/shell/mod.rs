@@ -191,15 +191,21 @@ impl Shell {
     }
 
     /// Holds the window open until the user has agreed to lose what is at stake.
-    fn guard_closing(&mut self, ctx: &Context) {
+    fn hold_open(&mut self, ctx: &Context) {
         if ctx.input(|input| input.viewport().close_requested())
             && self.closing != Closing::Confirmed
             && let Some(at_stake) =
                 self.tabs.iter().find_map(|tab| tab.view.at_stake()).or(self.method_editor.at_stake())
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            // The question cannot be seen in a minimised window.
+            ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+            ctx.send_viewport_cmd(ViewportCommand::Focus);
             self.closing = Closing::Confirming(at_stake);
         }
+    }
+
+    fn confirm_closing(&mut self, ctx: &Context) {
         let Closing::Confirming(at_stake) = self.closing else { return };
         match widgets::confirm(ctx, "Quit Unsalt?", at_stake, "Quit anyway") {
             Some(true) => {
@@ -232,6 +238,11 @@ impl Shell {
 }
 
 impl eframe::App for Shell {
+    /// Unlike `ui`, this is also called while the window is minimised.
+    fn logic(&mut self, ctx: &Context, _frame: &mut eframe::Frame) {
+        self.hold_open(ctx);
+    }
+
     fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
         let ctx = ui.ctx().clone();
         self.take_dropped_files(&ctx);
@@ -254,7 +265,7 @@ impl eframe::App for Shell {
         }
         self.help_is_open = self.help_is_open && help::show(&ctx);
 
-        self.guard_closing(&ctx);
+        self.confirm_closing(&ctx);
         self.follow_size(&ctx);
 
         ctx.set_theme(self.shared.settings.theme);

@@ -4,7 +4,7 @@ mod browser;
 mod listing;
 mod request;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::app::services::job::Job;
@@ -79,7 +79,9 @@ impl<P> Question<P> {
         match &mut self.step {
             Step::System { dialog, since } => match dialog.finished() {
                 // The system's dialog has asked about replacing the file.
-                Some(Ok(Some(path))) if path.extension().is_some() && !self.request.is_original(&path) => {
+                Some(Ok(Some(path)))
+                    if path.extension().is_some() && !self.request.is_original(&path) && !is_protected(&path) =>
+                {
                     self.finish(path.exists(), path)
                 }
                 Some(Ok(Some(path))) => self.complete(path),
@@ -101,7 +103,8 @@ impl<P> Question<P> {
                     true => ("Replace the original?", "is the original that you have open", "Replace the original"),
                     false => ("Replace the file?", "already exists", "Replace"),
                 };
-                let text = format!("“{}” {what}. Replacing it cannot be undone.", file_name(&path));
+                let protected = if is_protected(&path) { ", and is write-protected" } else { "" };
+                let text = format!("“{}” {what}{protected}. Replacing it cannot be undone.", file_name(&path));
                 match widgets::confirm(ctx, title, &text, action) {
                     Some(true) => self.finish(true, path),
                     Some(false) => {
@@ -146,6 +149,10 @@ impl<P> Question<P> {
         self.step = Step::SettingQuality { path, replace };
         Answer::Pending
     }
+}
+
+fn is_protected(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.permissions().readonly())
 }
 
 /// Offers a way on in case the system's dialog never appears. Gives whether to take it.

@@ -1,9 +1,10 @@
 //! How to restore, as the controls set it. The Restore and Folder views share it.
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::optimize::Method;
-use crate::{Detector, Faults, Grain, Mosaic, Options, Polarity, Preset};
+use crate::{Detector, FaultKind, Faults, Grain, Mosaic, Options, Polarity, Preset};
 
 /// The part of the [`Options`] that the controls set. Most of it is kept between runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,6 +111,13 @@ impl Recipe {
 
     fn removes_grain(&self) -> bool {
         self.grain.is_some() && self.preset.removes_grain()
+    }
+
+    /// Dust is removed on so little evidence that it must be asked for picture by picture.
+    pub fn untick_dust(&mut self) {
+        let asked = self.faults;
+        let others = FaultKind::value_variants().iter().filter(|&&kind| kind != FaultKind::Dust && asked.names(kind));
+        self.faults = others.copied().fold(if asked.is_auto() { Faults::AUTO } else { Faults::NONE }, Faults::with);
     }
 
     /// The part of this recipe that finds the faults of a bad-pixel map. It needs no flag that `unsalt map` lacks.

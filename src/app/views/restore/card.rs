@@ -62,7 +62,7 @@ fn open(ui: &mut Ui, review: &mut Review, index: usize, pictures: [Option<&Pictu
     let (state, action) = match repair.fate {
         Fate::Mended => ("mended", "Keep the original"),
         Fate::Kept => ("kept", "Mend it"),
-        Fate::Left => ("left, for want of proof", "Mend it"),
+        Fate::Left => ("left as it was", "Mend it"),
     };
     ui.set_width(2.0 * CLOSE_UP + GAP);
     ui.spacing_mut().item_spacing = Vec2::splat(GAP);

@@ -165,8 +165,11 @@ impl RestoreView {
         let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
         match self.at_stake().map_or(Some(true), ask) {
             Some(true) => {
-                if opened.path.is_some() && !self.is_inspecting {
-                    shared.leave_adaptive_median();
+                if !self.is_inspecting {
+                    shared.settings.recipe.untick_dust();
+                    if opened.path.is_some() {
+                        shared.leave_adaptive_median();
+                    }
                 }
                 self.work = Some(Work::begin(opened, shared));
             }

@@ -181,6 +181,27 @@ fn a_file_is_replaced_only_after_a_confirmation() {
 }
 
 #[test]
+fn the_question_about_replacing_says_that_a_file_is_write_protected() {
+    let (desk, mut window) = start();
+    let kept = desk.put("kept.png", clean_image());
+    let mut permissions = kept.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&kept, permissions).unwrap();
+    window.click("Save…");
+    window.choose(&kept);
+    assert!(window.shows("already exists, and is write-protected"));
+}
+
+#[test]
+fn a_tick_on_dust_is_not_carried_over_to_the_next_file() {
+    let (desk, mut window) = start();
+    window.click("Lines");
+    window.click("Dust");
+    window.drop_file(desk.put("next.png", clean_image()));
+    assert_eq!(window.0.state_mut().shared().settings.recipe.faults.to_string(), "auto,lines");
+}
+
+#[test]
 fn a_mask_file_is_used_as_g_or_refused_by_name() {
     let (desk, mut window) = start();
     window.click("Mask file");
