@@ -47,6 +47,10 @@ static OPEN: &[Item] = &[
     item("Open by path…", CTRL, Key::L, Action::Send(Command::TypePath)),
     item("Open a sample…", CTRL, Key::G, Action::Send(Command::Gallery)),
 ];
+static FILES: &[Item] = &[
+    item("Next file", CTRL, Key::ArrowRight, Action::Send(Command::TurnFile(Way::Forth))),
+    item("Previous file", CTRL, Key::ArrowLeft, Action::Send(Command::TurnFile(Way::Back))),
+];
 static SAVE: &[Item] = &[
     item("Save the result…", CTRL, Key::S, Action::Send(Command::Save)),
     plain("Save the noisy image…", Command::SaveNoisy),
@@ -114,7 +118,7 @@ static ARROWS: &[Item] = &[
 
 /// Every item of the menus.
 pub fn items() -> impl Iterator<Item = &'static Item> {
-    [ZOOM, PAGES, REPAIRS, BRUSH, HISTORY, RUN, VIEWS, OPEN, SAVE, HELP, QUIT].into_iter().flatten()
+    [ZOOM, PAGES, REPAIRS, BRUSH, HISTORY, RUN, VIEWS, OPEN, FILES, SAVE, HELP, QUIT].into_iter().flatten()
 }
 
 /// The action whose shortcut was pressed, unless a dialog, a menu or a text field has the keyboard.
@@ -145,7 +149,7 @@ impl Menus<'_> {
             ui.add_enabled_ui(!settings.recent.is_empty(), |ui| {
                 ui.menu_button("Open recent", |ui| self.recent(ui, settings));
             });
-            self.groups(ui, &[&[], SAVE, STROKES, QUIT]);
+            self.groups(ui, &[&[], FILES, SAVE, STROKES, QUIT]);
         });
         ui.menu_button("Edit", |ui| self.groups(ui, &[HISTORY, RUN]));
         ui.menu_button("Retouch", |ui| self.groups(ui, &[REPAIRS, BRUSH]));
@@ -204,5 +208,12 @@ impl Menus<'_> {
 
 /// A shortcut as it is printed on the keys: "[" and not "OpenBracket".
 pub fn spelt(ctx: &egui::Context, shortcut: &KeyboardShortcut) -> String {
-    ctx.format_shortcut(shortcut).replace(shortcut.logical_key.name(), shortcut.logical_key.symbol_or_name())
+    let key = shortcut.logical_key;
+    // Our fonts lack egui's signs for the arrows.
+    let sign = match key {
+        Key::ArrowLeft => "←",
+        Key::ArrowRight => "→",
+        _ => key.symbol_or_name(),
+    };
+    ctx.format_shortcut(shortcut).replace(key.symbol_or_name(), sign).replace(key.name(), sign)
 }

@@ -74,6 +74,8 @@ pub enum Command {
     Steer(Steer),
     MoveWipe(Way),
     TurnPage(Way),
+    /// Open a neighbour of the open file in its folder.
+    TurnFile(Way),
     /// Start the view's work.
     Run,
     Cancel,

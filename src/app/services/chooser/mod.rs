@@ -12,6 +12,7 @@ use crate::app::services::shared::Shared;
 use crate::app::widgets::{self, field, file_name};
 use crate::raster::Format;
 use browser::Browser;
+pub use listing::read_folder;
 use request::{Answer, Wanted};
 pub use request::{FORMATS, Request};
 

@@ -53,9 +53,13 @@ impl Draft {
     pub fn show(&mut self, ui: &mut Ui, own: &[Method]) -> Option<Answer> {
         let before = [self.name.clone(), self.text.clone()];
         ui.columns(2, |columns| {
-            columns[0].set_max_width(columns[0].available_width() - 20.0);
             field(&mut columns[0], "Name", "What menus, tables and plots call it.", |ui| {
-                ui.add(TextEdit::singleline(&mut self.name).char_limit(LONGEST_NAME).margin(vec2(8.0, 4.0)))
+                ui.add(
+                    TextEdit::singleline(&mut self.name)
+                        .char_limit(LONGEST_NAME)
+                        .desired_width(190.0)
+                        .margin(vec2(8.0, 4.0)),
+                )
             });
             self.start_from(&mut columns[1]);
         });

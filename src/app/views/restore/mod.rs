@@ -1,5 +1,6 @@
 //! The Restore view: one image, mended again whenever a control changes.
 
+mod album;
 mod brush;
 mod card;
 mod command_line;
@@ -34,6 +35,7 @@ use crate::app::views::common::{detection, minimisation};
 use crate::app::views::view::{Command, View};
 use crate::app::widgets::{self, FileRequest, method_menu};
 use crate::samples::SampleImage;
+use album::Album;
 use gallery::Gallery;
 use opened::Opened;
 use saving::{Product, Saver};
@@ -54,6 +56,7 @@ pub struct RestoreView {
     waiting: Option<Opened>,
     /// Whether the file that is being opened comes from the Folder view, whose settings it is to keep.
     is_inspecting: bool,
+    album: Album,
     chooser: Chooser<Role>,
     gallery: Option<Gallery>,
     mask_picker: MaskPicker,
@@ -78,6 +81,8 @@ impl View for RestoreView {
         if let Some(work) = &mut self.work {
             work.poll(shared);
         }
+        let is_idle = !self.is_opening() && self.work.as_ref().is_some_and(|work| work.pipeline.progress().is_none());
+        self.album.poll(&shared.ctx, is_idle);
     }
 
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -104,6 +109,7 @@ impl View for RestoreView {
         };
         match command {
             Command::OpenFolder(_) => false,
+            Command::TurnFile(way) => self.album.neighbour(*way).is_some(),
             Command::Save | Command::SaveNoisy | Command::SaveMask => !self.saver.job.is_running(),
             _ => work.accepts(command),
         }
@@ -120,6 +126,10 @@ impl View for RestoreView {
                 self.open(shared, || Opened::file(path));
                 self.is_inspecting = true;
             }
+            (Command::TurnFile(way), _) => {
+                self.is_inspecting = false;
+                self.opening = self.album.turn(&shared.ctx, way).or(self.opening.take());
+            }
             (Command::UseMethod(method), _) => method_menu::choose(&mut shared.settings.recipe.method, method),
             (Command::Gallery, _) => self.gallery = Some(Gallery::new(&shared.ctx)),
             (Command::Save, Some(work)) => self.saver.ask(shared, &work.opened, Product::Restored),
@@ -132,11 +142,8 @@ impl View for RestoreView {
     }
 
     fn at_stake(&self) -> Option<&'static str> {
-        if self.saver.job.is_running() {
-            return Some("The image is still being saved.");
-        }
-        let is_unsaved = self.work.as_ref()?.opened.drawing.is_unsaved();
-        is_unsaved.then_some("Your brush strokes have not been saved, and will be lost.")
+        let elsewhere = "Your brush strokes on other files have not been saved, and will be lost.";
+        self.at_stake_here().or(self.album.has_unsaved_strokes().then_some(elsewhere))
     }
 
     fn close(&mut self) {
@@ -147,6 +154,15 @@ impl View for RestoreView {
 }
 
 impl RestoreView {
+    /// What closing the window would lose of the open image.
+    fn at_stake_here(&self) -> Option<&'static str> {
+        if self.saver.job.is_running() {
+            return Some("The image is still being saved.");
+        }
+        let is_unsaved = self.work.as_ref()?.opened.drawing.is_unsaved();
+        is_unsaved.then_some("Your brush strokes have not been saved, and will be lost.")
+    }
+
     fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
         self.is_inspecting = false;
         // A new job, so as not to wait for a slow file that is no longer wanted.
@@ -161,9 +177,11 @@ impl RestoreView {
     /// Turns to a file that has been read, unless that would lose brush strokes which the user wants to keep.
     fn take_opened(&mut self, shared: &mut Shared) {
         let read = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished));
-        let Some(opened) = read.or(self.waiting.take()) else { return };
+        let Some(mut opened) = read.or(self.waiting.take()) else { return };
         let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
-        match self.at_stake().map_or(Some(true), ask) {
+        // The album keeps a file's strokes, but not a sample's.
+        let is_file = self.work.as_ref().is_some_and(|work| work.opened.path.is_some());
+        match self.at_stake_here().filter(|_| !is_file || self.saver.job.is_running()).map_or(Some(true), ask) {
             Some(true) => {
                 if !self.is_inspecting {
                     shared.settings.recipe.untick_dust();
@@ -171,9 +189,11 @@ impl RestoreView {
                         shared.leave_adaptive_median();
                     }
                 }
+                self.work.take().into_iter().for_each(|work| self.album.leave(work.opened));
+                self.album.arrive(&shared.ctx, &mut opened);
                 self.work = Some(Work::begin(opened, shared));
             }
-            Some(false) => {}
+            Some(false) => self.work.iter().for_each(|work| self.album.stay_at(&work.opened)),
             None => self.waiting = Some(opened),
         }
     }
@@ -222,7 +242,7 @@ impl RestoreView {
 
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<Command> {
         let Work { opened, stage, pipeline, .. } = self.work.as_mut()?;
-        let command = sidebar::heading(ui, opened);
+        let command = sidebar::heading(ui, opened, &self.album);
         match sidebar::noise(ui, opened, &mut shared.settings.unfolded.noise) {
             Some(FileRequest::Choose) => {
                 let request = Request::open("Open the clean reference").starting_in(opened.folder());

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::brush::Drawing;
 use super::inputs::{Inputs, Source};
 use super::range::DisplayRange;
+use super::stroke_files;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
 use crate::app::views::view::Way;
@@ -46,7 +47,9 @@ pub struct Reference {
 impl Opened {
     pub fn file(path: PathBuf) -> Result<Self> {
         let pages = Document::open(&path)?.into_pages();
-        Ok(Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages))
+        let mut opened = Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages);
+        stroke_files::load_saved(&mut opened);
+        Ok(opened)
     }
 
     /// It gets only such noise as `polarity` removes, so that it shows what the program can do.

@@ -2,6 +2,7 @@
 
 use egui::{Button, DragValue, Label, RichText, Slider, Ui};
 
+use super::album::Album;
 use super::brush::Brush;
 use super::opened::Opened;
 use super::pipeline::Pipeline;
@@ -27,7 +28,7 @@ const NOISE_KINDS: [Choice<'_, NoiseKind>; 4] = [
 ];
 
 /// What is open, and the ways to open something else.
-pub fn heading(ui: &mut Ui, opened: &mut Opened) -> Option<Command> {
+pub fn heading(ui: &mut Ui, opened: &mut Opened, album: &Album) -> Option<Command> {
     ui.add_space(10.0);
     let name = ui.add(Label::new(RichText::new(&opened.name).font(bold(15.0))).truncate());
     if let Some(path) = &opened.path {
@@ -35,7 +36,7 @@ pub fn heading(ui: &mut Ui, opened: &mut Opened) -> Option<Command> {
     }
     ui.add_space(-4.0);
     widgets::hint(ui, opened.page().image.description() + if opened.path.is_none() { ", built-in sample" } else { "" });
-    let command = ui.horizontal(open_buttons).inner;
+    let command = ui.horizontal(|ui| open_buttons(ui).or(album.buttons(ui))).inner;
     if opened.pages.len() == 1 {
         return command;
     }

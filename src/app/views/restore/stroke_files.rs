@@ -1,7 +1,8 @@
 //! Saves the strokes as the masks of `--include` and `--protect`, and loads such masks as strokes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::brush::Drawing;
 use super::opened::Opened;
 use crate::app::services::chooser::{Chooser, Chosen, Request};
 use crate::app::services::job::Job;
@@ -23,11 +24,8 @@ pub struct StrokeFiles {
 
 impl StrokeFiles {
     pub fn save(&mut self, shared: &Shared, opened: &Opened, ink: Ink) {
-        let (title, suffix) = match ink {
-            Ink::Include => ("Save the added pixels", "include"),
-            Ink::Protect => ("Save the protected pixels", "protect"),
-        };
-        let name = opened.name_with(suffix, if opened.pages.len() > 1 { "tif" } else { "png" });
+        let title = if ink == Ink::Include { "Save the added pixels" } else { "Save the protected pixels" };
+        let name = usual_name(opened, ink);
         self.target.ask(shared, ink, Request::save(title, name).beside(opened.path.as_deref()));
     }
 
@@ -51,20 +49,48 @@ impl StrokeFiles {
         }
         if let Some(Chosen { purpose: ink, path, .. }) = self.origin.show(shared) {
             let images = opened.images();
-            self.loading.start(&shared.ctx, move |_| {
-                let masks = masks_for(&images, Reader::pictures_in(&path, DEFAULT_MAX_PIXELS)?.into_pages()?);
-                let shape = Shape::Masks(masks.map_err(|error| error.in_file(&path))?);
-                Ok((path, Stroke { ink, shape, page: None }))
-            });
+            self.loading.start(&shared.ctx, move |_| read(&path, ink, &images).map(|stroke| (path, stroke)));
         }
         if let Some((path, stroke)) = shared.notices.accept("load the strokes", self.loading.finished()) {
-            let (drawing, ink) = (&mut opened.drawing, stroke.ink);
-            let is_whole_mask = !drawing.has(ink);
-            drawing.add(stroke);
-            if is_whole_mask {
-                drawing.note_file(ink, path, &drawing.strokes.clone());
-            }
+            add(&mut opened.drawing, path, stroke);
         }
+    }
+}
+
+fn suffix(ink: Ink) -> &'static str {
+    if ink == Ink::Include { "include" } else { "protect" }
+}
+
+fn usual_name(opened: &Opened, ink: Ink) -> PathBuf {
+    opened.name_with(suffix(ink), if opened.pages.len() > 1 { "tif" } else { "png" })
+}
+
+/// If `file` is named like a mask of strokes, the name of its image without the extension.
+pub fn image_of_mask(file: &Path) -> Option<&str> {
+    let (image, last_word) = file.file_stem()?.to_str()?.rsplit_once('-')?;
+    Ink::BOTH.map(suffix).contains(&last_word).then_some(image)
+}
+
+/// Loads the masks that lie beside the file under their usual names. One that does not fit it is some other file.
+pub fn load_saved(opened: &mut Opened) {
+    for ink in Ink::BOTH {
+        let Some(path) = opened.folder().map(|folder| folder.join(usual_name(opened, ink))) else { return };
+        if let Ok(stroke) = read(&path, ink, &opened.images()) {
+            add(&mut opened.drawing, path, stroke);
+        }
+    }
+}
+
+fn read(path: &Path, ink: Ink, images: &[Same<Image>]) -> Result<Stroke> {
+    let masks = masks_for(images, Reader::pictures_in(path, DEFAULT_MAX_PIXELS)?.into_pages()?);
+    Ok(Stroke { ink, shape: Shape::Masks(masks.map_err(|error| error.in_file(path))?), page: None })
+}
+
+fn add(drawing: &mut Drawing, path: PathBuf, stroke: Stroke) {
+    let (ink, is_whole_mask) = (stroke.ink, !drawing.has(stroke.ink));
+    drawing.add(stroke);
+    if is_whole_mask {
+        drawing.note_file(ink, path, &drawing.strokes.clone());
     }
 }
 

@@ -3,6 +3,7 @@
 mod first_screen;
 mod restoring;
 mod retouching;
+mod stepping;
 
 use std::path::PathBuf;
 

@@ -103,18 +103,18 @@ fn the_brush_adds_and_protects_and_can_be_undone() {
 }
 
 #[test]
-fn unsaved_strokes_are_given_up_only_after_a_confirmation() {
+fn unsaved_strokes_on_a_sample_are_given_up_only_after_a_confirmation() {
     let (desk, mut window) = start();
     let other = desk.put("other.png", clean_image());
-    window.click("Side by side");
-    window.click("Add");
-    window.0.get_by_label("Noisy").click();
-    window.settle();
+    for label in ["Fast", "Samples…", "brick", "Add"] {
+        window.click(label);
+    }
+    dab(&mut window);
     window.click("Open…");
     window.choose(&other);
     assert!(window.shows("strokes have not been saved"));
     window.click("Cancel");
-    assert!(window.shows("spoilt.png"));
+    assert!(window.shows("brick"));
 
     save(&mut window, &desk, "Save the result", "png");
     window.click("Open…");
