@@ -1,9 +1,10 @@
 //! How to restore, as the controls set it. The Restore and Folder views share it.
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::optimize::Method;
-use crate::{Detector, Faults, Grain, Mosaic, Options, Polarity, Preset};
+use crate::{Detector, FaultKind, Faults, Grain, Mosaic, Options, Polarity, Preset};
 
 /// The part of the [`Options`] that the controls set. Most of it is kept between runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,8 @@ pub struct Recipe {
     pub size: Option<usize>,
     #[serde(skip)]
     pub mosaic: Mosaic,
+    #[serde(skip)]
+    pub nodata: Option<f64>,
     /// The strength at which grain is removed, if it is.
     #[serde(skip)]
     pub grain: Option<f64>,
@@ -45,6 +48,7 @@ impl Default for Recipe {
             faults,
             size,
             mosaic,
+            nodata,
             ..
         } = Options::default();
         Self {
@@ -60,12 +64,30 @@ impl Default for Recipe {
             faults,
             size,
             mosaic,
+            nodata,
             grain: None,
         }
     }
 }
 
 impl Recipe {
+    /// The adaptive median, and then the published functional by GSHS.
+    pub fn published() -> Self {
+        Self { preset: Preset::Paper, ..Self::default() }
+    }
+
+    /// Whether it does what [`Self::published`] does.
+    pub fn is_published(&self) -> bool {
+        // The adaptive median and the published functional ignore these.
+        let Self { detector, sensitivity, faults, size, mosaic, grain, .. } = *self;
+        let published = Self { detector, sensitivity, faults, size, mosaic, grain, ..Self::published() };
+        self.uses_adaptive_median() && *self == published
+    }
+
+    pub fn uses_adaptive_median(&self) -> bool {
+        self.detector == Detector::Amf || (self.detector, self.preset) == (Detector::Auto, Preset::Paper)
+    }
+
     pub fn options(&self) -> Options {
         Options {
             preset: self.preset,
@@ -80,6 +102,7 @@ impl Recipe {
             faults: self.faults,
             size: self.size,
             mosaic: self.mosaic,
+            nodata: self.nodata,
             grain: if self.removes_grain() { Grain::Auto } else { Grain::Off },
             grain_strength: self.grain.unwrap_or(1.0),
             ..Options::default()
@@ -90,19 +113,37 @@ impl Recipe {
         self.grain.is_some() && self.preset.removes_grain()
     }
 
+    /// Dust is removed on so little evidence that it must be asked for picture by picture.
+    pub fn untick_dust(&mut self) {
+        let asked = self.faults;
+        let others = FaultKind::value_variants().iter().filter(|&&kind| kind != FaultKind::Dust && asked.names(kind));
+        self.faults = others.copied().fold(if asked.is_auto() { Faults::AUTO } else { Faults::NONE }, Faults::with);
+    }
+
+    /// The part of this recipe that finds the faults of a bad-pixel map. It needs no flag that `unsalt map` lacks.
+    pub fn for_mapping(&self) -> Self {
+        let detector = if self.uses_adaptive_median() { Detector::Amf } else { self.detector };
+        Self { preset: Preset::default(), detector, grain: None, ..self.for_detection() }
+    }
+
     /// This recipe, less what has no bearing on G.
     pub fn for_detection(&self) -> Self {
-        let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, .. } = *self;
+        let Self { detector, polarity, sensitivity, largest_window, faults, size, mosaic, nodata, .. } = *self;
         let grain = self.grain.filter(|_| self.removes_grain());
         // The paper preset has a detector of its own, and the others all share one.
         let preset = if self.preset == Preset::Paper { Preset::Paper } else { Preset::default() };
-        Self { preset, detector, polarity, sensitivity, largest_window, faults, size, mosaic, grain, ..Self::default() }
-    }
-
-    /// This recipe, with the defaults of the controls that are folded away.
-    pub fn without_advanced(&self) -> Self {
-        let Self { preset, detector, polarity, sensitivity, faults, size, grain, .. } = *self;
-        let method = self.method.id().parse().unwrap_or_default();
-        Self { preset, method, detector, polarity, sensitivity, faults, size, grain, ..Self::default() }
+        Self {
+            preset,
+            detector,
+            polarity,
+            sensitivity,
+            largest_window,
+            faults,
+            size,
+            mosaic,
+            nodata,
+            grain,
+            ..Self::default()
+        }
     }
 }

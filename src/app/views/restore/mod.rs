@@ -1,8 +1,10 @@
 //! The Restore view: one image, mended again whenever a control changes.
 
+mod album;
 mod brush;
 mod card;
 mod command_line;
+mod descent;
 mod gallery;
 mod inputs;
 mod opened;
@@ -14,6 +16,8 @@ mod saving;
 mod sidebar;
 mod stage;
 mod status;
+mod steps;
+mod strip;
 mod stroke_files;
 #[cfg(test)]
 mod tests;
@@ -25,11 +29,13 @@ use egui::Ui;
 use crate::app::services::chooser::{Chooser, Request};
 use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
-use crate::app::views::common::controls;
 use crate::app::views::common::mask_picker::MaskPicker;
+use crate::app::views::common::summary::{self, Circumstances};
+use crate::app::views::common::{detection, minimisation};
 use crate::app::views::view::{Command, View};
-use crate::app::widgets::{self, FileRequest};
+use crate::app::widgets::{self, FileRequest, method_menu};
 use crate::samples::SampleImage;
+use album::Album;
 use gallery::Gallery;
 use opened::Opened;
 use saving::{Product, Saver};
@@ -48,6 +54,9 @@ pub struct RestoreView {
     opening: Option<Job<Opened>>,
     /// A file that has been read, while the user is asked whether to turn to it.
     waiting: Option<Opened>,
+    /// Whether the file that is being opened comes from the Folder view, whose settings it is to keep.
+    is_inspecting: bool,
+    album: Album,
     chooser: Chooser<Role>,
     gallery: Option<Gallery>,
     mask_picker: MaskPicker,
@@ -72,6 +81,8 @@ impl View for RestoreView {
         if let Some(work) = &mut self.work {
             work.poll(shared);
         }
+        let is_idle = !self.is_opening() && self.work.as_ref().is_some_and(|work| work.pipeline.progress().is_none());
+        self.album.poll(&shared.ctx, is_idle);
     }
 
     fn show(&mut self, ui: &mut Ui, shared: &mut Shared) {
@@ -94,10 +105,11 @@ impl View for RestoreView {
 
     fn accepts(&self, command: &Command) -> bool {
         let Some(work) = &self.work else {
-            return matches!(command, Command::Browse | Command::TypePath | Command::Open(_) | Command::Gallery);
+            return command.opens_something() && !matches!(command, Command::OpenFolder(_));
         };
         match command {
             Command::OpenFolder(_) => false,
+            Command::TurnFile(way) => self.album.neighbour(*way).is_some(),
             Command::Save | Command::SaveNoisy | Command::SaveMask => !self.saver.job.is_running(),
             _ => work.accepts(command),
         }
@@ -110,6 +122,15 @@ impl View for RestoreView {
             (Command::Browse, _) => self.chooser.ask(shared, Role::Image, browse),
             (Command::TypePath, _) => self.chooser.ask(shared, Role::Image, browse.in_window()),
             (Command::Open(path), _) => self.open(shared, || Opened::file(path)),
+            (Command::Inspect(path), _) => {
+                self.open(shared, || Opened::file(path));
+                self.is_inspecting = true;
+            }
+            (Command::TurnFile(way), _) => {
+                self.is_inspecting = false;
+                self.opening = self.album.turn(&shared.ctx, way).or(self.opening.take());
+            }
+            (Command::UseMethod(method), _) => method_menu::choose(&mut shared.settings.recipe.method, method),
             (Command::Gallery, _) => self.gallery = Some(Gallery::new(&shared.ctx)),
             (Command::Save, Some(work)) => self.saver.ask(shared, &work.opened, Product::Restored),
             (Command::SaveNoisy, Some(work)) => self.saver.ask(shared, &work.opened, Product::Noisy),
@@ -121,11 +142,8 @@ impl View for RestoreView {
     }
 
     fn at_stake(&self) -> Option<&'static str> {
-        if self.saver.job.is_running() {
-            return Some("The image is still being saved.");
-        }
-        let is_unsaved = self.work.as_ref()?.opened.drawing.is_unsaved();
-        is_unsaved.then_some("Your brush strokes have not been saved, and will be lost.")
+        let elsewhere = "Your brush strokes on other files have not been saved, and will be lost.";
+        self.at_stake_here().or(self.album.has_unsaved_strokes().then_some(elsewhere))
     }
 
     fn close(&mut self) {
@@ -136,7 +154,17 @@ impl View for RestoreView {
 }
 
 impl RestoreView {
+    /// What closing the window would lose of the open image.
+    fn at_stake_here(&self) -> Option<&'static str> {
+        if self.saver.job.is_running() {
+            return Some("The image is still being saved.");
+        }
+        let is_unsaved = self.work.as_ref()?.opened.drawing.is_unsaved();
+        is_unsaved.then_some("Your brush strokes have not been saved, and will be lost.")
+    }
+
     fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
+        self.is_inspecting = false;
         // A new job, so as not to wait for a slow file that is no longer wanted.
         self.opening.insert(Job::default()).start(&shared.ctx, |_| open());
     }
@@ -149,11 +177,23 @@ impl RestoreView {
     /// Turns to a file that has been read, unless that would lose brush strokes which the user wants to keep.
     fn take_opened(&mut self, shared: &mut Shared) {
         let read = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished));
-        let Some(opened) = read.or(self.waiting.take()) else { return };
+        let Some(mut opened) = read.or(self.waiting.take()) else { return };
         let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
-        match self.at_stake().map_or(Some(true), ask) {
-            Some(true) => self.work = Some(Work::begin(opened, shared)),
-            Some(false) => {}
+        // The album keeps a file's strokes, but not a sample's.
+        let is_file = self.work.as_ref().is_some_and(|work| work.opened.path.is_some());
+        match self.at_stake_here().filter(|_| !is_file || self.saver.job.is_running()).map_or(Some(true), ask) {
+            Some(true) => {
+                if !self.is_inspecting {
+                    shared.settings.recipe.untick_dust();
+                    if opened.path.is_some() {
+                        shared.leave_adaptive_median();
+                    }
+                }
+                self.work.take().into_iter().for_each(|work| self.album.leave(work.opened));
+                self.album.arrive(&shared.ctx, &mut opened);
+                self.work = Some(Work::begin(opened, shared));
+            }
+            Some(false) => self.work.iter().for_each(|work| self.album.stay_at(&work.opened)),
             None => self.waiting = Some(opened),
         }
     }
@@ -202,14 +242,8 @@ impl RestoreView {
 
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<Command> {
         let Work { opened, stage, pipeline, .. } = self.work.as_mut()?;
-        let command = sidebar::heading(ui, opened);
-        let command = sidebar::retouching(ui, &mut stage.brush, opened).or(command);
-        controls::restoration(ui, &mut shared.settings.recipe);
-        if controls::detection(ui, shared, &mut self.mask_picker, &pipeline.outputs.faults) {
-            stage.reveal_repairs();
-        }
-        opened.page_mut().range.controls(ui);
-        match sidebar::scoring(ui, opened) {
+        let command = sidebar::heading(ui, opened, &self.album);
+        match sidebar::noise(ui, opened, &mut shared.settings.unfolded.noise) {
             Some(FileRequest::Choose) => {
                 let request = Request::open("Open the clean reference").starting_in(opened.folder());
                 self.chooser.ask(shared, Role::Reference, request);
@@ -217,7 +251,15 @@ impl RestoreView {
             Some(FileRequest::Remove) => opened.reference = None,
             None => {}
         }
-        controls::advanced(ui, &mut shared.settings.recipe);
+        if detection::show(ui, shared, &mut self.mask_picker, &pipeline.outputs.faults) {
+            stage.reveal_repairs();
+        }
+        minimisation::show(ui, shared);
+        let has_strokes = !opened.drawing.on_page(opened.current).all.is_empty();
+        summary::show(ui, shared, Circumstances { is_scored: opened.clean().is_some(), has_strokes });
+        let unfolded = &mut shared.settings.unfolded;
+        let command = sidebar::retouching(ui, &mut stage.brush, opened, &mut unfolded.retouching).or(command);
+        opened.page_mut().range.controls(ui, &mut unfolded.display_range);
         command
     }
 
@@ -225,7 +267,7 @@ impl RestoreView {
         let outcome = |ui: &mut Ui| {
             ui.set_min_height(OUTCOME_HEIGHT);
             if !self.is_opening() {
-                return sidebar::outcome(ui, &self.work.as_ref()?.pipeline, shared.settings.recipe.polarity);
+                return sidebar::outcome(ui, &self.work.as_ref()?.pipeline, &shared.settings.recipe);
             }
             if widgets::progress(ui, "Opening…", 0.0) {
                 self.opening = Some(Job::default());

@@ -11,6 +11,7 @@ use crate::{Document, Image, Noise, NoiseKind, Options, Polarity, Preset, restor
 fn the_first_start_shows_a_sample_spoilt_and_restored() {
     let window = Window::open(None);
     assert!(window.shows("coffee") && window.shows("Found salt and pepper"));
+    assert!(window.shows("Adaptive median, then the published functional by GSHS."));
     assert!(window.shows("PSNR") && window.shows(" dB"));
 }
 
@@ -25,7 +26,7 @@ fn a_file_is_restored_as_the_library_would_and_gets_no_invented_score() {
 #[test]
 fn changing_a_control_restores_again() {
     let (desk, mut window) = start();
-    for label in ["Paper", "Salt", "Method", "CG-DESCENT", "Advanced"] {
+    for label in ["Paper", "Salt", "Method", "CG-DESCENT"] {
         window.click(label);
     }
     window.set_number("Iteration limit", 2.0);
@@ -70,6 +71,16 @@ fn a_map_is_made_from_a_frame_and_becomes_g() {
     window.click("Frames…");
     window.choose(&desk.path("spoilt.png"));
     assert!(window.shows("Mapped") && window.shows("in 1 frame") && window.shows("detector: mask file"));
+    let [frame, map, result] =
+        ["spoilt.png", "spoilt-map.tif", "spoilt-restored.png"].map(|name| desk.path(name).display().to_string());
+    let words = ["unsalt", "map", &frame, "-o", &map, "&&", "unsalt", "restore", &frame, "-o", &result, "--mask", &map];
+    assert_eq!(window.copied_command(), words);
+
+    let expected = saved(&mut window, &desk, "Save the result");
+    desk.put("frames/a.png", spoilt_image());
+    window.drop_file(desk.path("frames"));
+    window.click("Restore all");
+    assert_eq!(samples(&Image::open(desk.path("frames/restored/a.png")).unwrap()), expected);
 }
 
 #[test]
@@ -167,6 +178,27 @@ fn a_file_is_replaced_only_after_a_confirmation() {
     window.choose(&input);
     window.click("Replace the original");
     assert_eq!(samples(&Image::open(&input).unwrap()), by_library(&Options::default()));
+}
+
+#[test]
+fn the_question_about_replacing_says_that_a_file_is_write_protected() {
+    let (desk, mut window) = start();
+    let kept = desk.put("kept.png", clean_image());
+    let mut permissions = kept.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&kept, permissions).unwrap();
+    window.click("Save…");
+    window.choose(&kept);
+    assert!(window.shows("already exists, and is write-protected"));
+}
+
+#[test]
+fn a_tick_on_dust_is_not_carried_over_to_the_next_file() {
+    let (desk, mut window) = start();
+    window.click("Lines");
+    window.click("Dust");
+    window.drop_file(desk.put("next.png", clean_image()));
+    assert_eq!(window.0.state_mut().shared().settings.recipe.faults.to_string(), "auto,lines");
 }
 
 #[test]
