@@ -127,7 +127,7 @@ def bunched_counts(dice: Dice, _: Library, side: int) -> Picture:
 
 
 def tomogram(dice: Dice, library: Library, side: int) -> Picture:
-    """A finished slice from few counts: more noise than picture, drawn out into streaks and rings, and often clipped."""
+    """A finished slice from few counts: more noise than picture, with streaks and rings, and often clipped."""
     noise = dice.normal((side, side, 1))
     noise = noise + dice.uniform(0, 2) * streaked(noise, dice.whole(2, 9), dice.whole(0, 3))
     rows, columns = np.indices((side, side, 1))[:2]
