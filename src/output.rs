@@ -119,14 +119,38 @@ impl Draft {
         file.sync_data().or_else(tolerate_unsupported).map_err(&failed)?;
         drop(file);
         let renamed = match self.overwrite {
-            Overwrite::Refuse => self.temporary.persist_noclobber(&self.target),
-            Overwrite::Replace => self.temporary.persist(&self.target),
+            Overwrite::Refuse => {
+                self.temporary.persist_noclobber(&self.target).or_else(|refusal| match refusal.error.kind() {
+                    io::ErrorKind::AlreadyExists => Err(refusal.error),
+                    _ => reserve_and_rename(refusal.path, &self.target),
+                })
+            }
+            Overwrite::Replace => self.temporary.persist(&self.target).map_err(|refusal| refusal.error),
         };
-        renamed.map_err(|refusal| match refusal.error.kind() {
+        renamed.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Error::Exists { path: self.destination.clone() },
-            _ => failed(refusal.error),
+            _ => failed(error),
         })
     }
+}
+
+/// Names a file without replacing another, on drives such as exFAT, which have neither hard links nor a rename that
+/// refuses to replace. The name is first taken by an empty file, which only one process can create.
+fn reserve_and_rename(temporary: TempPath, target: &Path) -> io::Result<()> {
+    // Locked, so that an interruption cannot leave the empty file behind.
+    let _unfinished = unfinished();
+    drop(File::create_new(target)?);
+    temporary.persist(target).map_err(|refusal| {
+        fs::remove_file(target).ok();
+        refusal.error
+    })
+}
+
+/// Whether the drive that `path` would be written to takes names that differ only in case for one.
+pub(crate) fn ignores_case(path: &Path) -> bool {
+    let folder = path.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+    let probe = tempfile::Builder::new().prefix(".unsalt-").suffix(".part").tempfile_in(folder);
+    probe.map_or(cfg!(any(windows, target_os = "macos")), |probe| probe.path().with_extension("PART").exists())
 }
 
 /// Takes a hidden file off the list when its draft ends.
@@ -165,5 +189,31 @@ fn tolerate_unsupported(error: io::Error) -> io::Result<()> {
     match error.kind() {
         io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
         _ => Err(error),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reserved_name_is_given_once() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out");
+        let publish = |text: &str| {
+            let temporary = tempfile::NamedTempFile::new_in(&folder).unwrap().into_temp_path();
+            fs::write(&temporary, text).unwrap();
+            reserve_and_rename(temporary, &target).map_err(|error| error.kind())
+        };
+        assert_eq!([publish("first"), publish("second")], [Ok(()), Err(io::ErrorKind::AlreadyExists)]);
+        assert!(fs::read(&target).unwrap() == b"first" && folder.path().read_dir().unwrap().count() == 1);
+    }
+
+    #[test]
+    fn the_drive_is_asked_whether_it_ignores_case() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("name"), "").unwrap();
+        assert_eq!(ignores_case(&folder.path().join("not/made/yet")), folder.path().join("NAME").exists());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

@@ -8,7 +8,7 @@ use super::outcome::{FileReport, merge};
 use super::{Batch, BatchObserver, Existing, Job};
 use crate::metrics::{Tally, check_comparable, check_page_counts, score_files};
 use crate::output::{self, folder_of};
-use crate::raster::{JpegQuality, Reader, Writer};
+use crate::raster::{Reader, Writer};
 use crate::restore::{channels_without_numbers, examine};
 use crate::{Error, Image, Loss, Observer, Overwrite, Progress, Report, Result, Scores, restore_observed};
 
@@ -22,13 +22,13 @@ pub(super) fn restore_file(
     // Before the input is decoded, so that resuming a long run is quick.
     output::refuse_existing(&job.output, overwrite)?;
     let mut pages = Reader::open(&job.input, batch.max_pixels)?;
-    let quality = JpegQuality::new(batch.jpeg_quality)?;
+    let quality = batch.quality()?;
     let mut writer = Writer::for_pages_of(&mut pages, &job.output, overwrite)?.with_jpeg_quality(quality);
     let (all_pages, count) = (pages.len(), pages.pictures());
 
     // The mask is written first, so an interrupted run may have left it without its result.
     let mask_output = job.mask_output.as_deref().filter(|path| batch.existing != Existing::Skip || !path.exists());
-    let mut mask_writer = mask_output.map(|path| Writer::new(path, overwrite, count)).transpose()?;
+    let mut mask_writer = mask_output.map(|path| writer.for_masks(path, overwrite, count)).transpose()?;
     let mut reference =
         job.reference.as_deref().map(|path| open_reference(path, count, batch.max_pixels)).transpose()?;
     for path in std::iter::once(&*job.output).chain(mask_output) {
@@ -52,8 +52,9 @@ pub(super) fn restore_file(
         }
         let options = masks.apply(&batch.options, &page, index, count)?;
         let restored = restore_observed(&page, &options, &PageObserver { observer, job, index, count })?;
+        let mut image = restored.image.with_metadata_of(&page);
+        image.grain_removed |= restored.report.grain.is_some();
         findings.add(&page, restored.report);
-        let image = restored.image.with_metadata_of(&page);
         drop((page, options));
         writer.add(&image)?;
         if let Some(mask_writer) = &mut mask_writer {
@@ -71,7 +72,8 @@ pub(super) fn restore_file(
     let losses = writer.finish()?;
     // Scores are those of the image as saved, which a lossy format has changed.
     let scores = job.reference.as_deref().map(|clean| {
-        let as_saved = (!losses.is_empty()).then(|| score_files(clean, &job.output, batch.max_pixels).ok());
+        let as_saved =
+            losses.iter().any(|loss| !loss.is_caveat()).then(|| score_files(clean, &job.output, batch.max_pixels).ok());
         as_saved.flatten().unwrap_or_else(|| tally.scores())
     });
     findings.into_report(all_pages, scores, losses)
@@ -97,7 +99,7 @@ pub(super) fn examine_file(
     findings.into_report(count, None, Vec::new())
 }
 
-fn open_reference(path: &Path, pages: usize, max_pixels: u64) -> Result<Reader<'static>> {
+fn open_reference(path: &Path, pages: usize, max_pixels: u64) -> Result<Reader> {
     let reference = Reader::pictures_in(path, max_pixels)?;
     check_page_counts(reference.len(), pages).map_err(|error| error.in_file(path))?;
     Ok(reference)
@@ -134,9 +136,11 @@ impl Findings {
                     .push(format!("in {empty} of its {all} planes every sample is NaN or no data, and stays as it is"));
             }
         }
-        if self.has_stale_previews && report.candidates > 0 {
-            warnings.push("its thumbnails and overviews are copied as they were, with any noise in them".into());
+        let (mut caveats, losses): (Vec<_>, Vec<_>) = losses.into_iter().partition(Loss::is_caveat);
+        if self.has_stale_previews && report.candidates > 0 && !caveats.contains(&Loss::stale_previews()) {
+            caveats.push(Loss::stale_previews());
         }
+        warnings.extend(caveats.iter().map(Loss::to_string));
         Ok(FileReport { pages, report, scores, losses, warnings })
     }
 }

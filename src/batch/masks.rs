@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use ndarray::s;
+
 use super::Batch;
 use crate::raster::Reader;
 use crate::{Error, Image, Mask, Options, Result};
@@ -16,6 +18,8 @@ pub(super) struct Masks<'a> {
 struct MaskFile<'a> {
     path: &'a Path,
     pages: Vec<Mask>,
+    /// It is a FITS file that does not say which way up it is, so its rows go with those of the image's file.
+    follows_file_order: bool,
 }
 
 impl<'a> Masks<'a> {
@@ -53,7 +57,8 @@ impl<'a> Masks<'a> {
 impl<'a> MaskFile<'a> {
     fn open(path: &'a Path, max_pixels: u64) -> Result<Self> {
         let pages = Reader::pictures_in(path, max_pixels)?.into_pages()?;
-        Ok(Self { path, pages: pages.iter().map(Mask::from_image).collect() })
+        let follows_file_order = pages.iter().all(Image::has_unstated_row_order);
+        Ok(Self { path, pages: pages.iter().map(Mask::from_image).collect(), follows_file_order })
     }
 
     fn for_page(&self, page: &Image, index: usize, count: usize) -> Result<Mask> {
@@ -66,6 +71,9 @@ impl<'a> MaskFile<'a> {
         let (_, height, width) = mask.marked.dim();
         if (width, height) != (page.width(), page.height()) {
             return refuse(format!("the mask is {width}×{height} but the image is {}×{}", page.width(), page.height()));
+        }
+        if self.follows_file_order && page.has_flipped_rows() {
+            return Ok(Mask { marked: mask.marked.slice(s![.., ..;-1, ..]).as_standard_layout().into_owned() });
         }
         Ok(mask.clone())
     }

@@ -51,8 +51,11 @@ pub struct Batch {
     pub reference: Option<PathBuf>,
     /// The most pixels in a page.
     pub max_pixels: u64,
-    /// The quality of JPEG outputs, from 1 to 100.
+    /// The quality of JPEG outputs that are coded whole, from 1 to 100. At any but the default all of them are, even
+    /// the output of a JPEG that could keep its own tables.
     pub jpeg_quality: u8,
+    /// The user has named that quality, so it applies to all JPEG outputs even if it is the default.
+    pub(crate) is_jpeg_quality_named: bool,
     /// Only find G, and write nothing. The output that is given to [`plan`](Self::plan) may then be empty.
     pub dry_run: bool,
     /// Work on several small files at once, which keeps every core busy. The observer then hears the progress of
@@ -101,6 +104,7 @@ impl Default for Batch {
             reference: None,
             max_pixels: DEFAULT_MAX_PIXELS,
             jpeg_quality: JpegQuality::DEFAULT,
+            is_jpeg_quality_named: false,
             dry_run: false,
             side_by_side: false,
         }
@@ -118,8 +122,16 @@ impl Batch {
         Ok(Lanes::new(self, jobs, observer)?.run())
     }
 
+    fn quality(&self) -> Result<JpegQuality> {
+        if self.is_jpeg_quality_named {
+            JpegQuality::chosen(Some(self.jpeg_quality))
+        } else {
+            JpegQuality::new(self.jpeg_quality)
+        }
+    }
+
     fn check_options(&self) -> Result<()> {
-        JpegQuality::new(self.jpeg_quality)?;
+        self.quality()?;
         // The mask detector may be named before the mask has been read.
         let detector = if self.mask.is_some() { Detector::Auto } else { self.options.detector };
         Options { detector, ..self.options.clone() }.validate()

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf, is_separator};
 
 use super::Batch;
-use crate::output::{folder_of, link_target};
-use crate::raster::{EXTENSIONS, Format, looks_like_image};
+use crate::output::{folder_of, ignores_case, link_target};
+use crate::raster::{EXTENSIONS, Format, extension_for_gif, looks_like_image};
 use crate::{Error, Result};
 
 /// One input of a [`Batch`], and the files that go with it.
@@ -61,16 +61,16 @@ impl Batch {
         }
 
         let job = |(input, name): (PathBuf, PathBuf)| {
-            // GIF is only read.
-            let extension = extension.or((Format::of_name(&name) == Some(Format::Gif)).then_some("png"));
-            let renamed = extension.map_or_else(|| name.clone(), |extension| name.with_extension(extension));
+            let extension =
+                extension.or_else(|| (Format::of_name(&name) == Some(Format::Gif)).then(|| extension_for_gif(&input)));
+            let renamed = extension.map_or_else(|| name.clone(), |extension| with_extension(&name, extension));
             let output = if into_folder && !is_nowhere { output.join(&renamed) } else { output.to_owned() };
             let mask_output = self.save_mask.as_ref().map(|place| {
                 let several = inputs.len() > 1 || input != inputs[0].as_ref();
                 let is_folder = several || names_folder(place) || into_folder && Format::of_name(place).is_none();
                 // Only a TIFF can mask pages and bands.
                 let paged = Format::of_name(&output).is_some_and(Format::holds_any_samples);
-                let name = name.with_extension(if paged { "mask.tif" } else { "mask.png" });
+                let name = with_extension(&name, if paged { "mask.tif" } else { "mask.png" });
                 if is_folder { place.join(name) } else { place.clone() }
             });
             let reference =
@@ -80,7 +80,13 @@ impl Batch {
         };
         let jobs: Vec<Job> = found.into_iter().map(job).collect();
         if !is_nowhere {
-            self.check_names(&jobs)?;
+            self.check_names(&jobs, false)?;
+            // The drives are asked only if it matters, since asking makes a hidden file for a moment.
+            if let Err(clash) = self.check_names(&jobs, true)
+                && std::iter::once(output).chain(self.save_mask.as_deref()).any(ignores_case)
+            {
+                return Err(clash);
+            }
         }
         Ok(jobs)
     }
@@ -116,7 +122,8 @@ impl Batch {
     }
 
     /// An output may replace its own input, if replacing is asked for, but no other file of the batch.
-    fn check_names(&self, jobs: &[Job]) -> Result<()> {
+    fn check_names(&self, jobs: &[Job], ignoring_case: bool) -> Result<()> {
+        let name_key = |path: &Path| name_key(path, ignoring_case);
         let refuse = |message: String| Err(Error::InvalidSetting(message));
         let mut written = HashMap::new();
         for job in jobs {
@@ -146,6 +153,15 @@ impl Batch {
     }
 }
 
+/// `name` with another extension. Both parts of `.fits.gz` and `.fits.fz` go.
+fn with_extension(name: &Path, extension: &str) -> PathBuf {
+    let is_packed =
+        name.extension().is_some_and(|last| ["gz", "fz"].iter().any(|packed| last.eq_ignore_ascii_case(packed)));
+    let unpacked = name.with_extension("");
+    let name = if is_packed && Format::of_name(&unpacked) == Some(Format::Fits) { &unpacked } else { name };
+    name.with_extension(extension)
+}
+
 fn names_folder(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| is_separator(last.into()))
 }
@@ -156,8 +172,8 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// Equal for two paths that lead to the same entry of a folder, whether or not it exists yet.
-fn name_key(path: &Path) -> PathBuf {
+fn name_key(path: &Path, ignoring_case: bool) -> PathBuf {
     let path = &link_target(path);
     let key = identity(folder_of(path)).join(path.file_name().unwrap_or_default());
-    if cfg!(any(windows, target_os = "macos")) { key.to_string_lossy().to_lowercase().into() } else { key }
+    if ignoring_case { key.to_string_lossy().to_lowercase().into() } else { key }
 }

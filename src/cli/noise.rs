@@ -33,9 +33,10 @@ pub(super) struct Args {
     /// Replace the output if it exists
     #[arg(short, long)]
     force: bool,
-    /// The quality of a JPEG output, from 1 to 100
-    #[arg(long, value_name = "Q", default_value_t = JpegQuality::DEFAULT)]
-    jpeg_quality: u8,
+    /// Code a JPEG output whole, at this quality from 1 to 100 [default: a JPEG input's own tables where few blocks
+    /// change, and otherwise 98]
+    #[arg(long, value_name = "Q")]
+    jpeg_quality: Option<u8>,
     #[command(flatten)]
     limit: LimitArgs,
 }
@@ -43,13 +44,16 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<()> {
     let [density, grain] = [args.density, args.grain].map(Option::unwrap_or_default);
     let noise = Noise { density, grain, seed: args.seed, kind: args.kind, whole_pixel: args.whole_pixel };
-    let quality = JpegQuality::new(args.jpeg_quality)?;
+    let quality = JpegQuality::chosen(args.jpeg_quality)?;
     let mut pages = Reader::open(&args.input, args.limit.max_pixels())?;
     let in_input = |error: Error| error.in_file(&args.input);
     let writer = Writer::for_pages_of(&mut pages, &args.output, Overwrite::when(args.force)).map_err(in_input)?;
     let mut writer = writer.with_jpeg_quality(quality);
     for (index, page) in pages.enumerate() {
-        writer.add(&noise.apply_to_page(&page?, index)?).map_err(in_input)?;
+        let mut noisy = noise.apply_to_page(&page?, index)?;
+        // The noise is drawn in red, green and blue. Stored as inks, one impulse would spread over all four.
+        noisy.leave_cmyk();
+        writer.add(&noisy).map_err(in_input)?;
     }
     console::warn_of_losses(&args.output, &writer.finish()?);
     Ok(())

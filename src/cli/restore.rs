@@ -37,9 +37,10 @@ pub(super) struct Args {
     /// Score the result against this clean image, or against its namesake in this folder
     #[arg(long, value_name = "CLEAN")]
     reference: Option<PathBuf>,
-    /// The quality of JPEG outputs, from 1 to 100
-    #[arg(long, value_name = "Q", default_value_t = JpegQuality::DEFAULT)]
-    jpeg_quality: u8,
+    /// Code a JPEG output whole, at this quality from 1 to 100 [default: a JPEG input's own tables where few blocks
+    /// change, and otherwise 98]
+    #[arg(long, value_name = "Q")]
+    jpeg_quality: Option<u8>,
     /// Print one line of JSON for each input that is restored or examined
     #[arg(long)]
     json: bool,
@@ -91,7 +92,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         save_mask: args.save_mask,
         reference: args.reference,
         max_pixels: args.limit.max_pixels(),
-        jpeg_quality: args.jpeg_quality,
+        jpeg_quality: args.jpeg_quality.unwrap_or(JpegQuality::DEFAULT),
+        is_jpeg_quality_named: args.jpeg_quality.is_some(),
         dry_run: args.dry_run,
         side_by_side: true,
     };

@@ -7,12 +7,14 @@ use ndarray::{Array3, Axis, s};
 
 use super::exact::Exact;
 use super::metadata::Metadata;
+use super::treatment::History;
 use super::{Planes, Sample, Stored, Treatment, interleave, with_planes};
 use crate::{Error, Result};
 
 /// One picture: a grey plane, three colour planes or any number of bands, and perhaps alpha.
 ///
-/// An image that was opened carries its file's ICC profile, resolution and EXIF through to [`save`](Self::save).
+/// An image that was opened keeps its file's bytes, so that [`save`](Self::save) can write that file back changed only
+/// where the samples have changed. In another format, the ICC profile, resolution and EXIF go with it.
 /// Two images are equal if their samples are.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -25,6 +27,8 @@ pub struct Image {
     rgb: bool,
     metadata: Arc<Metadata>,
     pub(crate) treatment: Treatment,
+    /// Samples outside G have been smoothed too.
+    pub(crate) grain_removed: bool,
 }
 
 impl PartialEq for Image {
@@ -89,7 +93,7 @@ impl Image {
 
     /// Takes any number of planes. Those after the first `colours` are alpha.
     pub(super) fn from_bands(planes: Planes, colours: usize, rgb: bool) -> Self {
-        Self { planes, colours, rgb, metadata: Arc::default(), treatment: Treatment::default() }
+        Self { planes, colours, rgb, metadata: Arc::default(), treatment: Treatment::default(), grain_removed: false }
     }
 
     /// Takes any number of planes, none of which is alpha.
@@ -147,6 +151,19 @@ impl Image {
     /// Gives these samples the metadata of the image that they were made from.
     pub(crate) fn with_metadata_of(self, original: &Self) -> Self {
         Self { metadata: Arc::clone(&original.metadata), ..self }
+    }
+
+    /// Other samples with this image's metadata and history. The planes after the first `colours` are alpha.
+    pub(super) fn with_planes(&self, planes: Planes, colours: usize) -> Self {
+        Self { planes, colours, rgb: colours >= 3 && self.rgb, metadata: Arc::clone(&self.metadata), ..*self }
+    }
+
+    pub(super) fn history(&self) -> History {
+        History { treatment: self.treatment, grain_removed: self.grain_removed }
+    }
+
+    pub(super) fn with_history(self, History { treatment, grain_removed }: History) -> Self {
+        Self { treatment, grain_removed, ..self }
     }
 
     /// A rectangle of every plane.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ndarray::{Array3, s};
 
-use super::metadata::Role;
+use super::metadata::{Role, RowOrder};
 use super::palette::Held;
 use super::{Image, Planes, Stored, with_planes};
 
@@ -23,6 +23,16 @@ impl Image {
     /// Whether the file says that the samples were taken through a 2×2 colour filter.
     pub(crate) fn has_bayer_mosaic(&self) -> bool {
         self.metadata().bayer
+    }
+
+    /// Whether it is from a FITS file whose rows were flipped on reading.
+    pub(crate) fn has_flipped_rows(&self) -> bool {
+        self.metadata().row_order == RowOrder::Flipped
+    }
+
+    /// Whether it is from a FITS file that does not say which way up it is.
+    pub(crate) fn has_unstated_row_order(&self) -> bool {
+        self.metadata().row_order == RowOrder::Unstated
     }
 
     /// Whether the samples name classes, so that a value between two of them means nothing.

@@ -7,9 +7,11 @@ use std::sync::Arc;
 use ndarray::Array3;
 
 use super::Loss;
+use super::balance::Balance;
 use super::coding::Coding;
 use super::exact::Exact;
 use super::format::Format;
+use super::original::Origin;
 use super::palette::{Held, Palette};
 
 /// Everything that must reach the output for it to stand in for the input. Orientation is not here: it is applied.
@@ -37,9 +39,15 @@ pub(super) struct Metadata {
     pub bayer: bool,
     /// The file's least value was white, so the samples are held inverted.
     pub inverted: bool,
+    /// The samples of a mosaic with a larger pattern are held balanced.
+    pub balance: Option<Arc<Balance>>,
+    /// The file holds inks, which were converted to RGB.
+    pub is_from_cmyk: bool,
+    pub row_order: RowOrder,
     pub role: Role,
+    pub origin: Option<Origin>,
     pub native: Option<Arc<dyn Native>>,
-    /// What reading could not keep.
+    /// What a file that is laid out anew will lack, because reading could not keep it, and any caveats.
     pub lost: Vec<Loss>,
 }
 
@@ -62,6 +70,7 @@ impl Metadata {
 
     /// The profile describes inks, so it goes with them.
     pub fn note_cmyk_conversion(&mut self) {
+        self.is_from_cmyk = true;
         let profile = if self.icc_profile.take().is_some() { ", without its ICC profile" } else { "" };
         self.lost.push(Loss::new(format!("CMYK is converted to RGB{profile}")));
     }
@@ -70,6 +79,17 @@ impl Metadata {
     pub fn has_rgb_profile(&self) -> bool {
         self.icc_profile.as_ref().is_some_and(|profile| profile.get(16..20) == Some(b"RGB "))
     }
+}
+
+/// How the rows in memory relate to those in the file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum RowOrder {
+    #[default]
+    TopDown,
+    /// A FITS file that says that its rows run from the bottom up has been turned upright.
+    Flipped,
+    /// A FITS file that does not say has its rows in the file's order.
+    Unstated,
 }
 
 /// What a page is for.

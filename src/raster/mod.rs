@@ -1,5 +1,6 @@
 //! Images in memory and in files. The modules here know nothing of `file/`, which reads and writes them.
 
+mod balance;
 mod coding;
 mod convert;
 mod exact;
@@ -12,13 +13,14 @@ mod loss;
 mod mask;
 mod meaning;
 mod metadata;
+mod original;
 mod palette;
 mod sample;
 mod treatment;
 
 pub use self::image::Image;
 pub use file::{DEFAULT_MAX_PIXELS, Document};
-pub(crate) use file::{JpegQuality, Reader, Writer, looks_like_image};
+pub(crate) use file::{JpegQuality, Reader, Writer, extension_for_gif, looks_like_image};
 pub(crate) use format::{EXTENSIONS, Format};
 pub(crate) use levels::Levels;
 pub use loss::Loss;

@@ -17,13 +17,30 @@ impl Treatment {
     }
 }
 
-impl fmt::Display for Treatment {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.noise_added, self.restored) {
-            (false, None) => formatter.write_str("changed nothing"),
-            (true, None) => formatter.write_str("added impulse noise"),
-            (true, Some(samples)) => write!(formatter, "added impulse noise and restored {samples} samples"),
-            (false, Some(samples)) => write!(formatter, "restored {samples} samples hit by impulse noise"),
+/// All that a history card says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct History {
+    pub treatment: Treatment,
+    pub grain_removed: bool,
+}
+
+impl History {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            treatment: self.treatment.and(other.treatment),
+            grain_removed: self.grain_removed || other.grain_removed,
         }
+    }
+}
+
+impl fmt::Display for History {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = [
+            self.treatment.noise_added.then(|| "added noise".to_owned()),
+            self.treatment.restored.map(|samples| format!("restored {samples} samples")),
+            self.grain_removed.then(|| "removed grain".to_owned()),
+        ];
+        let steps: Vec<String> = steps.into_iter().flatten().collect();
+        formatter.write_str(&if steps.is_empty() { "changed nothing".into() } else { steps.join(", ") })
     }
 }

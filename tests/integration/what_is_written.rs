@@ -80,13 +80,40 @@ fn the_quality_of_a_jpeg_can_be_chosen() {
 }
 
 #[test]
-fn a_gif_in_a_folder_becomes_a_png() {
+fn a_jpeg_with_nothing_to_mend_is_copied_unless_a_quality_is_named() {
+    let scratch = Scratch::with_pictures(3);
+    scratch.run("noise clean.png --density 0 -o in.jpg --jpeg-quality 60").succeeds();
+    assert_eq!(scratch.run("restore in.jpg -o same.jpg --faults none --json").json()["losses"], serde_json::json!([]));
+    scratch.run("restore in.jpg -o fine.jpg --faults none --jpeg-quality 98").succeeds();
+    assert!(
+        scratch.read("same.jpg") == scratch.read("in.jpg")
+            && scratch.read("fine.jpg").len() > scratch.read("in.jpg").len()
+    );
+}
+
+#[test]
+fn a_gzipped_colour_cube_becomes_a_png_and_a_fits_says_what_was_done() {
+    let scratch = Scratch::with_pictures(3);
+    scratch.save("in/a.fits.gz", &scratch.open("noisy.png"));
+    scratch.run("restore in -o out --format png --save-mask masks").succeeds();
+    assert!(unsalt::score(&scratch.open("clean.png"), &scratch.open("out/a.png")).unwrap().psnr > 35.0);
+    assert_eq!(scratch.list("masks"), ["a.mask.png"]);
+    scratch.run("restore in/a.fits.gz -o a.fits --grain 5").succeeds();
+    assert!(String::from_utf8_lossy(&scratch.read("a.fits")).contains("samples, removed grain"));
+}
+
+#[test]
+fn a_gif_in_a_folder_becomes_a_png_or_a_tiff_if_it_is_animated() {
     let (scratch, noisy) = (Scratch::new(), noisy_picture(32, 24, 1).to_interleaved::<u8>().unwrap());
-    let mut encoder =
-        gif::Encoder::new(Vec::new(), 32, 24, &Vec::from_iter((0..=255).flat_map(|grey| [grey; 3]))).unwrap();
-    encoder.write_frame(&gif::Frame::from_indexed_pixels(32, 24, noisy, None)).unwrap();
-    scratch.write("a.gif", encoder.into_inner().unwrap());
+    for (name, frames) in [("a.gif", 1), ("b.gif", 2)] {
+        let greys = Vec::from_iter((0..=255).flat_map(|grey| [grey; 3]));
+        let mut encoder = gif::Encoder::new(Vec::new(), 32, 24, &greys).unwrap();
+        (0..frames)
+            .for_each(|_| encoder.write_frame(&gif::Frame::from_indexed_pixels(32, 24, noisy.clone(), None)).unwrap());
+        scratch.write(name, encoder.into_inner().unwrap());
+    }
     scratch.run("restore . -o out").succeeds();
+    assert_eq!(scratch.list("out"), ["a.png", "b.tif"]);
     assert!(unsalt::score(&picture(32, 24, 1), &scratch.open("out/a.png")).unwrap().psnr > 35.0);
 }
 

@@ -41,7 +41,7 @@ impl Document {
         Ok(Self { pages })
     }
 
-    /// Reads a PNG, TIFF, FITS, JPEG, BMP, WebP, GIF or PNM file, whatever its name, and turns each page upright.
+    /// Reads a PNG, TIFF, DNG, FITS, JPEG, BMP, WebP, GIF or PNM file, whatever its name, and turns each page upright.
     ///
     /// # Errors
     /// If the file is missing, damaged or cut short, uses a feature that cannot be read, or announces more than
@@ -76,7 +76,8 @@ impl Document {
     }
 
     /// Writes every page in the format that the extension names, and tells what that format could not hold.
-    /// The file appears whole or not at all.
+    /// If the pages are those of one file in that format, it is that file, changed only where their samples have
+    /// changed. The file appears whole or not at all.
     ///
     /// # Errors
     /// If the format is unknown or would lose pages, the file exists and may not be replaced, or writing fails.

@@ -17,9 +17,15 @@ const TRAILER: u8 = 0x3B;
 const FRAME_CONTROL: u8 = 0xF9;
 /// LZW's codes of 12 bits stand for at most this many pixels a byte.
 const MOST_PIXELS_IN_A_BYTE: u64 = 2731;
+/// The signature and the description of the screen.
+const OPENING: usize = 13;
 
 #[derive(Default)]
 struct Blocks {
+    /// The file as the decoder is to see it: without stray bytes, and with a screen that holds every frame.
+    tidied: Vec<u8>,
+    /// The width and the height of that screen.
+    screen: [u64; 2],
     frames: u64,
     /// The most pixels that any frame can describe.
     described: u64,
@@ -27,22 +33,24 @@ struct Blocks {
     has_notes: bool,
 }
 
+pub(super) fn is_animated(source: &mut Source<'_>) -> bool {
+    walk(source).is_ok_and(|blocks| blocks.frames > 1)
+}
+
 pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
-    let screen = source.bytes_at(6, 7)?;
-    let [width, height] = [0, 2].map(|at| Endian::Little.read(&screen[at..at + 2]));
+    let blocks = walk(source)?;
+    let [width, height] = blocks.screen;
     source.admit(width, height, 0)?;
-    let blocks = walk(source, 13 + table_bytes(screen[4]))?;
-    check_canvas(width, height, blocks.described)?;
+    check_canvas(width, height, blocks.frames, blocks.described)?;
     source.admit_animation(width, height, blocks.frames)?;
 
     let mut metadata = Metadata::default();
     metadata.lost.extend((blocks.frames > 1).then(Loss::animation));
     metadata.lost.extend(blocks.has_notes.then(|| Loss::new("the GIF's comments and application blocks are not kept")));
 
-    source.rewind()?;
     let mut options = gif::DecodeOptions::new();
     options.set_memory_limit(gif::MemoryLimit::Unlimited);
-    let mut decoder = options.read_info(&mut source.stream).map_err(damaged)?;
+    let mut decoder = options.read_info(&blocks.tidied[..]).map_err(damaged)?;
     let shared_table = decoder.global_palette().unwrap_or_default().to_vec();
     let (mut canvas, mut frames) = (Array3::zeros((4, height as usize, width as usize)), Vec::new());
     while let Some(frame) = decoder.read_next_frame().map_err(damaged)? {
@@ -112,53 +120,64 @@ fn needed_channels(frames: &[Array3<u8>]) -> std::ops::Range<usize> {
     (if is_grey { 2 } else { 0 })..if is_opaque { 3 } else { 4 }
 }
 
-fn walk(source: &mut Source<'_>, start: u64) -> Result<Blocks> {
-    let mut blocks = Blocks::default();
-    source.seek(start)?;
+fn walk(source: &mut Source<'_>) -> Result<Blocks> {
+    let mut blocks = Blocks { tidied: source.bytes_at(0, OPENING as u64)?, ..Blocks::default() };
+    blocks.screen = [6, 8].map(|at| Endian::Little.read(&blocks.tidied[at..at + 2]));
+    blocks.take(source, table_bytes(blocks.tidied[10]))?;
     loop {
-        match source.next()? {
-            [FRAME] => {
-                let descriptor = source.next::<9>()?;
-                let [width, height] = [4, 6].map(|at| Endian::Little.read(&descriptor[at..at + 2]));
-                source.admit(width, height, 4)?;
+        let introducer = blocks.take(source, 1)?[0];
+        match introducer {
+            FRAME => {
+                let descriptor = blocks.take(source, 9)?;
+                let [left, top, width, height] = [0, 2, 4, 6].map(|at| Endian::Little.read(&descriptor[at..at + 2]));
                 // The table, and the size of the first codes.
-                skip(source, table_bytes(descriptor[8]) + 1)?;
-                if skip_pieces(source)?.saturating_mul(MOST_PIXELS_IN_A_BYTE) < width * height {
+                let preamble = table_bytes(descriptor[8]) + 1;
+                source.admit(width, height, 4)?;
+                blocks.take(source, preamble)?;
+                if blocks.take_pieces(source)?.saturating_mul(MOST_PIXELS_IN_A_BYTE) < width * height {
                     return Err(damaged("a frame ends early"));
                 }
                 blocks.frames += 1;
                 blocks.described = blocks.described.max(width * height);
+                blocks.screen = [blocks.screen[0].max(left + width), blocks.screen[1].max(top + height)];
             }
-            [EXTENSION] => {
-                let [label] = source.next()?;
-                let first = source.position()?;
-                skip_pieces(source)?;
-                let end = source.position()?;
-                let is_loop_count = source.bytes_at(first, (end - first).min(9))? == b"\x0BNETSCAPE";
+            EXTENSION => {
+                let (label, first) = (blocks.take(source, 1)?[0], blocks.tidied.len());
+                blocks.take_pieces(source)?;
+                let is_loop_count = blocks.tidied[first..].starts_with(b"\x0BNETSCAPE");
                 blocks.has_notes |= label != FRAME_CONTROL && !is_loop_count;
-                source.seek(end)?;
             }
-            [TRAILER] if blocks.frames > 0 => return Ok(blocks),
+            // Some programs end a block twice.
+            0 => drop(blocks.tidied.pop()),
+            TRAILER if blocks.frames > 0 => break,
             _ => return Err(damaged("an unknown block, or no frame")),
         }
     }
+    let screen = blocks.screen.map(|side| (side.min(u16::MAX.into()) as u16).to_le_bytes());
+    blocks.tidied[6..10].copy_from_slice(screen.as_flattened());
+    Ok(blocks)
 }
 
-fn table_bytes(flags: u8) -> u64 {
+fn table_bytes(flags: u8) -> usize {
     if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) }
 }
 
-fn skip(source: &mut Source<'_>, count: u64) -> Result<()> {
-    let here = source.position()?;
-    source.seek(here + count)
-}
-
-/// Passes the pieces that a block's data is cut into, and gives their length.
-fn skip_pieces(source: &mut Source<'_>) -> Result<u64> {
-    let (mut total, mut piece) = (0, [0; 255]);
-    while let [length @ 1..=255] = source.next()? {
-        source.fill(&mut piece[..length.into()])?;
-        total += u64::from(length);
+impl Blocks {
+    /// Copies the next `count` bytes, and shows them.
+    fn take(&mut self, source: &mut Source<'_>, count: usize) -> Result<&[u8]> {
+        let start = self.tidied.len();
+        self.tidied.resize(start + count, 0);
+        source.fill(&mut self.tidied[start..])?;
+        Ok(&self.tidied[start..])
     }
-    Ok(total)
+
+    /// Copies the pieces that a block's data is cut into, and gives their length.
+    fn take_pieces(&mut self, source: &mut Source<'_>) -> Result<u64> {
+        let mut total = 0;
+        while let length @ 1.. = self.take(source, 1)?[0] {
+            self.take(source, length.into())?;
+            total += u64::from(length);
+        }
+        Ok(total)
+    }
 }

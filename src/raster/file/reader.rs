@@ -2,23 +2,31 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::bytes::source::Source;
+use flate2::bufread::MultiGzDecoder;
+
+use super::bytes::source::{Source, unreadable};
 use super::tags::orientation;
 use super::{bmp, fits, gif, jpeg, png, pnm, tiff, webp};
-use crate::raster::format::{Format, SIGNATURE_LENGTH};
+use crate::raster::format::{Format, SIGNATURE_LENGTH, has_raw_name, is_gzip, other_raw};
 use crate::raster::metadata::Role;
+use crate::raster::original::{Content, Original};
 use crate::raster::{Image, Loss};
 use crate::{Error, Result};
 
+/// A gzipped file that unpacks to more than this goes to a temporary file, not to memory.
+const UNPACKED_IN_MEMORY: usize = 64 << 20;
+
 /// An open image file. A page of a stack is decoded when its turn comes, so a stack need not fit in memory.
-pub(crate) struct Reader<'a> {
-    source: Source<'a>,
+pub(crate) struct Reader {
+    source: Source<'static>,
     path: Option<PathBuf>,
-    format: Format,
-    pages: VecDeque<Page>,
+    original: Arc<Original>,
+    /// Each with its index in the file.
+    pages: VecDeque<(usize, Page)>,
     /// What the pages that were left out held.
     skipped: Vec<Loss>,
 }
@@ -30,23 +38,22 @@ enum Page {
     Pnm(pnm::Header),
 }
 
-impl<'a> Reader<'a> {
+impl Reader {
     /// Refuses a file with a page of more than `max_pixels`.
     pub fn open(path: &Path, max_pixels: u64) -> Result<Self> {
         let failed = Error::reading(path);
         let mut file = File::open(path).map_err(&failed)?;
         let mut start = signature(&mut file).map_err(&failed)?;
-        let format = Format::of_content(&start).map_err(|error| error.in_file(path))?;
+        Format::of_content(&start).map_err(|error| error.in_file(path))?;
         let facts = file.metadata().map_err(&failed)?;
-        let source = if facts.is_file() {
-            Source { stream: Box::new(BufReader::new(file)), length: facts.len(), max_pixels }
+        let content = if facts.is_file() {
+            Content::new(file, facts.len())
         } else {
             // A pipe cannot seek.
             file.read_to_end(&mut start).map_err(&failed)?;
-            Source::of_bytes(start, max_pixels)
+            Content::of_bytes(start)
         };
-        let reader = Self::new(source, format).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: Some(path.to_owned()), ..reader })
+        Self::new(content, Some(path), max_pixels).map_err(|error| error.in_file(path))
     }
 
     /// As [`open`](Self::open), without thumbnails and validity masks.
@@ -56,54 +63,84 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
-    pub fn of_bytes(bytes: &'a [u8], max_pixels: u64) -> Result<Self> {
-        Self::new(Source::of_bytes(bytes, max_pixels), Format::of_content(bytes)?)
+    pub fn of_bytes(bytes: &[u8], max_pixels: u64) -> Result<Self> {
+        Self::new(Content::of_bytes(bytes.to_vec()), None, max_pixels)
     }
 
-    fn new(mut source: Source<'a>, format: Format) -> Result<Self> {
+    pub(super) fn new(file: Content, path: Option<&Path>, max_pixels: u64) -> Result<Self> {
+        let start = signature(&mut file.reader()).map_err(unreadable)?;
+        let mut format = Format::of_content(&start)?;
+        let (content, gzipped) = if is_gzip(&start) { (unpacked(&file)?, Some(file)) } else { (file, None) };
+        let mut source = Source::of_content(&content, max_pixels);
+        if format == Format::Tiff && tiff::is_dng(&mut source) {
+            format = Format::Dng;
+        } else if format == Format::Tiff && path.is_some_and(has_raw_name) {
+            return Err(other_raw());
+        }
         source.rewind()?;
         let decoded = |frames: Vec<Image>| frames.into_iter().map(orientation::apply_exif).map(Page::Decoded).collect();
-        let pages = match format {
+        let pages: Vec<Page> = match format {
             Format::Png => decoded(png::read(&mut source)?),
             Format::Jpeg => decoded(vec![jpeg::read(&mut source)?]),
             Format::Bmp => decoded(vec![bmp::read(&mut source)?]),
             Format::WebP => decoded(webp::read(&mut source)?),
             Format::Gif => decoded(gif::read(&mut source)?),
-            Format::Fits => fits::list_pages(&mut source)?.into_iter().map(Page::Fits).collect(),
-            Format::Tiff => tiff::list_pages(&mut source)?.into_iter().map(Page::Tiff).collect(),
+            Format::Fits => fits::list_pages(&mut source, &content)?.into_iter().map(Page::Fits).collect(),
+            Format::Tiff | Format::Dng => tiff::list_pages(&mut source)?.into_iter().map(Page::Tiff).collect(),
             Format::Pbm | Format::Pnm | Format::Pam => {
                 pnm::list_pages(&mut source)?.into_iter().map(Page::Pnm).collect()
             }
         };
-        Ok(Self { source, path: None, format, pages, skipped: Vec::new() })
+        let pictures = pages.iter().filter(|page| page.role() == Role::Picture).count();
+        let name = path.and_then(Path::file_name).map(ToOwned::to_owned);
+        let original = Arc::new(Original { content, gzipped, format, name, pictures, max_pixels });
+        let (path, pages) = (path.map(Path::to_owned), pages.into_iter().enumerate().collect());
+        Ok(Self { source, path, original, pages, skipped: Vec::new() })
+    }
+
+    pub(super) fn original(&self) -> &Arc<Original> {
+        &self.original
     }
 
     /// Leaves out the thumbnails and validity masks that a TIFF lists among its pages.
     pub(super) fn keep_only_pictures(&mut self) {
         for (role, what) in [(Role::Preview, "the embedded thumbnail"), (Role::Validity, "the validity mask")] {
-            if self.pages.iter().any(|page| page.role() == role) {
+            if self.pages.iter().any(|(_, page)| page.role() == role) {
                 self.skipped.push(Loss::new(format!("{what} is not kept")));
             }
         }
-        self.pages.retain(|page| page.role() == Role::Picture);
+        self.pages.retain(|(_, page)| page.role() == Role::Picture);
+    }
+
+    /// Leaves out all pages but those with these indices, which are in order.
+    pub(super) fn keep_only(&mut self, indices: &[usize]) {
+        self.pages.retain(|(index, _)| indices.binary_search(index).is_ok());
     }
 
     /// How many of the pages that are left are pictures.
     pub fn pictures(&self) -> usize {
-        self.pages.iter().filter(|page| page.role() == Role::Picture).count()
+        self.pages.iter().filter(|(_, page)| page.role() == Role::Picture).count()
+    }
+
+    /// Whether the pages are the three planes of one FITS cube.
+    pub(super) fn is_colour_cube(&self) -> bool {
+        self.len() == 3 && matches!(&self.pages[0].1, Page::Fits(page) if page.is_of_three())
     }
 
     /// The format to write a copy named `output` in: the one that it names, or this file's if the two end alike.
     pub(super) fn format_for(&self, output: &Path) -> Option<Format> {
         let ends_alike = self.path.as_ref().is_some_and(|path| path.extension() == output.extension());
-        Format::of_name(output).or(ends_alike.then_some(self.format))
+        Format::of_name(output).or(ends_alike.then_some(self.original.format))
     }
 
-    /// Every page, if together they are within the size limit.
+    /// Every page, if together they are within the size limit. They do not keep the file open.
     pub fn into_pages(self) -> Result<Vec<Image>> {
-        let pixels = self.pages.iter().map(Page::pixels).fold(0, u64::saturating_add);
+        let pixels = self.pages.iter().map(|(_, page)| page.pixels()).fold(0, u64::saturating_add);
         if pixels > self.source.max_pixels {
             return Err(self.named(Error::TooLarge { pixels, limit: self.source.max_pixels }));
+        }
+        if let Some(path) = &self.path {
+            self.original.load().map_err(Error::reading(path))?;
         }
         self.collect()
     }
@@ -111,9 +148,10 @@ impl<'a> Reader<'a> {
     /// The one picture in the file.
     pub fn into_only_page(mut self) -> Result<Image> {
         self.keep_only_pictures();
-        let count = self.len();
-        let only = if count == 1 { self.next() } else { None };
-        only.unwrap_or_else(|| Err(self.named(Error::Mismatch(format!("it has {count} pages, where one is needed")))))
+        match self.len() {
+            1 => Ok(self.into_pages()?.swap_remove(0)),
+            count => Err(self.named(Error::Mismatch(format!("it has {count} pages, where one is needed")))),
+        }
     }
 
     fn named(&self, error: Error) -> Error {
@@ -124,20 +162,20 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Iterator for Reader<'_> {
+impl Iterator for Reader {
     type Item = Result<Image>;
 
     fn next(&mut self) -> Option<Result<Image>> {
-        let mut page = match self.pages.pop_front()? {
+        let (index, page) = self.pages.pop_front()?;
+        let mut page = match page {
             Page::Decoded(image) => Ok(image),
             Page::Tiff(page) => page.read(&mut self.source),
             Page::Fits(page) => page.read(&mut self.source),
             Page::Pnm(header) => header.read_raster(&mut self.source),
         };
-        if !self.skipped.is_empty()
-            && let Ok(image) = &mut page
-        {
+        if let Ok(image) = &mut page {
             image.metadata_mut().lost.extend_from_slice(&self.skipped);
+            image.set_origin(&self.original, index);
         }
         Some(page.map_err(|error| self.named(error)))
     }
@@ -147,7 +185,7 @@ impl Iterator for Reader<'_> {
     }
 }
 
-impl ExactSizeIterator for Reader<'_> {}
+impl ExactSizeIterator for Reader {}
 
 impl Page {
     fn role(&self) -> Role {
@@ -167,14 +205,43 @@ impl Page {
     }
 }
 
+/// The FITS file in a gzipped one.
+fn unpacked(gzipped: &Content) -> Result<Content> {
+    let mut decoder = MultiGzDecoder::new(gzipped.reader());
+    let start = signature(&mut decoder).map_err(unreadable)?;
+    if is_gzip(&start) || !matches!(Format::of_content(&start), Ok(Format::Fits)) {
+        return Err(Error::Unsupported("of gzipped files only FITS can be read; unpack it first".into()));
+    }
+    let mut store = tempfile::spooled_tempfile(UNPACKED_IN_MEMORY);
+    let length = io::copy(&mut start.chain(decoder), &mut store).map_err(|error| match error.kind() {
+        io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => unreadable(error),
+        _ => Error::Unsupported(format!("it cannot be unpacked into a temporary file: {error}")),
+    })?;
+    Ok(Content::new(store, length))
+}
+
 /// Whether the name or the content of a file is that of an image, even one that cannot be read.
 pub(crate) fn looks_like_image(path: &Path) -> bool {
     let start = || File::open(path).and_then(|mut file| signature(&mut file));
-    Format::of_name(path).is_some()
-        || start().is_ok_and(|start| !matches!(Format::of_content(&start), Err(Error::Damaged(_))))
+    // An archive is an image only by its name.
+    let is_image = |start: Vec<u8>| !is_gzip(&start) && !matches!(Format::of_content(&start), Err(Error::Damaged(_)));
+    Format::of_name(path).is_some() || start().is_ok_and(is_image)
 }
 
-fn signature(file: &mut File) -> std::io::Result<Vec<u8>> {
+/// The extension for the output of an input that is named as a GIF, which cannot be written.
+pub(crate) fn extension_for_gif(path: &Path) -> &'static str {
+    let file = path.is_file().then(|| File::open(path).ok()).flatten();
+    let content = file
+        .and_then(|file| Some((file.metadata().ok()?.len(), file)))
+        .map(|(length, file)| Content::new(file, length));
+    if content.is_some_and(|content| gif::is_animated(&mut Source::of_content(&content, u64::MAX))) {
+        "tif"
+    } else {
+        "png"
+    }
+}
+
+fn signature(file: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     file.take(SIGNATURE_LENGTH as u64).read_to_end(&mut start).map(|_| start)
 }

@@ -23,7 +23,7 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Vec<Image>> {
     source.admit(width.into(), height.into(), 4)?;
     let (largest_frame, mut lost) = walk(source, 8 + announced)?;
     if let Some(described) = largest_frame {
-        check_canvas(width.into(), height.into(), described)?;
+        check_canvas(width.into(), height.into(), frames.into(), described)?;
         source.admit_animation(width.into(), height.into(), frames.into())?;
         lost.push(Loss::animation());
     }

@@ -1,5 +1,7 @@
 //! Samples as files store them: numbers of any width, packed into rows of bytes.
 
+use ndarray::Array3;
+
 use crate::raster::coding::Storage;
 use crate::raster::interleave::gather;
 use crate::raster::{Image, Planes, Stored, with_planes};
@@ -112,4 +114,10 @@ pub fn rescale(value: u16, from: u16, to: u16) -> u16 {
 /// [`rescale`] for every byte.
 pub fn rescale_table(from: u16, to: u16) -> [u8; 256] {
     std::array::from_fn(|value| rescale(value as u16, from, to) as u8)
+}
+
+/// Whether every sample, on the scale 0–255, is one that [`rescale`] gives for a level from 0 to `white`.
+pub fn is_on_levels(planes: &Array3<u8>, white: u16) -> bool {
+    let (down, up) = (rescale_table(255, white), rescale_table(white, 255));
+    planes.iter().all(|&value| up[usize::from(down[usize::from(value)])] == value)
 }

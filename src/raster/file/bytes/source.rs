@@ -4,10 +4,14 @@ use std::fmt::Display;
 use std::io::{self, BufRead, Seek, SeekFrom};
 
 use crate::memory::{can_allocate, require_memory};
+use crate::raster::original::Content;
 use crate::{Error, Result};
 
 /// A picture of up to this many pixels is quick to make, however little of it the file describes.
 const SMALL_CANVAS: u64 = 1 << 22;
+
+/// Readers, writers and filters each hold a few rows at a time, as numbers of up to 8 bytes.
+const BYTES_IN_A_COLUMN: u64 = 32;
 
 pub trait Stream: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> Stream for T {}
@@ -22,6 +26,10 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn of_bytes(bytes: impl AsRef<[u8]> + Send + 'a, max_pixels: u64) -> Self {
         Self { length: bytes.as_ref().len() as u64, stream: Box::new(io::Cursor::new(bytes)), max_pixels }
+    }
+
+    pub fn of_content(content: &Content, max_pixels: u64) -> Self {
+        Self { stream: Box::new(content.reader()), length: content.length, max_pixels }
     }
 
     pub fn seek(&mut self, offset: u64) -> Result<()> {
@@ -75,6 +83,7 @@ impl<'a> Source<'a> {
         if pixels > self.max_pixels {
             return Err(Error::TooLarge { pixels, limit: self.max_pixels });
         }
+        require_memory(width, 1, BYTES_IN_A_COLUMN)?;
         // Decoding holds the samples twice.
         require_memory(width, height, bytes_per_pixel.saturating_mul(2))
     }
@@ -86,9 +95,10 @@ impl<'a> Source<'a> {
     }
 }
 
-/// For formats that may leave pixels out: refuses a large picture of which the file describes next to nothing.
-pub fn check_canvas(width: u64, height: u64, described: u64) -> Result<()> {
-    if width.saturating_mul(height) > SMALL_CANVAS.max(described.saturating_mul(16)) {
+/// For formats that may leave pixels out: refuses large `frames` if the most that any has `described` is next to nothing.
+pub fn check_canvas(width: u64, height: u64, frames: u64, described: u64) -> Result<()> {
+    let pixels = width.saturating_mul(height);
+    if pixels > described.saturating_mul(16) && (pixels > SMALL_CANVAS || pixels * frames > 16 * SMALL_CANVAS) {
         return Err(damaged(format_args!("it claims {width}×{height} pixels, but holds far fewer")));
     }
     Ok(())

@@ -11,7 +11,7 @@ impl Fitted<'_> {
         let (format, metadata) = (self.format, self.image.metadata());
         let fits = |block: &[u8]| format.holds_exif() && (format != Format::Jpeg || jpeg_room::fits_in_segment(block));
         let holds_resolution = metadata.resolution.is_none_or(|resolution| match format {
-            Format::Png | Format::Tiff => true,
+            Format::Png | Format::Tiff | Format::Dng => true,
             Format::Jpeg => jpeg_room::density(resolution).is_some(),
             Format::Bmp => resolution.unit != Unit::Unknown,
             Format::WebP => metadata.exif.as_deref().is_none_or(|block| exif::resolution(block).is_some()),
@@ -36,7 +36,7 @@ impl Fitted<'_> {
 pub(in crate::raster::file) fn profile_for(image: &Image, format: Format) -> Option<&[u8]> {
     let profile = image.metadata().icc_profile.as_deref()?;
     let holds = match format {
-        Format::Png | Format::Tiff => true,
+        Format::Png | Format::Tiff | Format::Dng => true,
         Format::Jpeg => profile.len() <= jpeg_room::LARGEST_PROFILE,
         // They store grey as RGB.
         Format::Bmp | Format::WebP => profile.get(16..20) != Some(b"GRAY"),

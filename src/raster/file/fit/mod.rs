@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use ndarray::{Array3, Axis, s};
 
 use crate::raster::coding::Storage;
-use crate::raster::file::bytes::packing::{rescale, rescale_table};
+use crate::raster::file::bytes::packing::{is_on_levels, rescale, rescale_table};
 use crate::raster::format::Format;
 use crate::raster::palette::Palette;
 use crate::raster::{Image, Levels, Loss, Planes, Sample, Stored, with_planes};
@@ -33,7 +33,8 @@ pub(super) fn fit(image: &Image, format: Format) -> Result<Fitted<'_>> {
         return Err(Error::Unsupported(format!("{name} holds at most {side} pixels a side; PNG and TIFF hold more")));
     }
     let losses = image.metadata().lost.clone();
-    let mut fitted = Fitted { image: Cow::Borrowed(image), white: 255, palette: None, losses, format };
+    let image = image.unbalanced().map_or(Cow::Borrowed(image), Cow::Owned);
+    let mut fitted = Fitted { image, white: 255, palette: None, losses, format };
     fitted.fit_palette();
     if !format.holds_any_samples() {
         fitted.fit_bands();
@@ -49,7 +50,7 @@ pub(super) fn fit(image: &Image, format: Format) -> Result<Fitted<'_>> {
     }
     fitted.fit_metadata();
     if format == Format::Jpeg {
-        fitted.lose("JPEG is lossy, so samples that were not noise change too; PNG and TIFF keep them".into());
+        fitted.losses.push(Loss::lossy_jpeg());
     }
     Ok(fitted)
 }
@@ -70,10 +71,7 @@ impl Fitted<'_> {
     }
 
     fn replace_bands<T: Sample>(&mut self, planes: Array3<T>, colours: usize) {
-        let rgb = colours >= 3 && self.image.is_rgb();
-        let mut image = Image::from_bands(T::wrap(planes), colours, rgb).with_metadata_of(&self.image);
-        image.treatment = self.image.treatment;
-        self.image = Cow::Owned(image);
+        self.image = Cow::Owned(self.image.with_planes(T::wrap(planes), colours));
     }
 
     /// Leaves at most one alpha and, but in PAM, grey or three colours.
@@ -151,18 +149,23 @@ impl Fitted<'_> {
         self.image.to_mut().metadata_mut().white = None;
     }
 
-    /// Goes back to the depth of the input, if the format has it and no sample would have to be rounded.
+    /// Goes back to the depth of the input, if the format has it. Shades between its levels are rounded only if the
+    /// samples are counts.
     fn fit_white(&mut self) {
         let declared =
             if self.format == Format::Pbm && self.image.is_two_level() { Some(1) } else { self.image.metadata().white };
         let held = declared.filter(|&white| self.holds_white(white));
         match (self.image.planes(), declared, held) {
             (Planes::U8(planes), _, Some(white @ ..255)) => {
-                let (down, up) = (rescale_table(255, white), rescale_table(white, 255));
-                if planes.iter().all(|&value| up[usize::from(down[usize::from(value)])] == value) {
+                let (down, is_exact) = (rescale_table(255, white), is_on_levels(planes, white));
+                if is_exact || self.holds_counts() {
+                    self.losses.extend((!is_exact).then(|| Loss::rounded_to_levels(white)));
                     self.replace(planes.mapv(|value| down[usize::from(value)]));
                     self.white = white;
                 }
+            }
+            (Planes::U8(_), Some(white), None) if self.holds_counts() => {
+                self.lose(format!("samples from 0 to {white} are scaled to fill 8 bits; PNM keeps their values"));
             }
             (Planes::U16(planes), _, Some(white)) => {
                 if planes.iter().any(|&value| value > white) {
@@ -180,17 +183,25 @@ impl Fitted<'_> {
         }
     }
 
+    /// Whether the file's own numbers matter. In PNG and BMP, and with two levels, they only stand for shades of grey.
+    fn holds_counts(&self) -> bool {
+        let metadata = self.image.metadata();
+        let is_shades =
+            metadata.origin.as_ref().is_none_or(|origin| matches!(origin.file.format, Format::Png | Format::Bmp));
+        !is_shades && metadata.white.is_some_and(|white| white > 1)
+    }
+
     fn holds_white(&self, white: u16) -> bool {
         let plain_grey = self.image.channels() == 1;
         match self.format {
             Format::Png => plain_grey && matches!(white, 1 | 3 | 15),
             // Few programs read other depths, so only a TIFF that came in one gets it.
-            Format::Tiff => {
+            Format::Tiff | Format::Dng => {
                 plain_grey && matches!(white, 1 | 15)
                     || self.image.metadata().coding.is_some_and(|read| read.storage.ones() == u64::from(white))
             }
             Format::Bmp => plain_grey && white == 1,
-            Format::Fits => white > 255,
+            Format::Fits => white > 255 || self.holds_counts(),
             Format::Jpeg | Format::WebP | Format::Gif => false,
             Format::Pnm => white > 1,
             Format::Pbm | Format::Pam => true,

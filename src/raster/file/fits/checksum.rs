@@ -1,5 +1,7 @@
 //! DATASUM and CHECKSUM, as appendix J of the standard gives them.
 
+use std::io::{self, Write};
+
 use super::header::Header;
 
 /// The ones' complement sum of big-endian 32-bit words.
@@ -19,6 +21,24 @@ impl Sum {
         while self.total >> 32 != 0 {
             self.total = (self.total >> 32) + (self.total & u64::from(u32::MAX));
         }
+    }
+}
+
+/// Passes bytes on, and adds them to a sum if there is one.
+pub(super) struct Summed<'a, W> {
+    pub out: &'a mut W,
+    pub sum: &'a mut Option<Sum>,
+}
+
+impl<W: Write> Write for Summed<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.out.write(bytes)?;
+        self.sum.iter_mut().for_each(|sum| sum.add(&bytes[..count]));
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::BLOCK;
-use crate::Result;
-use crate::raster::file::bytes::source::Source;
+use crate::raster::file::bytes::source::{Source, damaged};
+use crate::{Error, Result};
 
 const CARD: usize = 80;
 type Card = [u8; CARD];
@@ -45,6 +45,57 @@ impl Header {
         self.text(key)?.replace(['D', 'd'], "E").parse().ok().filter(|value: &f64| value.is_finite())
     }
 
+    /// The number in a card that decides what the samples mean, so that guessing at a bad one would misread them.
+    pub fn real_or(&self, key: &str, default: f64) -> Result<f64> {
+        match self.text(key) {
+            None | Some("") => Ok(default),
+            Some(text) => {
+                self.real(key).ok_or_else(|| damaged(format_args!("its {key} card holds {text}, which is no number")))
+            }
+        }
+    }
+
+    /// A number that cannot be negative. Without a `default`, the card must be there.
+    pub fn count(&self, key: &str, default: Option<u64>) -> Result<u64> {
+        let count = self.integer(key).or(default.map(i128::from));
+        count.and_then(|count| u64::try_from(count).ok()).ok_or_else(|| bad_card(key))
+    }
+
+    /// BITPIX and the lengths of the axes. The `prefix` Z gives those of a compressed image.
+    pub fn array(&self, prefix: &str) -> Result<(i32, Vec<u64>)> {
+        let key = format!("{prefix}BITPIX");
+        let bits =
+            self.integer(&key).filter(|bits| [8, 16, 32, 64, -32, -64].contains(bits)).ok_or_else(|| bad_card(&key))?;
+        let axes = 1..=self.count(&format!("{prefix}NAXIS"), None)?.min(1000);
+        Ok((bits as i32, axes.map(|axis| self.count(&format!("{prefix}NAXIS{axis}"), None)).collect::<Result<_>>()?))
+    }
+
+    /// For a table of compressed tiles, the header of the image itself. [`place`](Self::place) completes it.
+    pub fn uncompressed(&self) -> Self {
+        const OF_TABLE: &str = "XTENSION BITPIX NAXIS PCOUNT GCOUNT TFIELDS TTYPE TFORM TUNIT THEAP CHECKSUM DATASUM \
+            ZIMAGE ZCMPTYPE ZBITPIX ZNAXIS ZTILE ZNAME ZVAL ZMASKCMP ZSIMPLE ZTENSION ZEXTEND ZBLOCKED ZPCOUNT ZGCOUNT \
+            ZHECKSUM ZDATASUM ZQUANTIZ ZDITHER ZSCALE ZZERO ZBLANK";
+        let (mut image, mut rest) = (Self::default(), self.clone());
+        let axes = (1..=self.integer("ZNAXIS").unwrap_or(0).min(999)).map(|axis| format!("NAXIS{axis}"));
+        for key in ["BITPIX".to_owned(), "NAXIS".to_owned()].into_iter().chain(axes) {
+            image.set(&key, self.integer(&format!("Z{key}")).unwrap_or(0));
+        }
+        if let Some(blank) = self.integer("ZBLANK").filter(|_| self.integer("ZBITPIX") > Some(0) && !self.has("BLANK"))
+        {
+            image.set("BLANK", blank);
+        }
+        rest.remove(|key| {
+            OF_TABLE.split(' ').any(|own| own == key.trim_end_matches(|last: char| last.is_ascii_digit()))
+        });
+        image.cards.append(&mut rest.cards);
+        image
+    }
+
+    /// Takes out the cards whose keyword is unwanted.
+    pub fn remove(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        self.cards.retain(|card| !str::from_utf8(keyword(card)).is_ok_and(&is_unwanted));
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.position(key).is_some()
     }
@@ -70,8 +121,7 @@ impl Header {
         if self.is_primary() == is_primary && self.has("XTENSION") != is_primary {
             return;
         }
-        const OF_PLACE: [&[u8]; 6] = [b"SIMPLE", b"XTENSION", b"PCOUNT", b"GCOUNT", b"EXTEND", b"INHERIT"];
-        self.cards.retain(|card| !OF_PLACE.contains(&keyword(card)));
+        self.remove(|key| matches!(key, "SIMPLE" | "XTENSION" | "PCOUNT" | "GCOUNT" | "EXTEND" | "INHERIT"));
         let after_axes = self.cards.iter().rposition(|card| card.starts_with(b"NAXIS")).map_or(0, |last| last + 1);
         let (first, others): (_, &[_]) = match is_primary {
             true => (("SIMPLE", "T"), &[("EXTEND", "T")]),
@@ -92,10 +142,8 @@ impl Header {
     }
 }
 
-/// Whether a whole unit is a header with no data after it.
-pub(super) fn ends_unit(unit: &[u8]) -> bool {
-    let end = unit.as_chunks().0.iter().position(|card| keyword(card) == b"END");
-    end.is_some_and(|end| unit.len() - end * CARD <= BLOCK as usize)
+pub(super) fn bad_card(key: &str) -> Error {
+    damaged(format_args!("its {key} card is missing or impossible"))
 }
 
 fn keyword(card: &Card) -> &[u8] {

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::pictures::{self, PictureIndex};
 use super::{ADOBE, APP_1, APP_2, JFIF};
 use crate::raster::Loss;
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::fit::jpeg_room::{ICC_PREFIX, XMP_PREFIX};
-use crate::raster::file::tags::exif;
+use crate::raster::file::tags::{exif, orientation};
 use crate::raster::format::Format;
 use crate::raster::metadata::{Metadata, Native, Resolution, Unit, names_of};
 
@@ -34,14 +35,15 @@ impl Native for Extras {
 pub(super) struct Applications {
     pub is_jfif: bool,
     pub adobe_transform: Option<u8>,
-    has_attached_pictures: bool,
+    pub further_pictures: Option<PictureIndex>,
     profile_pieces: BTreeMap<u8, Vec<u8>>,
     others: Vec<(u8, Vec<u8>)>,
     metadata: Metadata,
 }
 
 impl Applications {
-    pub fn take(&mut self, marker: u8, body: Vec<u8>) {
+    /// `offset` is where the body lies in the file.
+    pub fn take(&mut self, marker: u8, body: Vec<u8>, offset: u64) {
         let metadata = &mut self.metadata;
         let after = |wanted: u8, prefix: &[u8]| body.strip_prefix(prefix).filter(|_| marker == wanted);
         if let Some(&[_, _, unit, x1, x0, y1, y0, ref thumbnail @ ..]) = after(JFIF, b"JFIF\0") {
@@ -63,29 +65,32 @@ impl Applications {
             metadata.xmp = Some(packet.to_vec());
         } else if let Some([index, _count, piece @ ..]) = after(APP_2, ICC_PREFIX) {
             self.profile_pieces.insert(*index, piece.to_vec());
-        } else if after(APP_2, b"MPF\0").is_some() {
-            self.has_attached_pictures = true;
+        } else if let Some(block) = after(APP_2, pictures::PREFIX) {
+            self.further_pictures = Some(PictureIndex::new(block, offset + pictures::PREFIX.len() as u64));
         } else if after(JFIF, b"AVI1").is_none() {
             self.others.push((marker, body));
         }
     }
 
-    /// `trailer` is what follows the end marker.
-    pub fn into_metadata(self, trailer: Vec<u8>) -> Metadata {
+    pub fn orientation(&self) -> Option<u64> {
+        orientation::in_exif(&self.metadata)
+    }
+
+    /// `trailer` is what follows the end marker, from the offset `end` on.
+    pub fn into_metadata(self, mut trailer: Vec<u8>, end: u64) -> Metadata {
         let mut metadata = self.metadata;
         if !self.profile_pieces.is_empty() {
             metadata.icc_profile = Some(self.profile_pieces.into_values().flatten().collect());
         }
         metadata.resolution = metadata.resolution.or_else(|| exif::resolution(metadata.exif.as_deref()?));
-        if self.has_attached_pictures {
+        if let Some(index) = &self.further_pictures {
+            // What follows them, such as a video, is found by its distance from the end of the file.
+            let pictures = index.end().map_or(0, |last| last.saturating_sub(end));
+            trailer.drain(..pictures.min(trailer.len() as u64) as usize);
             let what = "the pictures attached to the JPEG (a preview, gain map or depth map) are not kept";
             metadata.lost.push(Loss::new(what));
         }
-        // A video is found by its distance from the end of the file, so the trailer is kept whole or not at all.
-        let is_wanted = match self.has_attached_pictures {
-            true => trailer.windows(4).any(|name| name == b"ftyp"),
-            false => trailer.iter().any(|byte| !matches!(byte, 0 | 0xFF)),
-        };
+        let is_wanted = trailer.iter().any(|byte| !matches!(byte, 0 | 0xFF));
         let trailer = if is_wanted { trailer } else { Vec::new() };
         metadata.native = Some(Arc::new(Extras { segments: self.others, trailer }));
         metadata

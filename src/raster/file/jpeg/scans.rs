@@ -1,165 +1,141 @@
-//! Follows the Huffman codes of each scan to its last block. The decoders make up whatever a scan lacks.
+//! Decodes the scans into quantised coefficients, as annexes F and G of ITU-T T.81 code them.
 
-use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
-
-use super::segments::Frame;
-use crate::Result;
+use super::frame::{Block, Member, Process, Scan, Walk};
+use super::huffman::{Huffman, read_signed, unstuffed};
+use super::segments::Segments;
+use crate::memory::require_memory;
+use crate::raster::file::bytes::bits::BitReader;
 use crate::raster::file::bytes::source::damaged;
+use crate::{Error, Result};
 
-/// For DC and then AC, the four tables that a scan may choose from.
-pub(super) type Tables = [[Option<Arc<Huffman>>; 4]; 2];
-
-pub(super) struct Huffman {
-    /// How many codes have each length from 1 to 16.
-    pub counts: [u8; 16],
-    pub symbols: Vec<u8>,
-}
-
-pub(super) struct Scan {
-    /// The index of each component, with its DC and AC tables.
-    pub components: Vec<(usize, [Option<Arc<Huffman>>; 2])>,
-    /// The coefficients that it codes.
-    pub band: RangeInclusive<u32>,
-    /// It adds a bit to coefficients that an earlier scan began.
-    pub refines: bool,
-    /// Units between two restart markers, or 0.
-    pub interval: usize,
-    /// Where the bytes between restart markers lie in the stream.
-    pub pieces: Vec<Range<usize>>,
-}
+/// For each component, the blocks of its grid, row by row.
+pub(super) type Coefficients = Vec<Vec<Block>>;
 
 /// Fails if the scans are too short for the frame by their length alone, or a component has none.
-pub(super) fn check_lengths(frame: &Frame, scans: &[Scan]) -> Result<()> {
+pub(super) fn check_lengths(Segments { frame, scans, .. }: &Segments) -> Result<()> {
     let is_whole = |component: usize| {
-        let has_dc = |scan: &&Scan| *scan.band.start() == 0 && scan.components.iter().any(|own| own.0 == component);
+        let has_dc =
+            |scan: &&Scan| *scan.band.start() == 0 && scan.members.iter().any(|own| own.component == component);
         // A block takes at least a bit.
-        let bits = scans.iter().find(has_dc).map(|scan| 8 * scan.pieces.iter().map(Range::len).sum::<usize>());
-        bits.is_some_and(|bits| bits >= frame.blocks(component))
+        let bits = scans.iter().find(has_dc).map(|scan| 8 * scan.pieces.iter().map(|piece| piece.len()).sum::<usize>());
+        let (across, down) = frame.cover(frame.components[component].sampling);
+        bits.is_some_and(|bits| bits >= across * down)
     };
-    if (0..frame.components()).all(is_whole) { Ok(()) } else { Err(ends_early()) }
+    if (0..frame.channels()).all(is_whole) { Ok(()) } else { Err(ends_early()) }
 }
 
 /// Fails unless every scan reaches its last block.
-pub(super) fn check_codes(frame: &Frame, scans: &[Scan], stream: &[u8]) -> Result<()> {
-    // Refining a block takes a bit for each of its coefficients that is not zero.
-    let blocks = |component| vec![0; if frame.is_progressive { frame.blocks(component) } else { 0 }];
-    let mut not_zero: Vec<Vec<u64>> = (0..frame.components()).map(blocks).collect();
-    for scan in scans {
-        let units = if let [(only, _)] = scan.components[..] { frame.blocks(only) } else { frame.units() };
-        let interval = if scan.interval == 0 { units } else { scan.interval };
-        let pieces = scan.pieces.get(..units.div_ceil(interval)).ok_or_else(ends_early)?;
-        // A restart marker vouches for all before it, unless later scans build on that.
-        let first = if frame.is_progressive { 0 } else { pieces.len() - 1 };
-        for (index, piece) in pieces.iter().enumerate().skip(first) {
-            let mut bits = Bits::of(&stream[piece.clone()]);
-            for unit in index * interval..units.min((index + 1) * interval) {
-                bits.unit(frame, scan, unit, &mut not_zero).ok_or_else(ends_early)?;
-            }
-        }
+pub(super) fn check_codes(segments: &Segments) -> Result<()> {
+    if segments.frame.process == Process::Progressive {
+        return decode(segments).map(drop);
+    }
+    // A restart marker vouches for all before it, and no block is needed for a later scan.
+    let mut nothing = vec![Vec::new(); segments.frame.channels()];
+    segments.scans.iter().try_for_each(|scan| decode_scan(segments, scan, true, &mut nothing))
+}
+
+pub(super) fn decode(segments: &Segments) -> Result<Coefficients> {
+    check_lengths(segments)?;
+    let frame = &segments.frame;
+    require_memory(frame.width as u64, frame.height as u64, 4 * frame.channels() as u64)?;
+    let grids = (0..frame.channels()).map(|component| frame.grid(component));
+    let mut coefficients: Coefficients = grids.map(|(across, down)| vec![[0; 64]; across * down]).collect();
+    segments.scans.iter().try_for_each(|scan| decode_scan(segments, scan, false, &mut coefficients))?;
+    Ok(coefficients)
+}
+
+pub(super) fn ends_early() -> Error {
+    damaged("its coded picture is corrupt or ends early")
+}
+
+/// Blocks that `coefficients` has no place for are passed over.
+fn decode_scan(segments: &Segments, scan: &Scan, only_last_piece: bool, coefficients: &mut Coefficients) -> Result<()> {
+    let (walk, mut spare) = (Walk::new(&segments.frame, scan), [0; 64]);
+    let pieces = scan.pieces.get(..walk.pieces()).ok_or_else(ends_early)?;
+    for (index, piece) in pieces.iter().enumerate().skip(if only_last_piece { pieces.len() - 1 } else { 0 }) {
+        let bytes = unstuffed(&segments.coded[piece.clone()]);
+        let is_progressive = segments.frame.process == Process::Progressive;
+        let mut decoder = Decoder { bits: BitReader::new(&bytes), scan, is_progressive, empty_blocks: 0 };
+        let mut last_dc = [0; 4];
+        let decoded = walk.blocks(index, |at, block| {
+            let member = &scan.members[at];
+            decoder.block(member, &mut last_dc[at], coefficients[member.component].get_mut(block).unwrap_or(&mut spare))
+        });
+        decoded.ok_or_else(ends_early)?;
     }
     Ok(())
 }
 
-fn ends_early() -> crate::Error {
-    damaged("its coded picture is corrupt or ends early")
-}
-
-struct Bits {
-    bytes: Vec<u8>,
-    position: usize,
+struct Decoder<'a> {
+    bits: BitReader<'a>,
+    scan: &'a Scan,
+    is_progressive: bool,
     /// Blocks still to come that have no new coefficient in the band.
     empty_blocks: u32,
 }
 
-impl Bits {
-    fn of(stuffed: &[u8]) -> Self {
-        let mut last = 0;
-        let bytes = stuffed.iter().copied().filter(|&byte| std::mem::replace(&mut last, byte) != 0xFF).collect();
-        Self { bytes, position: 0, empty_blocks: 0 }
-    }
-
-    /// The next 16 bits, with zeros after the end.
-    fn peek(&self) -> u32 {
-        let byte = |index: usize| self.bytes.get(self.position / 8 + index).copied().unwrap_or(0);
-        u32::from_be_bytes([byte(0), byte(1), byte(2), 0]) << (self.position % 8) >> 16
-    }
-
-    fn skip(&mut self, count: u32) {
-        self.position += count as usize;
-    }
-
-    /// A symbol's two halves: a run of zeros, and the size of the coefficient after it.
-    fn symbol(&mut self, table: Option<&Huffman>) -> Option<(u32, u32)> {
-        let (table, ahead, mut first_code, mut first_symbol) = (table?, self.peek(), 0, 0);
-        for (length, count) in (1..).zip(table.counts.map(u32::from)) {
-            let rank = (ahead >> (16 - length)).wrapping_sub(first_code);
-            if rank < count {
-                self.skip(length);
-                let symbol = u32::from(*table.symbols.get((first_symbol + rank) as usize)?);
-                return Some((symbol >> 4, symbol & 15));
-            }
-            (first_code, first_symbol) = ((first_code + count) << 1, first_symbol + count);
+impl Decoder<'_> {
+    fn block(&mut self, member: &Member, last_dc: &mut i32, block: &mut Block) -> Option<()> {
+        let (scan, [dc, ac]) = (self.scan, &member.tables);
+        if *scan.band.start() == 0 && scan.refines {
+            block[0] |= (self.bits.take(1) << scan.low_bit) as i16;
+        } else if *scan.band.start() == 0 {
+            let size = dc.as_ref()?.read(&mut self.bits)? & 15;
+            *last_dc = last_dc.wrapping_add(read_signed(&mut self.bits, size.into()));
+            block[0] = (*last_dc << scan.low_bit) as i16;
         }
-        None
+        if let Some(band @ [_, ..]) = block.get_mut((*scan.band.start()).max(1)..=*scan.band.end()) {
+            if scan.refines { self.refine(ac.as_ref()?, band)? } else { self.begin(ac.as_ref()?, band)? }
+        }
+        (!self.bits.has_run_out()).then_some(())
     }
 
-    /// Passes one block of a lone component, or a few of each.
-    fn unit(&mut self, frame: &Frame, scan: &Scan, unit: usize, not_zero: &mut [Vec<u64>]) -> Option<()> {
-        let band = (*scan.band.start()).max(1)..*scan.band.end() + 1;
-        for (component, [dc, ac]) in &scan.components {
-            let (across, down) = if scan.components.len() == 1 { (1, 1) } else { frame.sampling[*component] };
-            for _ in 0..across * down {
-                if *scan.band.start() == 0 {
-                    let size = if scan.refines { 1 } else { self.symbol(dc.as_deref())?.1 };
-                    self.skip(size);
+    /// The next run of zeros and the size of the coefficient after it. At the end of a band, sets `empty_blocks`.
+    #[inline]
+    fn symbol(&mut self, table: &Huffman) -> Option<(usize, u32)> {
+        let symbol = u32::from(table.read(&mut self.bits)?);
+        let (zeros, size) = (symbol >> 4, symbol & 15);
+        if size == 0 && zeros < 15 {
+            self.empty_blocks = if self.is_progressive { (1 << zeros) + self.bits.take(zeros) } else { 1 };
+        }
+        Some((zeros as usize, size))
+    }
+
+    fn begin(&mut self, table: &Huffman, band: &mut [i16]) -> Option<()> {
+        let mut at = 0;
+        while self.empty_blocks == 0 && at < band.len() {
+            let (zeros, size) = self.symbol(table)?;
+            let value = read_signed(&mut self.bits, size) << self.scan.low_bit;
+            if let Some(coefficient) = band.get_mut(at + zeros).filter(|_| size > 0) {
+                *coefficient = value as i16;
+            }
+            at += zeros + 1;
+        }
+        self.empty_blocks = self.empty_blocks.saturating_sub(1);
+        Some(())
+    }
+
+    /// Runs count only the coefficients that are still zero. Each of the others that is passed takes a bit.
+    fn refine(&mut self, table: &Huffman, band: &mut [i16]) -> Option<()> {
+        let (bit, mut rest) = (1i16 << self.scan.low_bit, band.iter_mut());
+        while rest.len() > 0 {
+            let (mut zeros, size) = if self.empty_blocks == 0 { self.symbol(table)? } else { (0, 0) };
+            let new = if size == 0 { 0 } else { [bit.wrapping_neg(), bit][self.bits.take(1) as usize] };
+            for coefficient in rest.by_ref() {
+                if *coefficient != 0 {
+                    if self.bits.take(1) == 1 && *coefficient & bit == 0 {
+                        *coefficient = coefficient.wrapping_add(bit.wrapping_mul(coefficient.signum()));
+                    }
+                } else if self.empty_blocks == 0 {
+                    if zeros == 0 {
+                        *coefficient = new;
+                        break;
+                    }
+                    zeros -= 1;
                 }
-                if !band.is_empty() {
-                    let mut unused = 0;
-                    let not_zero = not_zero[*component].get_mut(unit).unwrap_or(&mut unused);
-                    self.coefficients(ac.as_deref(), band.clone(), frame.is_progressive, scan.refines, not_zero)?;
-                }
             }
         }
-        (self.position <= 8 * self.bytes.len()).then_some(())
-    }
-
-    /// Passes the AC coefficients of a block, as annexes F and G of ITU-T T.81 code them.
-    fn coefficients(
-        &mut self,
-        table: Option<&Huffman>,
-        band: Range<u32>,
-        is_progressive: bool,
-        refines: bool,
-        not_zero: &mut u64,
-    ) -> Option<()> {
-        let mut at = band.start;
-        while self.empty_blocks == 0 && at < band.end {
-            let (mut zeros, size) = self.symbol(table)?;
-            if size == 0 && zeros < 15 {
-                let extra = if is_progressive { zeros } else { 0 };
-                self.empty_blocks = (1 << extra) + (self.peek() >> (16 - extra));
-                self.skip(extra);
-                break;
-            }
-            self.skip(size);
-            while refines && at < band.end && (zeros > 0 || *not_zero >> at & 1 == 1) {
-                if *not_zero >> at & 1 == 1 {
-                    self.skip(1)
-                } else {
-                    zeros -= 1
-                }
-                at += 1;
-            }
-            at += zeros;
-            *not_zero |= u64::from(size > 0).unbounded_shl(at);
-            at += 1;
-        }
-        if self.empty_blocks > 0 {
-            self.empty_blocks -= 1;
-            let rest = u64::MAX.unbounded_shl(at) & !u64::MAX.unbounded_shl(band.end);
-            self.skip(if refines { (*not_zero & rest).count_ones() } else { 0 });
-        }
+        self.empty_blocks = self.empty_blocks.saturating_sub(1);
         Some(())
     }
 }

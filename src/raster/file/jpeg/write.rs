@@ -15,25 +15,40 @@ use crate::raster::file::tags::exif;
 use crate::raster::format::Format;
 use crate::{Error, Result};
 
-/// From 1 to 100, on libjpeg's scale.
+/// How a picture that is coded whole is quantised.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct JpegQuality(u8);
+pub(crate) struct JpegQuality {
+    /// From 1 to 100, on libjpeg's scale.
+    level: u8,
+    is_chosen: bool,
+}
 
 impl JpegQuality {
     /// High, since the picture has usually been through JPEG once already.
     pub const DEFAULT: u8 = 98;
 
+    /// Any quality but the default counts as chosen.
     pub fn new(quality: u8) -> Result<Self> {
         match quality {
-            1..=100 => Ok(Self(quality)),
+            1..=100 => Ok(Self { level: quality, is_chosen: quality != Self::DEFAULT }),
             _ => Err(Error::InvalidSetting(format!("the JPEG quality must be from 1 to 100, not {quality}"))),
         }
+    }
+
+    /// The quality that the user has chosen, or else the default.
+    pub fn chosen(quality: Option<u8>) -> Result<Self> {
+        quality.map_or(Ok(Self::default()), |quality| Ok(Self { is_chosen: true, ..Self::new(quality)? }))
+    }
+
+    /// Whether a JPEG is to be coded whole at this quality, even if its own tables could be kept.
+    pub(in crate::raster::file) fn is_chosen(self) -> bool {
+        self.is_chosen
     }
 }
 
 impl Default for JpegQuality {
     fn default() -> Self {
-        Self(Self::DEFAULT)
+        Self { level: Self::DEFAULT, is_chosen: false }
     }
 }
 
@@ -72,16 +87,21 @@ pub(in crate::raster::file) fn write(image: &Image, quality: JpegQuality, out: &
         write_segment(*marker, &[body], &mut head);
     }
 
+    out.write_all(&head)?;
+    out.write_all(&encode(image, quality)?)?;
+    out.write_all(&extras.trailer)
+}
+
+/// The coded picture, from its tables to its end marker.
+pub(super) fn encode(image: &Image, quality: JpegQuality) -> io::Result<Vec<u8>> {
     let mut coded = Vec::new();
     let colours = if image.channels() == 1 { ColorType::Luma } else { ColorType::Rgb };
-    let mut encoder = Encoder::new(&mut coded, quality.0);
+    let mut encoder = Encoder::new(&mut coded, quality.level);
     encoder.set_sampling_factor(SamplingFactor::F_1_1);
     encoder
         .encode(&Storage::up_to(255).pack_rows(image), image.width() as u16, image.height() as u16, colours)
         .map_err(io::Error::other)?;
-    // Ours takes the place of the encoder's start marker and JFIF segment.
-    let their_head = 4 + Endian::Big.read(&coded[4..6]) as usize;
-    out.write_all(&head)?;
-    out.write_all(&coded[their_head..])?;
-    out.write_all(&extras.trailer)
+    // The encoder's start marker and JFIF segment are left out.
+    coded.drain(..4 + Endian::Big.read(&coded[4..6]) as usize);
+    Ok(coded)
 }

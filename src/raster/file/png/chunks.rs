@@ -16,8 +16,7 @@ pub(super) type Chunk = ([u8; 4], Vec<u8>);
 /// How an `iTXt` chunk of uncompressed XMP begins.
 pub(super) const XMP_PREFIX: &[u8] = b"XML:com.adobe.xmp\0\0\0\0\0";
 /// Chunks that the decoder reads, or that only say where the samples are.
-const DECODED: [&[u8; 4]; 10] =
-    [b"IHDR", b"PLTE", b"IDAT", b"tRNS", b"iCCP", b"pHYs", b"acTL", b"fcTL", b"fdAT", b"iDOT"];
+const DECODED: [&[u8; 4]; 8] = [b"IHDR", b"PLTE", b"IDAT", b"tRNS", b"iCCP", b"pHYs", b"fdAT", b"iDOT"];
 /// Chunks whose names forbid an editor to copy them unless it knows them.
 const KNOWN: [&[u8; 4]; 14] = [
     b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI", b"sCAL", b"pCAL", b"sPLT", b"sTER", b"tIME", b"sBIT",
@@ -63,7 +62,7 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Metadata> {
     let (mut metadata, mut unsafe_to_copy) = (Metadata::default(), Vec::new());
     let header = source.bytes_at(24, 2)?;
     let mut details = Details { chunks: Vec::new(), form: (header[1], header[0], 0) };
-    let mut offset = 8;
+    let (mut offset, mut is_animated, mut has_frame) = (8, false, false);
     loop {
         source.seek(offset)?;
         let (length, name) = (u64::from(u32::from_be_bytes(source.next()?)), source.next::<4>()?);
@@ -72,6 +71,11 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Metadata> {
         offset += length + 12;
         match &name {
             b"IEND" => break,
+            b"acTL" => is_animated = true,
+            b"fcTL" => has_frame = true,
+            b"IDAT" if is_animated && !std::mem::replace(&mut has_frame, true) => {
+                metadata.lost.push(Loss::new("the still picture that stands in for the animation is not kept"));
+            }
             b"eXIf" => metadata.exif = Some(exif::without_prefix(&source.bytes_at(start, length)?)),
             b"PLTE" if header[1] == png::ColorType::Indexed as u8 => details.form.2 = length as usize / 3,
             b"PLTE" => unsafe_to_copy.push(name),

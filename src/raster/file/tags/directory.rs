@@ -50,7 +50,7 @@ impl Dialect {
         if self.big { 8 } else { 4 }
     }
 
-    fn count_size(self) -> usize {
+    pub fn count_size(self) -> usize {
         if self.big { 8 } else { 2 }
     }
 }

@@ -51,6 +51,12 @@ impl Field {
         Self::of(if values.iter().all(|&value| value >> 32 == 0) { LONG } else { LONG_8 }, values.iter().copied())
     }
 
+    /// Other numbers of this type, or of a wider one if they need it.
+    pub fn with_numbers(&self, values: &[u64]) -> Self {
+        let fits = values.iter().all(|value| value.unbounded_shr(8 * self.word_size() as u32) == 0);
+        if fits { Self::of(self.kind, values.iter().copied()) } else { Self::longs(values) }
+    }
+
     pub fn octets(bytes: &[u8]) -> Self {
         Self { kind: BYTE, bytes: bytes.to_vec(), offset: 0 }
     }

@@ -1,17 +1,36 @@
 //! Turns an image upright, and its metadata with it, so that no viewer turns it a second time.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ndarray::{Array3, Axis};
 
 use super::{exif, tag};
+use crate::raster::metadata::Metadata;
 use crate::raster::palette::Held;
 use crate::raster::{Image, with_planes};
 
+/// The orientation of a picture whose rows are stored from the bottom up.
+pub const BOTTOM_UP: u64 = 4;
+
 /// Applies the orientation that the image's EXIF gives.
 pub fn apply_exif(image: Image) -> Image {
-    let directory = image.metadata().exif.as_deref().and_then(exif::parse);
-    apply(image, directory.and_then(|(directory, _)| directory.number(tag::ORIENTATION)))
+    let orientation = in_exif(image.metadata());
+    apply(image, orientation)
+}
+
+pub fn in_exif(metadata: &Metadata) -> Option<u64> {
+    exif::parse(metadata.exif.as_deref()?)?.0.number(tag::ORIENTATION)
+}
+
+/// Turns the samples of an upright image back to how a file with this orientation stores them.
+pub fn undo(image: &Image, orientation: Option<u64>) -> Cow<'_, Image> {
+    match orientation {
+        // The quarter turns undo each other, and every other orientation undoes itself.
+        Some(turn @ (6 | 8)) => Cow::Owned(apply(image.clone(), Some(14 - turn))),
+        Some(2..=7) => Cow::Owned(apply(image.clone(), orientation)),
+        _ => Cow::Borrowed(image),
+    }
 }
 
 /// Applies an orientation from 1 to 8, as TIFF and EXIF number them.

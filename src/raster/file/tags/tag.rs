@@ -79,3 +79,8 @@ pub fn is_geographic(tag: u16) -> bool {
 pub fn is_exif(tag: u16) -> bool {
     matches!(tag, 269..=272 | 285 | 301 | 305 | 306 | 315 | 316 | 318 | 319 | 18246 | 18249 | 33432 | 40091..=40095)
 }
+
+/// Whether it is one of DNG's, which describe raw data.
+pub fn is_dng(tag: u16) -> bool {
+    matches!(tag, DNG_VERSION..=52600) && !is_geographic(tag)
+}

@@ -1,17 +1,19 @@
 //! FITS, drawn card by card.
 
-use super::{assert_clean, decode, holds, image, pattern, refusal, restored, save, save_all, spoilt, tags_of, values};
+use super::{
+    assert_clean, decode, holds, image, pattern, refusal, restored, save, save_all, spoilt, tags_of, touched, values,
+};
 use crate::Document;
 use crate::raster::coding::{Number, Storage};
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::tags::tag;
 
-const BLOCK: usize = 2880;
-const PRIMARY: &str = "SIMPLE=T";
+pub(super) const BLOCK: usize = 2880;
+pub(super) const PRIMARY: &str = "SIMPLE=T";
 const IMAGE: &str = "XTENSION='IMAGE   '";
 
 /// A unit of `cards`, which `;` divides.
-fn unit(cards: &str, data: &[u8]) -> Vec<u8> {
+pub(super) fn unit(cards: &str, data: &[u8]) -> Vec<u8> {
     let card = |text: &str| match text.trim().split_once('=') {
         Some((key, value)) if value.starts_with('\'') => format!("{:80}", format!("{key:8}= {value}")),
         Some((key, value)) => format!("{:80}", format!("{key:8}= {value:>20}")),
@@ -42,7 +44,7 @@ fn table() -> Vec<u8> {
 }
 
 /// The ones' complement sum.
-fn sum(bytes: &[u8]) -> u64 {
+pub(super) fn sum(bytes: &[u8]) -> u64 {
     bytes.as_chunks().0.iter().fold(0, |sum, &word| {
         let sum = sum + u64::from(u32::from_be_bytes(word));
         (sum >> 32) + (sum & 0xFFFF_FFFF)
@@ -167,6 +169,46 @@ fn a_file_without_a_whole_image_is_refused_with_the_reason() {
         refusal(&extended[..3 * BLOCK]).contains("no image")
             && refusal(&extended[..3 * BLOCK + 3]).contains("cut short")
     );
-    let packed = unit("XTENSION='BINTABLE'; BITPIX=8; NAXIS=2; NAXIS1=0; NAXIS2=0; ZIMAGE=T", &[]);
-    assert!(refusal(&[&extended[..BLOCK], &packed].concat()).contains("tile-compressed"));
+    let comma = unit(&format!("{PRIMARY}; BITPIX=8; NAXIS=2; NAXIS1=1; NAXIS2=1; BZERO=12,5"), &[1]);
+    assert!(refusal(&comma).contains("BZERO"));
+}
+
+#[test]
+fn only_what_is_plainly_science_is_a_page() {
+    // The extensions' names, with a * before each that is science, and whether a warning names the others.
+    let cases = [
+        ("*SCI VAR_POISSON WGT SEGMAP", false),
+        ("*SCI SKYMODEL MASK_IMAGE", true),
+        ("DQ *CHIP1.INT1 *CHIP2.INT1", false),
+        ("*S29 *N4 SKY", true),
+        ("* * ERR", false),
+    ];
+    let primary = unit(&format!("{PRIMARY}; BITPIX=8; NAXIS=0"), &[]);
+    let extension = |(name, index): (&str, u8)| {
+        let name = name.trim_start_matches('*');
+        unit(&format!("{IMAGE}; BITPIX=8; NAXIS=2; NAXIS1=1; NAXIS2=1; EXTNAME='{name}'"), &[index])
+    };
+    for (names, warns) in cases {
+        let units = || names.split(' ').zip(0..);
+        let document = Document::decode(&[primary.clone(), units().flat_map(extension).collect()].concat()).unwrap();
+        let science = units().filter(|(name, _)| name.starts_with('*')).map(|(_, index)| image(1, 1, &[index]));
+        assert_eq!(document.pages(), Vec::from_iter(science), "{names}");
+        assert_eq!(save_all(&document, "fits").1.contains("SKY"), warns, "{names}");
+    }
+    assert!(refusal(&[primary, table(), extension(("APERTURE", 0))].concat()).contains("APERTURE"));
+    decode(&unit(&format!("{PRIMARY}; BITPIX=8; NAXIS=2; NAXIS1=1; NAXIS2=1; EXTNAME='WEIGHT'"), &[1]));
+}
+
+#[test]
+fn rows_from_the_bottom_up_are_shown_upright_and_stored_as_they_were() {
+    let file = unit(&format!("{PRIMARY}; BITPIX=8; NAXIS=2; NAXIS1=1; NAXIS2=2; ROWORDER='BOTTOM-UP'"), &[1, 2]);
+    assert_eq!(decode(&save(&decode(&file), "png").0), image::<u8>(1, 1, &[2, 1]));
+    assert_eq!(save(&touched(&decode(&file), [0, 0], 9.0), "fits").0[BLOCK..][..2], [1, 9]);
+    assert!(holds(&save(&image::<u8>(1, 1, &[2, 1]), "fits").0, b"ROWORDER= 'TOP-DOWN'"));
+}
+
+#[test]
+fn a_cube_of_three_planes_goes_back_to_a_colour_picture() {
+    let colours = pattern::<u16>(5, 3, 3, 65535);
+    assert_eq!(decode(&save_all(&Document::decode(&save(&colours, "fits").0).unwrap(), "png").0), colours);
 }

@@ -1,12 +1,12 @@
 //! JPEG that the decoders get wrong when left to themselves, and what a JPEG carries besides its picture.
 
-use super::{decode, flat_jpeg, holds, pattern, refusal, save};
+use super::{decode, flat_jpeg, holds, pattern, rebuild, refusal};
 use crate::raster::coding::Storage;
 use crate::raster::file::bytes::packing::Endian;
 
 const END: [u8; 2] = [0xFF, 0xD9];
 
-fn segment(marker: u8, body: &[u8]) -> Vec<u8> {
+pub(super) fn segment(marker: u8, body: &[u8]) -> Vec<u8> {
     [&[0xFF, marker][..], &(body.len() as u16 + 2).to_be_bytes(), body].concat()
 }
 
@@ -80,7 +80,7 @@ fn jfif_means_ycbcr_whatever_adobe_s_marker_says() {
 
 #[test]
 fn a_webcam_s_frame_needs_no_huffman_tables() {
-    let (whole, _) = save(&pattern::<u8>(24, 16, 3, 255), "jpg");
+    let (whole, _) = rebuild(&pattern::<u8>(24, 16, 3, 255), "jpg");
     let [tables, scan] = [0xC4, 0xDA].map(|marker| whole.windows(2).position(|pair| pair == [0xFF, marker]).unwrap());
     assert_eq!(decode(&[&whole[..tables], &whole[scan..]].concat()), decode(&whole));
 }
@@ -100,8 +100,8 @@ fn a_scan_that_ends_early_is_refused_though_the_end_marker_follows() {
 fn unknown_segments_and_a_trailer_are_kept_or_named() {
     let (thermal, video) = (segment(0xE1, b"FLIR\0\x01 raw counts"), b"\0\0\0\x10ftypmp42 a video");
     let photograph = decode(&[&flat_jpeg(&[200], false, &thermal)[..], video].concat());
-    let (file, losses) = save(&photograph, "jpg");
+    let (file, losses) = rebuild(&photograph, "jpg");
     assert!(holds(&file, &thermal) && file.ends_with(video) && losses.lines().count() == 1, "{losses}");
-    let (_, losses) = save(&photograph, "png");
+    let (_, losses) = rebuild(&photograph, "png");
     assert!(losses.contains("application segments") && losses.contains("video"), "{losses}");
 }

@@ -2,8 +2,8 @@
 
 use super::tiff::{BYTES, GREY, WORDS};
 use super::{
-    SIZE, assert_clean, decode, image, restored, retagged, save, save_all, spoilt, tags_of, tiff_of, values, with_text,
-    words,
+    SIZE, assert_clean, decode, image, rebuild, restored, retagged, save_all, spoilt, tags_of, tiff_of, values,
+    with_text, words,
 };
 use crate::raster::coding::{Number, Storage};
 use crate::raster::file::bytes::packing::Endian::Little;
@@ -49,7 +49,7 @@ fn nodata_is_neither_noise_nor_a_neighbour() {
             assert_eq!(voids_of(&result), Vec::from_iter((0..spoilt(0).len()).filter(|&at| is_void(at))), "{nodata}");
             assert!(tags_of(&copy).text(GDAL_NODATA).unwrap() == nodata && losses.is_empty());
             assert_clean(&result, 0, 0, (0.0, 4095.0));
-            assert_eq!(voids_of(&decode(&save(&result, "fits").0)), voids_of(&result));
+            assert_eq!(voids_of(&decode(&rebuild(&result, "fits").0)), voids_of(&result));
             values(&result, 0).into_iter().map(f64::to_bits).collect::<Vec<_>>()
         });
         assert!(results[0] == results[1], "the value that marks no data has had a say");
@@ -59,13 +59,13 @@ fn nodata_is_neither_noise_nor_a_neighbour() {
 #[test]
 fn no_mask_and_no_added_noise_changes_which_samples_are_data() {
     let map = decode(&terrain(Storage { number: Number::Unsigned, bits: 16 }, "0"));
-    let noisy = decode(&save(&Noise::new(0.5, 1).apply(&map).unwrap(), "tif").0);
+    let noisy = decode(&rebuild(&Noise::new(0.5, 1).apply(&map).unwrap(), "tif").0);
     assert_eq!(voids_of(&noisy), voids_of(&map));
 
     let everything = Mask { marked: ndarray::Array3::from_elem(map.shape(), true) };
     let result = restore(&map, &Options { include: Some(everything), ..Options::default() }).unwrap();
     assert_eq!(result.report.candidates, spoilt(0).len() - voids_of(&map).len());
-    assert!(save(&map, "png").1.contains("no data"));
+    assert!(rebuild(&map, "png").1.contains("no data"));
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn tiles_that_were_left_out_hold_nodata_and_are_left_out_again() {
         retagged(tiff_of(Little, (20, 3), &tiles, &[&[7; 256], &[]]), |tags| tags.set_longs(TILE_OFFSETS, &[8, 0]));
     let map = decode(&with_text(file, GDAL_NODATA, "99"));
     assert_eq!(map, image::<u8>(20, 1, &[&[7; 16][..], &[99; 4]].concat().repeat(3)));
-    let (copy, _) = save(&map, "tif");
+    let (copy, _) = rebuild(&map, "tif");
     assert!(decode(&copy) == map && tags_of(&copy).numbers(TILE_LENGTHS) == [256, 0]);
 }
 
@@ -97,13 +97,13 @@ fn a_validity_mask_and_an_overview_are_copied_and_the_mask_is_obeyed() {
     assert_clean(&after.pages()[0], 0, 0, (0.0, 65535.0));
     let [old, new] = [&before, &after].map(|document| document.pages()[0].to_interleaved::<u16>().unwrap());
     assert!((0..old.len()).all(|at| !is_void(at) || old[at] == new[at]));
-    assert!(save(&decode(&file), "png").1.contains("validity mask"));
+    assert!(rebuild(&decode(&file), "png").1.contains("validity mask"));
 }
 
 #[test]
 fn a_map_is_not_turned() {
     let file = tiff_of(Little, (1, 2), &[GREY, BYTES, (ORIENTATION, &[4]), (34735, &[1, 1, 0, 0])], &[&[1, 2]]);
-    let (copy, _) = save(&decode(&file), "tif");
+    let (copy, _) = rebuild(&decode(&file), "tif");
     assert!(decode(&copy) == image::<u8>(1, 1, &[1, 2]) && tags_of(&copy).number(ORIENTATION) == Some(4));
 }
 
@@ -135,12 +135,12 @@ fn every_band_is_restored_but_alpha_wherever_it_lies() {
             after.has_alpha() == extras.contains(&2)
                 && (!after.has_alpha() || values(&after, alpha) == values(&before, alpha))
         );
-        assert_eq!(save(&after, "png").1.contains("channels"), alpha != 3);
+        assert_eq!(rebuild(&after, "png").1.contains("channels"), alpha != 3);
     }
 }
 
 #[test]
 fn a_colour_filter_array_names_the_mosaic() {
     let file = tiff_of(Little, (2, 2), &[BYTES, (PHOTOMETRIC, &[32803]), (CFA_SIZE, &[2, 2])], &[&[1, 2, 3, 4]]);
-    assert!(decode(&save(&decode(&file), "tif").0).has_bayer_mosaic());
+    assert!(decode(&rebuild(&decode(&file), "tif").0).has_bayer_mosaic());
 }

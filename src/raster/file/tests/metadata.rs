@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use image::ImageDecoder;
 
-use super::{decode, holds, image, pattern, png_of, save, save_all, tags_of, tiff_of};
+use super::{decode, holds, image, pattern, png_of, rebuild, save_all, tags_of, tiff_of};
 use crate::Document;
 use crate::Image;
 use crate::raster::file::bytes::packing::Endian;
@@ -46,7 +46,7 @@ fn metadata_survives_from_any_format_to_any_other() {
     let original = tagged(1, 70_000);
     for first in ["png", "jpg", "tif"] {
         for second in ["png", "jpg", "tif", "webp", "bmp"] {
-            let (file, losses) = save(&decode(&save(&original, first).0), second);
+            let (file, losses) = rebuild(&decode(&rebuild(&original, first).0), second);
             let back = decode(&file);
             assert!(back.metadata().icc_profile == original.metadata().icc_profile, "{first} to {second}");
             if second == "webp" && first != "tif" {
@@ -64,14 +64,14 @@ fn metadata_survives_from_any_format_to_any_other() {
             assert_eq!(back.metadata().xmp, original.metadata().xmp);
         }
     }
-    assert!(save(&original, "ppm").1.contains("the ICC profile, the resolution, EXIF, XMP"));
+    assert!(rebuild(&original, "ppm").1.contains("the ICC profile, the resolution, EXIF, XMP"));
 }
 
 #[test]
 fn other_decoders_find_the_profile_and_exif() {
     let original = tagged(1, 70_000);
     for extension in ["png", "jpg", "webp"] {
-        let file = Cursor::new(save(&original, extension).0);
+        let file = Cursor::new(rebuild(&original, extension).0);
         let mut decoder = image::ImageReader::new(file).with_guessed_format().unwrap().into_decoder().unwrap();
         assert!(decoder.icc_profile().unwrap() == original.metadata().icc_profile, "{extension}");
         assert_eq!(decoder.exif_metadata().unwrap(), original.metadata().exif, "{extension}");
@@ -88,8 +88,8 @@ fn orientation_is_applied_exactly_once() {
         let expected = image(upright.width() as usize, 3, upright.as_bytes());
 
         for extension in ["png", "tif", "webp", "jpg"] {
-            let opened = decode(&save(&stored, extension).0);
-            let again = decode(&save(&opened, extension).0);
+            let opened = decode(&rebuild(&stored, extension).0);
+            let again = decode(&rebuild(&opened, extension).0);
             for seen in [&opened, &again] {
                 assert!(crate::score(&expected, seen).unwrap().psnr > 35.0, "{orientation} in {extension}");
             }
@@ -106,13 +106,13 @@ fn orientation_is_applied_exactly_once() {
 #[test]
 fn a_format_s_own_extras_go_back_into_it() {
     let png = decode(&png_of(1, &[&[7]], |encoder| encoder.add_text_chunk("Title".into(), "Dust".into()).unwrap()));
-    assert!(save(&png, "png").0.windows(10).any(|bytes| bytes == b"Title\0Dust"));
-    assert!(save(&png, "tif").1.contains("PNG's text"));
+    assert!(rebuild(&png, "png").0.windows(10).any(|bytes| bytes == b"Title\0Dust"));
+    assert!(rebuild(&png, "tif").1.contains("PNG's text"));
 
     const GEO_KEYS: u16 = 34735;
     let tiff = decode(&tiff_of(Endian::Big, (1, 1), &[(GEO_KEYS, &[1, 1, 0, 7])], &[&[0]]));
-    assert_eq!(exif::parse(&save(&tiff, "tif").0).unwrap().0.numbers(GEO_KEYS), [1, 1, 0, 7]);
-    assert!(save(&tiff, "png").1.contains("TIFF's other tags"));
+    assert_eq!(exif::parse(&rebuild(&tiff, "tif").0).unwrap().0.numbers(GEO_KEYS), [1, 1, 0, 7]);
+    assert!(rebuild(&tiff, "png").1.contains("TIFF's other tags"));
 }
 
 #[test]
@@ -128,22 +128,22 @@ fn png_chunks_are_kept_or_named() {
         decode(&file)
     };
     for (name, body) in [(b"sBIT", &[3][..]), (b"pCAL", b"T\0 calibration"), (b"bKGD", &[0, 1]), (b"prVt", b"mine")] {
-        let ((file, losses), text) = (save(&with_chunk(name, body), "png"), str::from_utf8(name).unwrap());
+        let ((file, losses), text) = (rebuild(&with_chunk(name, body), "png"), str::from_utf8(name).unwrap());
         assert!(holds(&file, &[name, body].concat()) && losses.is_empty(), "{text}");
-        assert!(save(&with_chunk(name, body), "tif").1.contains(text));
+        assert!(rebuild(&with_chunk(name, body), "tif").1.contains(text));
     }
-    assert!(save(&with_chunk(b"prVT", b"of the samples"), "png").1.contains("prVT"));
+    assert!(rebuild(&with_chunk(b"prVT", b"of the samples"), "png").1.contains("prVT"));
 
     let deeper = image::<u8>(2, 1, &[100, 255]).with_metadata_of(&with_chunk(b"bKGD", &[0, 1]));
-    let (file, losses) = save(&deeper, "png");
+    let (file, losses) = rebuild(&deeper, "png");
     assert!(!holds(&file, b"bKGD") && losses.contains("bKGD"));
 }
 
 #[test]
 fn pnm_comments_are_kept_or_named() {
     let commented = decode(b"P5\n# exposure 30s\n2 1 #gain 4\n255\n#!");
-    assert_eq!(save(&commented, "pgm"), (b"P5\n# exposure 30s\n#gain 4\n2 1\n255\n#!".to_vec(), String::new()));
-    assert!(save(&commented, "png").1.contains("PNM's comments"));
+    assert_eq!(rebuild(&commented, "pgm"), (b"P5\n# exposure 30s\n#gain 4\n2 1\n255\n#!".to_vec(), String::new()));
+    assert!(rebuild(&commented, "png").1.contains("PNM's comments"));
 }
 
 #[test]
@@ -154,9 +154,9 @@ fn a_maker_note_keeps_its_offset_or_its_move_is_named() {
     tags.children.get_mut(&tag::EXIF).unwrap().fields.insert(tag::MAKER_NOTE, note.clone());
     photograph.metadata_mut().exif = Some(exif::assemble(&tags, Endian::Big));
 
-    let mut copy = decode(&save(&photograph, "jpg").0);
+    let mut copy = decode(&rebuild(&photograph, "jpg").0);
     for _ in 0..2 {
-        let (file, losses) = save(&copy, "tif");
+        let (file, losses) = rebuild(&copy, "tif");
         let kept = note_of(&tags_of(&file));
         assert_eq!((kept.offset, &kept.bytes, &file[..2], &*losses), (300, &note.bytes, &b"MM"[..], ""));
         copy = decode(&file);
@@ -168,7 +168,7 @@ fn a_maker_note_keeps_its_offset_or_its_move_is_named() {
 fn a_fractional_tiff_resolution_comes_back_exactly() {
     let mut original = pattern::<u8>(2, 2, 1, 255);
     original.metadata_mut().resolution = Resolution::new([1_538_461.0 / 1e6, 1e9 / 7.0], Unit::Unknown);
-    assert_eq!(decode(&save(&original, "tif").0).metadata().resolution, original.metadata().resolution);
+    assert_eq!(decode(&rebuild(&original, "tif").0).metadata().resolution, original.metadata().resolution);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Every kind of file, made here: by other encoders where there are some, and otherwise byte by byte.
 
+mod blocks;
+mod copies;
 mod damage;
 mod fits;
 mod formats;
@@ -8,8 +10,10 @@ mod maps;
 mod metadata;
 mod mutation;
 mod palettes;
+mod raw;
 mod stacks;
 mod tiff;
+mod tiles;
 mod wide;
 
 use std::io::Cursor;
@@ -18,6 +22,7 @@ use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::tags::directory::{Dialect, Directory};
 use crate::raster::file::tags::field::Field;
 use crate::raster::file::tags::{exif, tag};
+use crate::raster::{Stored, with_planes};
 use crate::{Document, Image, Options, Overwrite, Sample};
 
 const WIDTH: usize = 48;
@@ -81,6 +86,24 @@ fn restored(file: &[u8], extension: &str) -> (Vec<u8>, String) {
     save_all(&document, extension)
 }
 
+/// The image with another value in the first channel of the pixel at [row, column].
+fn touched(image: &Image, [y, x]: [usize; 2], value: f32) -> Image {
+    let mut image = image.clone();
+    with_planes!(image.planes_mut(), planes => planes[[0, y, x]] = Stored::from_f32(value));
+    image
+}
+
+/// The image with all its metadata, but no file to copy, so that saving lays a new one out.
+fn uprooted(image: &Image) -> Image {
+    let mut image = image.clone();
+    image.metadata_mut().origin = None;
+    image
+}
+
+fn hex(digits: &str) -> Vec<u8> {
+    (0..digits.len()).step_by(2).map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap()).collect()
+}
+
 fn holds(file: &[u8], part: &[u8]) -> bool {
     file.windows(part.len()).any(|window| window == part)
 }
@@ -114,6 +137,11 @@ fn save_all(document: &Document, extension: &str) -> (Vec<u8>, String) {
 
 fn save(image: &Image, extension: &str) -> (Vec<u8>, String) {
     save_all(&image.clone().into(), extension)
+}
+
+/// As [`save`], into a file that is laid out anew.
+fn rebuild(image: &Image, extension: &str) -> (Vec<u8>, String) {
+    save(&uprooted(image), extension)
 }
 
 #[track_caller]

@@ -7,8 +7,9 @@ use rand_chacha::ChaCha8Rng;
 use tiff::encoder::Compression;
 use tiff::tags::Predictor;
 
+use super::super::copier::Amender;
 use super::super::{JpegQuality, Reader, fit};
-use super::{flat_jpeg, metadata, pattern, png_of, save, save_all, tiff_by_other_encoder, tiff_of, with_text};
+use super::{flat_jpeg, metadata, pattern, png_of, save, save_all, tiff_by_other_encoder, tiff_of, touched, with_text};
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::tags::{exif, orientation, tag};
 use crate::raster::format::Format;
@@ -47,19 +48,33 @@ fn search(files: &[Vec<u8>], accepts: impl Fn(&[u8]) -> bool) {
 }
 
 fn is_read_and_written(file: &[u8]) -> bool {
-    Reader::of_bytes(file, 20_000).and_then(Reader::into_pages).inspect(|pages| write_in_memory(pages)).is_ok()
+    let Ok(pages) = Reader::of_bytes(file, 20_000).and_then(Reader::into_pages) else { return false };
+    let pages: Vec<Image> = pages.iter().map(|page| touched(page, [0, 0], 3.0)).collect();
+    write_in_memory(&pages);
+    // Changing the file may find damage that reading passed over, which is an error like any other.
+    amend_in_memory(&pages).ok();
+    true
+}
+
+fn amend_in_memory(pages: &[Image]) -> crate::Result<()> {
+    let Some(mut amender) = Amender::open(&pages[0].origin().unwrap().file)? else { return Ok(()) };
+    for (index, page) in pages.iter().enumerate() {
+        amender.amend(index, page, JpegQuality::default())?;
+    }
+    amender.finish(super::super::tiff::Names { input: Some("in.tif"), output: "out.tif" }).map(drop)
 }
 
 fn write_in_memory(pages: &[Image]) {
+    let is_fits = pages[0].origin().is_some_and(|origin| origin.file.format == Format::Fits);
     let (mut stack, mut units) =
-        (super::super::tiff::Stack::of_one_file(pages.len()), super::super::fits::Units::new(pages.len()));
+        (super::super::tiff::Stack::default(), super::super::fits::Units::new(pages.len(), is_fits));
     let [mut tiff, mut fits, mut other] = [(); 3].map(|()| Cursor::new(Vec::new()));
     for page in pages {
         stack.add(&fit::fit(page, Format::Tiff).unwrap(), &mut tiff).unwrap();
-        units.add(&fit::fit(page, Format::Fits).unwrap().image, &mut fits).unwrap();
+        units.add(&fit::fit(page, Format::Fits).unwrap(), &mut fits).unwrap();
     }
     stack.finish(&mut tiff).unwrap();
-    units.finish(&mut fits).unwrap();
+    assert!(units.finish(&mut fits).is_ok() || is_fits);
     super::super::png::write(&fit::fit(&pages[0], Format::Png).unwrap(), &mut other).unwrap();
     super::super::jpeg::write(&fit::fit(&pages[0], Format::Jpeg).unwrap().image, JpegQuality::default(), &mut other)
         .unwrap();
@@ -129,6 +144,21 @@ fn no_altered_pnm_causes_a_panic() {
 #[test]
 fn no_altered_fits_causes_a_panic() {
     search(&super::fits::small_files(), is_read_and_written);
+}
+
+#[test]
+fn no_altered_compressed_fits_causes_a_panic() {
+    search(&[super::tiles::files(), vec![super::tiles::gzipped_file()]].concat(), is_read_and_written);
+}
+
+#[test]
+fn no_altered_dng_causes_a_panic() {
+    search(&super::raw::files(), is_read_and_written);
+}
+
+#[test]
+fn no_altered_index_of_pictures_causes_a_panic() {
+    search(&[super::blocks::with_further_picture()], is_read_and_written);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::tiff::{BYTES, WORDS};
 use super::{
-    SIZE, assert_clean, decode, decode_elsewhere, holds, image, png_of, restored, save, spoilt, tags_of, tiff_of,
+    SIZE, assert_clean, decode, decode_elsewhere, holds, image, png_of, rebuild, restored, spoilt, tags_of, tiff_of,
     with_text, words,
 };
 use crate::raster::file::bytes::packing::Endian::Little;
@@ -51,11 +51,11 @@ fn a_look_up_table_is_kept_and_its_indices_are_restored() {
 fn other_formats_get_the_table_or_its_colours() {
     let glowing = decode(&tiff_of(Little, (2, 1), &[BYTES, (PHOTOMETRIC, &[3]), (COLOUR_MAP, &glow())], &[&[10, 100]]));
     for (extension, keeps_indices) in [("png", true), ("bmp", true), ("webp", false), ("ppm", false)] {
-        let (file, losses) = save(&glowing, extension);
+        let (file, losses) = rebuild(&glowing, extension);
         assert_eq!(decode_elsewhere(&file).to_rgb8().into_raw(), [30, 0, 0, 255, 45, 0], "{extension}");
         assert_eq!((decode(&file) == glowing, losses.is_empty()), (keeps_indices, keeps_indices), "{extension}");
     }
-    assert_eq!(tags_of(&save(&decode(&save(&glowing, "png").0), "tif").0).numbers(COLOUR_MAP)[10], 30 * 257);
+    assert_eq!(tags_of(&rebuild(&decode(&rebuild(&glowing, "png").0), "tif").0).numbers(COLOUR_MAP)[10], 30 * 257);
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn classes_are_not_merged_and_none_is_invented() {
         assert_eq!(map, image(12, 1, &classes));
         let borders = Mask::from_image(&image(12, 1, &Vec::from_iter((0..96).map(|at| u8::from(at % 12 % 4 == 3)))));
         let mended = restore(&map, &Options { mask: Some(borders), ..Options::default() }).unwrap().image;
-        let (copy, _) = save(&mended, "tif");
+        let (copy, _) = rebuild(&mended, "tif");
         assert!(decode(&copy).to_interleaved::<u8>().unwrap().iter().all(|class| [10, 20, 90].contains(class)));
         assert_eq!(tags_of(&copy).numbers(COLOUR_MAP), table);
     }
@@ -79,14 +79,15 @@ fn classes_are_not_merged_and_none_is_invented() {
 fn a_palette_png_stays_one_while_there_is_room() {
     let palette = |count: u8| Vec::from_iter((0..=count).flat_map(|at| [at.wrapping_mul(97), at, 5]));
     let picture = decode(&png_with(&palette(2), &[2, 0, 1]));
-    let (copy, losses) = save(&picture, "png");
+    let (copy, losses) = rebuild(&picture, "png");
     assert!(indices_in(&copy).unwrap() == [2, 0, 1] && holds(&copy, &palette(2)) && losses.is_empty());
     let position = |name: &[u8]| copy.windows(4).position(|window| window == name);
     assert!(position(b"gAMA").unwrap() < position(b"PLTE").unwrap());
 
     let mended = image::<u8>(3, 3, &[194, 2, 5, 9, 9, 9, 0, 0, 5]);
-    let (copy, _) = save(&mended.clone().with_metadata_of(&picture), "png");
+    let (copy, _) = rebuild(&mended.clone().with_metadata_of(&picture), "png");
     assert!(indices_in(&copy).unwrap() == [2, 3, 0] && decode(&copy) == mended);
-    let (copy, losses) = save(&mended.clone().with_metadata_of(&decode(&png_with(&palette(255), &[2, 0, 1]))), "png");
+    let (copy, losses) =
+        rebuild(&mended.clone().with_metadata_of(&decode(&png_with(&palette(255), &[2, 0, 1]))), "png");
     assert!(indices_in(&copy).is_none() && decode(&copy) == mended && losses.contains("palette"));
 }

@@ -56,10 +56,13 @@ fn a_thumbnail_after_the_stack_hides_no_plane() {
     let dialect = Dialect { endian: Endian::Little, big: false };
     let (mut thumbnail, end) = (tags_of(&unlisted(1)), file.len());
     [(WIDTH, 4), (HEIGHT, 4), (SUBFILE_TYPE, 1)].into_iter().for_each(|(tag, value)| thumbnail.set_short(tag, value));
+    thumbnail.set_longs(STRIP_OFFSETS, &[end as u64]);
+    file.extend([7; 32]);
     let offset = thumbnail.write(dialect, 0, &mut file);
     dialect.link(offset, &mut file[..end]);
     let (copy, losses) = restored(&file, "tif");
-    assert!(Document::decode(&copy).unwrap().pages().len() == PLANES + 1 && losses.contains("MetaMorph"));
+    assert!(Document::decode(&copy).unwrap().pages().len() == PLANES + 1);
+    assert!(losses.contains("thumbnails") && !losses.contains("MetaMorph"), "{losses}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
 use tiff::tags::Predictor;
 
 use super::{
-    decode, flat_jpeg, image, pattern, refusal, retagged, save, save_all, tags_of, tiff_by_other_encoder, tiff_of,
+    decode, flat_jpeg, image, pattern, rebuild, refusal, retagged, save_all, tags_of, tiff_by_other_encoder, tiff_of,
 };
 use crate::raster::file::bytes::packing::Endian::{Big, Little};
 use crate::raster::file::tags::exif;
@@ -25,7 +25,7 @@ const THREE: (u16, &[u64]) = (SAMPLES_PER_PIXEL, &[3]);
 fn reads_and_keeps(file: &[u8], expected: &Image, kept: &[u16]) {
     let opened = decode(file);
     assert_eq!(&opened, expected);
-    let (copy, losses) = save(&opened, "tif");
+    let (copy, losses) = rebuild(&opened, "tif");
     assert_eq!((&decode(&copy), &*losses), (expected, ""));
     let [before, after] = [file, &copy].map(|file| exif::parse(file).unwrap().0);
     kept.iter().for_each(|&tag| assert_eq!(before.number(tag), after.number(tag), "tag {tag}"));
@@ -95,14 +95,14 @@ fn the_compression_and_the_predictor_are_kept_and_none_is_added() {
         plain.into_iter().chain([Compression::Lzw, deflate].map(|own| (own, Predictor::Horizontal)))
     {
         let file = tiff_by_other_encoder(&original, compression, predictor);
-        let (copy, _) = save(&decode(&file), "tif");
+        let (copy, _) = rebuild(&decode(&file), "tif");
         let [before, after] =
             [&file, &copy].map(|file| [COMPRESSION, PREDICTOR].map(|tag| tags_of(file).number(tag).unwrap_or(1)));
         assert_eq!(before, after);
         let elsewhere = Decoder::new(Cursor::new(&copy)).unwrap().read_image().unwrap();
         assert!(matches!(elsewhere, DecodingResult::U16(samples) if samples == runs), "{before:?}");
     }
-    assert!(!tags_of(&save(&original, "tif").0).has(PREDICTOR));
+    assert!(!tags_of(&rebuild(&original, "tif").0).has(PREDICTOR));
 }
 
 /// The bytes 9, 9, 9, 9, 1 and 2, as a run and a literal block.
@@ -115,7 +115,7 @@ pub(super) fn zstandard_file() -> Vec<u8> {
 fn zstandard_is_read_and_written() {
     reads_and_keeps(&zstandard_file(), &image::<u8>(3, 1, &[9, 9, 9, 9, 1, 2]), &[COMPRESSION]);
     let large = pattern::<u8>(700, 500, 1, 255).with_metadata_of(&decode(&zstandard_file()));
-    assert_eq!(decode(&save(&large, "tif").0), large);
+    assert_eq!(decode(&rebuild(&large, "tif").0), large);
 }
 
 #[test]
@@ -138,10 +138,10 @@ fn a_second_description_is_kept() {
         tags.fields.insert(DESCRIPTION, Field::text("a sample"));
         tags.repeats.push((DESCRIPTION, Field::text("{\"shape\": [1, 1, 1]}")));
     });
-    let copy = tags_of(&save(&decode(&file), "tif").0);
+    let copy = tags_of(&rebuild(&decode(&file), "tif").0);
     assert_eq!(copy.text(DESCRIPTION).unwrap(), "a sample");
     assert!(matches!(&copy.repeats[..], [(DESCRIPTION, field)] if field.bytes.starts_with(b"{\"shape")));
-    assert!(save(&decode(&file), "png").1.contains("TIFF's other tags"));
+    assert!(rebuild(&decode(&file), "png").1.contains("TIFF's other tags"));
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn a_palette_is_kept_until_a_pixel_leaves_it() {
         let file = with_palette([1, 2, 3, 4, 5, 255].map(|entry| entry * factor));
         reads_and_keeps(&file, &image::<u8>(2, 3, &[2, 4, 255, 1, 3, 5]), &[PHOTOMETRIC, COLOUR_MAP]);
         let mended = image::<u8>(2, 3, &[2, 4, 255, 9, 9, 9]).with_metadata_of(&decode(&file));
-        assert_eq!(decode(&save(&mended, "tif").0), mended);
+        assert_eq!(decode(&rebuild(&mended, "tif").0), mended);
     }
     reads_and_keeps(&with_palette([1, 2, 3, 4, 5, 999]), &image::<u16>(2, 3, &[2, 4, 999, 1, 3, 5]), &[]);
 }
@@ -217,12 +217,12 @@ fn every_fax_coding_is_read_and_group_4_is_written() {
     let expected = image::<u8>(8, 1, &[255, 255, 0, 0, 0, 255, 255, 255].repeat(2));
     for file in fax_files() {
         reads_and_keeps(&file, &expected, &[PHOTOMETRIC]);
-        assert_eq!(exif::parse(&save(&decode(&file), "tif").0).unwrap().0.number(COMPRESSION), Some(4));
+        assert_eq!(exif::parse(&rebuild(&decode(&file), "tif").0).unwrap().0.number(COMPRESSION), Some(4));
     }
     let busy: Vec<u8> =
         (0..3000u32 * 20).map(|at| if at * at % 1009 % 3 == 0 && at % 7000 < 2500 { 0 } else { 255 }).collect();
     let busy = image(3000, 1, &busy).with_metadata_of(&decode(&fax_files()[3]));
-    assert_eq!(decode(&save(&busy, "tif").0), busy);
+    assert_eq!(decode(&rebuild(&busy, "tif").0), busy);
 }
 
 pub(super) fn jpeg_file() -> Vec<u8> {
@@ -239,14 +239,14 @@ fn ycbcr_and_cmyk_become_rgb() {
 
     let tags = [(PHOTOMETRIC, &[5][..]), BYTES, (SAMPLES_PER_PIXEL, &[5]), (EXTRA_SAMPLES, &[2])];
     let inks = decode(&tiff_of(Little, (1, 1), &tags, &[&[5, 55, 205, 51, 9]]));
-    assert!(inks == image::<u8>(1, 4, &[200, 160, 40, 9]) && save(&inks, "tif").1.contains("CMYK"));
+    assert!(inks == image::<u8>(1, 4, &[200, 160, 40, 9]) && rebuild(&inks, "tif").1.contains("CMYK"));
 }
 
 #[test]
 fn premultiplied_alpha_is_kept_or_divided_out() {
     let file = tiff_of(Little, (1, 1), &[GREY, BYTES, (SAMPLES_PER_PIXEL, &[2]), (EXTRA_SAMPLES, &[1])], &[&[20, 51]]);
     reads_and_keeps(&file, &image::<u8>(1, 2, &[20, 51]), &[EXTRA_SAMPLES]);
-    assert_eq!(decode(&save(&decode(&file), "png").0), image::<u8>(1, 2, &[100, 51]));
+    assert_eq!(decode(&rebuild(&decode(&file), "png").0), image::<u8>(1, 2, &[100, 51]));
 }
 
 #[test]
@@ -255,17 +255,16 @@ fn a_thumbnail_is_a_page_only_where_there_is_room_for_it() {
     let picture = pattern::<u8>(4, 4, 1, 255);
     let (file, _) = save_all(&Document::new(vec![picture.clone(), thumbnail]).unwrap(), "tif");
     assert_eq!(Document::decode(&file).unwrap().pages().len(), 2);
-    assert!(decode(&file) == picture && save(&decode(&file), "png").1.contains("thumbnail"));
+    assert!(decode(&file) == picture && rebuild(&decode(&file), "png").1.contains("thumbnail"));
 }
 
 #[test]
 fn exotic_features_are_refused_by_name() {
-    let cases: [(u16, &[u64], &str); 5] = [
+    let cases: [(u16, &[u64], &str); 4] = [
         (COMPRESSION, &[34925], "LZMA"),
         (COMPRESSION, &[6], "old-style JPEG"),
         (PHOTOMETRIC, &[8], "Lab"),
         (SAMPLE_FORMAT, &[6], "complex"),
-        (DNG_VERSION, &[1], "camera raw"),
     ];
     for (tag, value, name) in cases {
         let message = refusal(&tiff_of(Little, (1, 1), &[GREY, BYTES, (tag, value)], &[&[0; 8]]));

@@ -1,7 +1,7 @@
 //! Samples that `f32` cannot hold.
 
 use super::tiff::GREY;
-use super::{SIZE, assert_clean, decode, save, spoilt, tags_of, tiff_of, values};
+use super::{SIZE, assert_clean, decode, rebuild, spoilt, tags_of, tiff_of, values};
 use crate::raster::coding::{Number, Storage};
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::tags::tag::*;
@@ -44,19 +44,19 @@ fn samples_outside_g_keep_their_bits_and_the_others_are_restored() {
         let codes: Vec<u64> =
             spoilt(0).iter().map(|shade| storage.code(black + (white - black) * shade) | odd).collect();
         let restored = restore(&decode(&file_of(storage, &codes, SIZE, 1)), &Options::default()).unwrap();
-        let (copy, losses) = save(&restored.image, "tif");
+        let (copy, losses) = rebuild(&restored.image, "tif");
         assert_clean(&decode(&copy), 0, 0, (black, white));
         let mut pairs = codes.iter().zip(codes_in(&copy, storage, codes.len())).zip(&restored.mask.marked);
         assert!(pairs.all(|((&before, after), &suspect)| suspect || before == after), "{storage} up to {white}");
         assert!(restored.mask.count() < codes.len() / 10 && losses.is_empty());
-        assert_eq!(values(&decode(&save(&decode(&copy), "fits").0), 0), values(&decode(&copy), 0));
+        assert_eq!(values(&decode(&rebuild(&decode(&copy), "fits").0), 0), values(&decode(&copy), 0));
     }
 }
 
 #[test]
 fn the_bits_turn_with_the_picture() {
     let (storage, codes) = (Storage { number: Number::Unsigned, bits: 64 }, [u64::MAX - 1, u64::MAX - 2]);
-    let (copy, _) = save(&decode(&file_of(storage, &codes, (2, 1), 2)), "tif");
+    let (copy, _) = rebuild(&decode(&file_of(storage, &codes, (2, 1), 2)), "tif");
     assert_eq!(codes_in(&copy, storage, 2), [codes[1], codes[0]]);
 }
 

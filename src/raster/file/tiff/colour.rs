@@ -3,7 +3,8 @@
 use ndarray::{Array3, Axis, Zip, concatenate, s};
 
 use super::details::{Details, is_alpha};
-use super::layout::{Layout, Photometric};
+use super::kinds::Photometric;
+use super::layout::Layout;
 use super::samples::Chunks;
 use crate::Result;
 use crate::raster::coding::Number;
@@ -46,12 +47,10 @@ pub(super) fn read_image(
     }
     let mut planes = hold(&mut chunks, storage.into(), &mut metadata)?;
     let held_white = (storage.ones() as u16).max(255);
+    with_planes!(&mut planes, planes => to_rgb(planes, layout, held_white.into()));
     if layout.photometric == Photometric::Cmyk {
-        with_planes!(&mut planes, planes => cmyk_to_rgb(planes, held_white.into()));
         metadata.note_cmyk_conversion();
         colours -= 1;
-    } else if layout.photometric == Photometric::YCbCr {
-        with_planes!(&mut planes, planes => ycbcr_to_rgb(planes, layout, held_white.into()));
     }
     let rgb = matches!(layout.photometric, Photometric::Rgb | Photometric::Cmyk | Photometric::YCbCr);
     let mut image = Image::from_bands(planes, colours, rgb);
@@ -67,6 +66,20 @@ pub(super) fn read_image(
     Ok(image)
 }
 
+/// Converts the planes if they are CMYK or YCbCr.
+pub(super) fn to_rgb<T: Sample>(planes: &mut Array3<T>, layout: &Layout<'_>, white: f32) {
+    if layout.photometric == Photometric::Cmyk {
+        cmyk_to_rgb(planes, white);
+    } else if layout.photometric == Photometric::YCbCr {
+        let ycbcr = YCbCr::of(layout, white);
+        let (first, second, third) = planes.multi_slice_mut((s![0, .., ..], s![1, .., ..], s![2, .., ..]));
+        Zip::from(first).and(second).and(third).for_each(|first, second, third| {
+            let rgb = ycbcr.to_rgb([*first, *second, *third].map(T::to_f32));
+            [*first, *second, *third] = rgb.map(|value| T::from_f32(value.min(white)));
+        });
+    }
+}
+
 fn cmyk_to_rgb<T: Sample>(planes: &mut Array3<T>, white: f32) {
     let (mut colours, key) = planes.multi_slice_mut((s![..3, .., ..], s![3, .., ..]));
     colours.zip_mut_with(&key, |ink, key| {
@@ -76,25 +89,42 @@ fn cmyk_to_rgb<T: Sample>(planes: &mut Array3<T>, white: f32) {
     *planes = planes.select(Axis(0), &kept).as_standard_layout().into_owned();
 }
 
-fn ycbcr_to_rgb<T: Sample>(planes: &mut Array3<T>, layout: &Layout<'_>, white: f32) {
-    fn fractions<const N: usize>(layout: &Layout<'_>, tag: u16) -> Option<[f32; N]> {
-        Some(<[f64; N]>::try_from(layout.tags.fields.get(&tag)?.fractions()).ok()?.map(|value| value as f32))
+/// How a page's YCbCr is made from RGB.
+pub(super) struct YCbCr {
+    /// Of red, green and blue in luma.
+    shares: [f32; 3],
+    /// For each channel, the code for zero and the value of one step.
+    scales: [(f32, f32); 3],
+}
+
+impl YCbCr {
+    pub fn of(layout: &Layout<'_>, white: f32) -> Self {
+        fn fractions<const N: usize>(layout: &Layout<'_>, tag: u16) -> Option<[f32; N]> {
+            Some(<[f64; N]>::try_from(layout.tags.fields.get(&tag)?.fractions()).ok()?.map(|value| value as f32))
+        }
+        let middle = (white + 1.0) / 2.0;
+        let codes = fractions(layout, tag::REFERENCE_BLACK_WHITE).unwrap_or([0.0, white, middle, white, middle, white]);
+        let scale = |(first, range): (usize, f32)| (codes[first], range / (codes[first + 1] - codes[first]));
+        Self {
+            shares: fractions(layout, tag::LUMA_COEFFICIENTS).unwrap_or([0.299, 0.587, 0.114]),
+            scales: [(0, white), (2, middle - 1.0), (4, middle - 1.0)].map(scale),
+        }
     }
-    let middle = (white + 1.0) / 2.0;
-    let [red_share, green_share, blue_share] =
-        fractions(layout, tag::LUMA_COEFFICIENTS).unwrap_or([0.299, 0.587, 0.114]);
-    let codes = fractions(layout, tag::REFERENCE_BLACK_WHITE).unwrap_or([0.0, white, middle, white, middle, white]);
-    let expand = |sample: T, channel: usize, range: f32| {
-        (sample.to_f32() - codes[2 * channel]) * (range / (codes[2 * channel + 1] - codes[2 * channel]))
-    };
-    let (first, second, third) = planes.multi_slice_mut((s![0, .., ..], s![1, .., ..], s![2, .., ..]));
-    Zip::from(first).and(second).and(third).for_each(|first, second, third| {
-        let luma = expand(*first, 0, white);
-        let blue = luma + expand(*second, 1, middle - 1.0) * (2.0 - 2.0 * blue_share);
-        let red = luma + expand(*third, 2, middle - 1.0) * (2.0 - 2.0 * red_share);
-        let green = (luma - red_share * red - blue_share * blue) / green_share;
-        [*first, *second, *third] = [red, green, blue].map(|value| T::from_f32(value.min(white)));
-    });
+
+    fn to_rgb(&self, codes: [f32; 3]) -> [f32; 3] {
+        let [red_share, green_share, blue_share] = self.shares;
+        let [luma, cb, cr] =
+            [0, 1, 2].map(|channel| (codes[channel] - self.scales[channel].0) * self.scales[channel].1);
+        let (blue, red) = (luma + cb * (2.0 - 2.0 * blue_share), luma + cr * (2.0 - 2.0 * red_share));
+        [red, (luma - red_share * red - blue_share * blue) / green_share, blue]
+    }
+
+    pub fn of_rgb(&self, [red, green, blue]: [f32; 3]) -> [f32; 3] {
+        let [red_share, green_share, blue_share] = self.shares;
+        let luma = red_share * red + green_share * green + blue_share * blue;
+        let values = [luma, (blue - luma) / (2.0 - 2.0 * blue_share), (red - luma) / (2.0 - 2.0 * red_share)];
+        [0, 1, 2].map(|channel| self.scales[channel].0 + values[channel] / self.scales[channel].1)
+    }
 }
 
 /// The table, if it has an entry for each sample value. ImageJ's stretches 256 over deeper samples of any type.

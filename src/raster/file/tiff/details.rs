@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::layout::{Compression, Layout, Photometric, Predictor};
-use super::series::Shell;
+use super::kinds::{Compression, Photometric, Predictor};
+use super::layout::Layout;
+use super::ome;
 use crate::raster::coding::{Number, Storage};
 use crate::raster::file::tags::directory::{Dialect, Directory};
 use crate::raster::file::tags::field::Field;
@@ -32,9 +33,10 @@ pub(super) struct Details {
     /// Tags that are neither layout nor EXIF, such as GeoTIFF's and ImageJ's.
     pub(super) other_fields: Vec<(u16, Field)>,
     pub(super) repeated_fields: Vec<(u16, Field)>,
-    pub(super) shell: Option<Arc<Shell>>,
-    /// What only the shell can keep.
-    pub(super) lost_without_shell: Vec<Loss>,
+    /// The files that an OME description points to.
+    pub(super) ome_files: Vec<String>,
+    /// What only a copy of the file can keep, since it holds offsets.
+    pub(super) lost_if_moved: Vec<Loss>,
 }
 
 impl Details {
@@ -47,7 +49,7 @@ impl Details {
 impl Native for Details {
     fn dropped_in(&self, format: Format, metadata: &Metadata) -> Vec<String> {
         let has_tags =
-            !(self.other_fields.is_empty() && self.repeated_fields.is_empty() && self.lost_without_shell.is_empty());
+            !(self.other_fields.is_empty() && self.repeated_fields.is_empty() && self.lost_if_moved.is_empty());
         // A palette answers for the colour map if there is one.
         let has_table = self.colour_map.is_some() && metadata.palette.is_none();
         names_of([("TIFF's other tags", format != Format::Tiff && (has_tags || has_table))])
@@ -66,10 +68,16 @@ pub(super) fn held_order(channels: usize, extra_samples: &[u64]) -> Vec<usize> {
     order
 }
 
+/// For each stored channel, the one of the image that holds it.
+pub(super) fn stored_order(channels: usize, extra_samples: &[u64]) -> Vec<usize> {
+    let mut planes = vec![0; channels];
+    held_order(channels, extra_samples).into_iter().enumerate().for_each(|(held, stored)| planes[stored] = held);
+    planes
+}
+
 /// What every plane of a directory has: how it is stored, and what its samples mean.
 pub(super) fn of_samples(layout: &Layout<'_>, dialect: Dialect) -> (Metadata, Details) {
     let (tags, extra_samples) = (layout.tags, layout.extra_samples());
-    let tile_height = tags.number(tag::TILE_HEIGHT).filter(|_| tags.has(tag::TILE_WIDTH));
     let is_mosaic = layout.channels == 1 && (layout.photometric == Photometric::Mosaic || tags.has(tag::CFA_PATTERN));
     let metadata = Metadata {
         resolution: tags.resolution(),
@@ -84,7 +92,7 @@ pub(super) fn of_samples(layout: &Layout<'_>, dialect: Dialect) -> (Metadata, De
         photometric: Some(layout.photometric),
         compression: Some((layout.compression, layout.predictor)),
         planar: layout.chunk_channels < layout.channels,
-        tile: tile_height.map(|height| (layout.chunk_width, height as usize)),
+        tile: layout.tile_height.map(|height| (layout.chunk_width, height)),
         sparse: (0..layout.offsets.len()).any(|chunk| layout.is_left_out(chunk)),
         extra_samples,
         colour_map: tags.fields.get(&tag::COLOUR_MAP).cloned(),
@@ -110,6 +118,7 @@ pub(super) fn add_descriptions(
     details: &mut Details,
     layout: &Layout<'_>,
     keeps_orientation: bool,
+    is_dng: bool,
 ) {
     let tags = layout.tags;
     let is_converted = matches!(layout.photometric, Photometric::Palette | Photometric::Cmyk | Photometric::YCbCr);
@@ -127,17 +136,21 @@ pub(super) fn add_descriptions(
             _ if tag::is_sample_range(tag) && !is_converted && layout.storage.bits >= 8 => {
                 details.page_fields.push((tag, field.clone()));
             }
-            _ if tag::is_layout(tag) => {}
+            _ if tag::is_layout(tag) || is_dng && tag::is_dng(tag) => {}
             _ if let Some(maker) = tag::pointing_maker(tag) => {
-                details.lost_without_shell.push(Loss::new(format!("{maker}'s own tags are not kept")));
+                details.lost_if_moved.push(Loss::new(format!("{maker}'s own tags are not kept")));
             }
             _ if field.is_pointer() => {
-                details.lost_without_shell.push(Loss::new(format!("the private directory of tag {tag} is not kept")));
+                details.lost_if_moved.push(Loss::new(format!("the private directory of tag {tag} is not kept")));
             }
             _ if tag::is_exif(tag) => drop(exif.fields.insert(tag, field.clone())),
             _ => details.other_fields.push((tag, field.clone())),
         }
     }
+    metadata
+        .lost
+        .extend(is_dng.then(|| Loss::new("the DNG's previews and its description of the camera are not kept")));
+    details.ome_files = tags.text(tag::DESCRIPTION).map(|text| ome::files_in(&text)).unwrap_or_default();
     let is_kept = |tag: u16| exif.has(tag) || details.other_fields.iter().any(|&(other, _)| other == tag);
     details.repeated_fields = tags.repeats.iter().filter(|&&(tag, _)| is_kept(tag)).cloned().collect();
 
@@ -149,6 +162,6 @@ pub(super) fn add_descriptions(
     }
     if !exif.fields.is_empty() || !exif.children.is_empty() {
         metadata.resolution.into_iter().for_each(|resolution| exif.set_resolution(resolution));
-        metadata.exif = Some(exif::assemble(&exif, layout.endian));
+        metadata.exif = Some(exif::assemble(&exif, details.dialect.map_or(layout.endian, |dialect| dialect.endian)));
     }
 }

@@ -6,7 +6,7 @@ use flate2::write::ZlibEncoder;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::fax;
-use super::layout::{Compression, Predictor};
+use super::kinds::{Compression, Predictor};
 use crate::raster::coding::Storage;
 use crate::raster::file::bytes::packing::Endian;
 
@@ -19,19 +19,29 @@ pub(super) struct Encoding {
     pub predictor: Predictor,
     /// Samples in a pixel of one chunk.
     pub channels: usize,
+    /// Deflate takes its time, so that a chunk is likely to fit where another writer's did.
+    pub is_thorough: bool,
 }
 
 impl Encoding {
     pub fn encode(self, rows: impl Iterator<Item = Vec<u64>>) -> io::Result<Vec<u8>> {
-        if self.compression == Compression::Group4 {
-            return Ok(fax::encode(rows));
-        }
-        let (mut plain, mut row_bytes) = (Vec::new(), 0);
+        let (mut plain, mut row_samples) = (Vec::new(), 0);
         for codes in rows {
-            row_bytes = self.storage.row_bytes(codes.len());
+            row_samples = codes.len();
             self.pack(codes, &mut plain);
         }
+        self.compress(plain, row_samples)
+    }
+
+    /// Compresses rows that have been packed.
+    pub fn compress(self, plain: Vec<u8>, row_samples: usize) -> io::Result<Vec<u8>> {
+        let row_bytes = self.storage.row_bytes(row_samples);
         match self.compression {
+            Compression::Group4 => Ok(fax::encode(plain.chunks(row_bytes).map(|row| {
+                let mut bits = vec![0; row_samples];
+                self.storage.unpack(row, self.endian, &mut bits);
+                bits
+            }))),
             Compression::None => Ok(plain),
             Compression::PackBits => Ok(plain.chunks(row_bytes).fold(Vec::new(), pack_bits)),
             Compression::Zstandard => Ok(compress_to_vec(&plain[..], CompressionLevel::Fastest)),
@@ -39,14 +49,16 @@ impl Encoding {
                 .encode(&plain)
                 .map_err(io::Error::other),
             _ => {
-                let mut encoder = ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+                let level = if self.is_thorough { flate2::Compression::default() } else { flate2::Compression::fast() };
+                let mut encoder = ZlibEncoder::new(Vec::new(), level);
                 encoder.write_all(&plain)?;
                 encoder.finish()
             }
         }
     }
 
-    fn pack(self, mut codes: Vec<u64>, out: &mut Vec<u8>) {
+    /// Appends a row, with the predictor applied.
+    pub fn pack(self, mut codes: Vec<u64>, out: &mut Vec<u8>) {
         let stride = self.channels;
         match self.predictor {
             Predictor::None => self.storage.pack(&codes, self.endian, out),

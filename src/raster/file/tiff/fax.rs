@@ -3,7 +3,8 @@
 use fax::maps::{Mode, black, mode, white};
 use fax::{BitReader, Color, VecWriter};
 
-use super::layout::{Compression, Layout};
+use super::kinds::Compression;
+use super::layout::Layout;
 use crate::Result;
 use crate::raster::file::bytes::source::damaged;
 use crate::raster::file::tags::tag;

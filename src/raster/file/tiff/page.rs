@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::io;
 use std::sync::Arc;
 
-use super::details::{Details, held_order};
+use super::details::{Details, stored_order};
 use super::encode::Encoding;
 use super::fax;
-use super::layout::{Compression, Photometric, Predictor};
+use super::kinds::{Compression, Photometric, Predictor};
 use crate::raster::coding::{Coding, Number};
 use crate::raster::file::bytes::codes::Coder;
 use crate::raster::file::bytes::packing::Endian;
@@ -52,6 +52,8 @@ impl<'a> Page<'a> {
             (_, Some(read)) if read.is_calibrated() => {
                 Coding::plain(Number::Float, if read.storage.bits <= 16 { 32 } else { 64 }).storage
             }
+            // Programs disagree on the byte order of 24 bits.
+            (_, Some(read)) if read.storage.bits == 24 => Coding::plain(read.storage.number, 32).storage,
             (_, Some(read)) => read.storage,
             (Planes::I16(_), None) => Coding::plain(Number::Signed, 16).storage,
             (Planes::F32(_), None) => Coding::plain(Number::Float, 32).storage,
@@ -71,8 +73,7 @@ impl<'a> Page<'a> {
             let kind = |channel| if channel < image.colour_channels() { 0 } else { alpha };
             extra_samples = (first_extra..channels).map(kind).collect();
         }
-        let mut planes = vec![0; channels];
-        held_order(channels, &extra_samples).into_iter().enumerate().for_each(|(held, stored)| planes[stored] = held);
+        let planes = stored_order(channels, &extra_samples);
 
         let (compression, predictor) = match details.compression {
             Some((own, _)) if own.is_fax() && storage.bits == 1 && image.width() <= fax::WIDEST => {
@@ -83,9 +84,15 @@ impl<'a> Page<'a> {
             _ => (Compression::Deflate, Predictor::None),
         };
         let is_fit = |side: usize| TILE_SIDES.contains(&side) && side.is_multiple_of(16);
-        let tile = details.tile.filter(|&(width, height)| is_fit(width) && is_fit(height) && details.shell.is_none());
-        let encoding =
-            Encoding { storage, endian, compression, predictor, channels: if details.planar { 1 } else { channels } };
+        let tile = details.tile.filter(|&(width, height)| is_fit(width) && is_fit(height));
+        let encoding = Encoding {
+            storage,
+            endian,
+            compression,
+            predictor,
+            channels: if details.planar { 1 } else { channels },
+            is_thorough: false,
+        };
         Self { image, details, palette: fitted.palette.as_ref(), photometric, extra_samples, planes, encoding, tile }
     }
 

@@ -1,11 +1,8 @@
 //! Stacks that list only their first plane, and let the others follow it: MetaMorph's, tifffile's and ImageJ's.
 
-use std::sync::Arc;
-
-use super::details::Details;
-use super::layout::{Compression, Layout, Photometric};
+use super::kinds::Compression;
+use super::layout::Layout;
 use crate::Result;
-use crate::raster::Image;
 use crate::raster::file::bytes::source::{Source, cut_short, unsupported};
 use crate::raster::file::tags::directory::Directory;
 use crate::raster::file::tags::tag;
@@ -17,17 +14,8 @@ const TRUNCATED: &[u8] = b"\"truncated\": true";
 /// Planes that lie end to end.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Series {
-    pub start: u64,
     pub plane_bytes: u64,
     pub planes: u64,
-}
-
-/// All of a file but its samples. New samples are put in the same place, so every offset in it stays true.
-#[derive(Debug)]
-pub(super) struct Shell {
-    pub before: Vec<u8>,
-    pub after: Vec<u8>,
-    pub series: Series,
 }
 
 impl Series {
@@ -43,25 +31,11 @@ impl Series {
         let next = values.chain([offset, layout.tags.next]).filter(|&other| other > start).min();
         let room = next.unwrap_or(source.length).saturating_sub(start);
         if room / plane_bytes >= planes {
-            return Ok(Some(Self { start, plane_bytes, planes }));
+            return Ok(Some(Self { plane_bytes, planes }));
         }
         // A page that was taken out of a stack still has the stack's description.
         let is_one_page = next.is_some() && room / plane_bytes < 2 || room < plane_bytes + PADDING;
         if is_one_page { Ok(None) } else { Err(cut_short()) }
-    }
-
-    /// The file's shell, if only that can keep its form, and if the samples are written back as they were stored.
-    pub fn shell(self, layout: &Layout<'_>, source: &mut Source<'_>) -> Result<Option<Arc<Shell>>> {
-        let has_pointers = layout.tags.fields.keys().any(|&tag| tag::pointing_maker(tag).is_some());
-        let is_converted = matches!(layout.photometric, Photometric::Cmyk | Photometric::YCbCr)
-            || !layout.storage.bits.is_multiple_of(8)
-            || layout.tags.number(tag::FILL_ORDER) == Some(2);
-        if self.planes == 1 && !has_pointers || is_converted {
-            return Ok(None);
-        }
-        let end = self.start + self.planes * self.plane_bytes;
-        let (before, after) = (source.bytes_at(0, self.start)?, source.bytes_at(end, source.length - end)?);
-        Ok(Some(Arc::new(Shell { before, after, series: self })))
     }
 }
 
@@ -111,10 +85,4 @@ pub(super) fn mark_listed(tags: &mut Directory) {
             field.bytes[at..][..TRUNCATED.len()].copy_from_slice(b"\"truncated\":false");
         }
     }
-}
-
-/// Whether the pages all came out of one shell.
-pub(in crate::raster::file) fn share_a_shell(pages: &[Image]) -> bool {
-    let shell = |page: &Image| Details::of(page).shell.as_ref().map(Arc::as_ptr);
-    pages.windows(2).all(|pair| shell(&pair[0]) == shell(&pair[1]))
 }

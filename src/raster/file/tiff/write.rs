@@ -1,13 +1,12 @@
 //! Writes a TIFF: the chunks of each page as it comes, and all the directories at the end.
 
 use std::io::{self, Seek, Write};
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::details::Details;
 use super::page::Page;
-use super::series::{Shell, mark_listed};
+use super::series::mark_listed;
 use crate::raster::Loss;
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::fit::Fitted;
@@ -24,20 +23,12 @@ const CHUNKS_AT_ONCE: usize = 64;
 /// The pages written so far.
 #[derive(Default)]
 pub(in crate::raster::file) struct Stack {
-    /// How many pages will come, if they all come from one file.
-    pages_of_one_file: Option<usize>,
     /// The first page's, since some private tags hold words in the byte order of their file.
     dialect: Option<Dialect>,
-    /// With a shell, no directory is written.
-    shell: Option<Arc<Shell>>,
     directories: Vec<Directory>,
 }
 
 impl Stack {
-    pub fn of_one_file(pages: usize) -> Self {
-        Self { pages_of_one_file: Some(pages), ..Self::default() }
-    }
-
     /// Writes a page, and tells what could not go with it.
     pub fn add(&mut self, fitted: &Fitted<'_>, out: &mut (impl Write + Seek)) -> io::Result<Vec<Loss>> {
         let metadata = fitted.image.metadata();
@@ -59,12 +50,8 @@ impl Stack {
                 out.write_all(&chunk)?;
             }
         }
-        if let Some(shell) = &self.shell {
-            let fits = lengths.iter().sum::<u64>() == shell.series.plane_bytes;
-            return if fits { Ok(Vec::new()) } else { Err(io::Error::other("a plane no longer fits its stack")) };
-        }
 
-        let mut losses = Details::of(&fitted.image).lost_without_shell.clone();
+        let mut losses = Details::of(&fitted.image).lost_if_moved.clone();
         if !is_anchored && exif::immovable_maker_note(&tags).is_some() {
             losses.push(Loss::moved_maker_note());
         }
@@ -88,11 +75,6 @@ impl Stack {
         let has_note = exif::immovable_maker_note(tags).is_some();
         let fresh = Dialect { endian: if has_note { exif_endian } else { Endian::Little }, big: false };
         let dialect = *self.dialect.insert(details.dialect.unwrap_or(fresh));
-        self.shell = details.shell.clone();
-        self.shell.take_if(|shell| Some(shell.series.planes as usize) != self.pages_of_one_file);
-        if let Some(shell) = &self.shell {
-            return out.write_all(&shell.before).map(|()| (dialect, true));
-        }
         // Offsets in an EXIF block count from its header, as a TIFF's do. So where it opens the file, they stay true.
         let block = exif::anchor_maker_note(tags).and(metadata.exif.clone());
         let is_anchored = block.is_some();
@@ -102,9 +84,6 @@ impl Stack {
     }
 
     pub fn finish(self, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        if let Some(shell) = &self.shell {
-            return out.write_all(&shell.after);
-        }
         let own = self.dialect.ok_or_else(|| io::Error::other("there is no page to write"))?;
         let end = out.stream_position()?;
         out.write_all(&[0][..end as usize % 2])?;

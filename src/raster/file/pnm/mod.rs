@@ -1,19 +1,20 @@
 //! PBM, PGM, PPM and PAM. Read here because the `image` crate rescales samples whose white is not 255 or 65535.
 
-use std::io::{self, Write};
+mod write;
+
 use std::sync::Arc;
 
 use ndarray::{Array3, s};
 
 use super::bytes::packing::{Endian, rescale_table};
 use super::bytes::source::{Source, cut_short, damaged, unreadable, unsupported};
-use super::fit::Fitted;
 use crate::Result;
 use crate::raster::coding::Storage;
 use crate::raster::format::Format;
 use crate::raster::interleave::scatter;
 use crate::raster::metadata::{Metadata, Native, names_of};
 use crate::raster::{Image, Planes, Sample};
+pub(super) use write::write;
 
 const TUPLE_TYPES: [&str; 4] = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"];
 
@@ -187,19 +188,6 @@ fn is_usual(tuple_type: &str) -> bool {
     tuple_type.is_empty() || TUPLE_TYPES.contains(&tuple_type) || tuple_type.starts_with("BLACKANDWHITE")
 }
 
-/// PAM's name for the channels of an image, with its line.
-fn tuple_type_line(image: &Image, notes: &Notes) -> String {
-    let colours = image.colour_channels();
-    let name = match &notes.tuple_type {
-        Some(own) => own,
-        None if colours == 1 || colours == 3 => TUPLE_TYPES[image.channels() - 1],
-        None if image.has_alpha() => "BANDS_ALPHA",
-        None if colours <= 4 => "BANDS",
-        None => return String::new(),
-    };
-    format!("TUPLTYPE {name}\n")
-}
-
 fn comments(text: &[u8]) -> Vec<Vec<u8>> {
     let lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
     lines.filter_map(|line| Some(line[line.iter().position(|&byte| byte == b'#')?..].to_vec())).collect()
@@ -274,39 +262,4 @@ fn digits(source: &mut Source<'_>, most: usize) -> Result<u64> {
         source.stream.consume(1);
     }
     Ok(value)
-}
-
-pub(super) fn write(fitted: &Fitted<'_>, format: Format, out: &mut impl Write) -> io::Result<()> {
-    let (image, white) = (&*fitted.image, fitted.white);
-    let (width, height, channels) = (image.width(), image.height(), image.channels());
-    let kind = match (format, channels) {
-        (Format::Pam, _) => b'7',
-        (_, 1) if white == 1 => b'4',
-        (_, 1) => b'5',
-        _ => b'6',
-    };
-    let notes = image.metadata().native::<Notes>().unwrap_or_default();
-    let header = match kind {
-        b'4' => format!("{width} {height}\n"),
-        b'7' => {
-            let name = tuple_type_line(image, &notes);
-            format!("WIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {white}\n{name}ENDHDR\n")
-        }
-        _ => format!("{width} {height}\n{white}\n"),
-    };
-    let mut pending = vec![b'P', kind, b'\n'];
-    notes.comments.iter().for_each(|comment| pending.extend(comment.iter().chain(b"\n")));
-    pending.extend(header.into_bytes());
-    for y in 0..height {
-        let start = pending.len();
-        storage(kind, white).pack_row(image, y, &mut pending);
-        if kind == b'4' {
-            pending[start..].iter_mut().for_each(|bits| *bits = !*bits);
-        }
-        if pending.len() >= 1 << 16 || y + 1 == height {
-            out.write_all(&pending)?;
-            pending.clear();
-        }
-    }
-    Ok(())
 }

@@ -1,5 +1,7 @@
 //! BMP. The `image` crate decodes most kinds, but knows nothing of indices, the resolution or the profile.
 
+mod amend;
+
 use std::io::{self, Write};
 
 use image::ImageDecoder;
@@ -14,6 +16,7 @@ use crate::raster::Image;
 use crate::raster::format::Format;
 use crate::raster::metadata::{Metadata, Resolution};
 use crate::raster::palette::Palette;
+pub(super) use amend::amend;
 
 const FILE_HEADER: usize = 14;
 /// The sizes of the plain header, and of the one that has alpha and a profile.
@@ -40,7 +43,7 @@ pub(super) fn read(source: &mut Source<'_>) -> Result<Image> {
     let row_bytes = (u64::from(width) * u64::from(bits)).div_ceil(8);
     match compression {
         // Two bytes make a run of at most 255 pixels, and a file may leave others out.
-        RLE_8 | RLE_4 => check_canvas(width.into(), height.into(), 128 * source.length.saturating_sub(start))?,
+        RLE_8 | RLE_4 => check_canvas(width.into(), height.into(), 1, 128 * source.length.saturating_sub(start))?,
         PLAIN | BIT_FIELDS => {
             source.require(start, u64::from(height - 1) * row_bytes.next_multiple_of(4) + row_bytes)?
         }

@@ -1,0 +1,65 @@
+//! Streams of bits that run from the highest bit of each byte, as JPEG and Rice coding have them.
+
+pub struct BitReader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    /// The next 32 bits, with zeros after the end.
+    #[inline]
+    pub fn peek(&self) -> u32 {
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        let word = rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| *rest.get(at).unwrap_or(&0)));
+        (u64::from_be_bytes(word) << (self.position % 8) >> 32) as u32
+    }
+
+    #[inline]
+    pub fn skip(&mut self, count: u32) {
+        self.position += count as usize;
+    }
+
+    /// The number in the next `count` bits, of which there are at most 32.
+    #[inline]
+    pub fn take(&mut self, count: u32) -> u32 {
+        let number = self.peek().unbounded_shr(32 - count);
+        self.skip(count);
+        number
+    }
+
+    /// Whether more bits have been taken than there were.
+    pub fn has_run_out(&self) -> bool {
+        self.position > 8 * self.bytes.len()
+    }
+}
+
+#[derive(Default)]
+pub struct BitWriter {
+    bytes: Vec<u8>,
+    /// Its lowest `count` bits do not yet make a byte.
+    pending: u64,
+    count: u32,
+}
+
+impl BitWriter {
+    /// Appends the lowest `count` bits of `number`, of which there are at most 32.
+    #[inline]
+    pub fn put(&mut self, number: u32, count: u32) {
+        self.pending = self.pending << count | u64::from(number) & ((1 << count) - 1);
+        self.count += count;
+        while self.count >= 8 {
+            self.count -= 8;
+            self.bytes.push((self.pending >> self.count) as u8);
+        }
+    }
+
+    /// Fills the last byte with the lowest bits of `filler`.
+    pub fn finish(mut self, filler: u8) -> Vec<u8> {
+        self.put(filler.into(), (8 - self.count) % 8);
+        self.bytes
+    }
+}

@@ -1,0 +1,223 @@
+//! Writes repairs into a JPEG by coding again only the blocks that hold one. All other blocks keep their coefficients,
+//! and so their pixels, and all segments keep their bytes.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::blocks;
+use super::colour::Conversion;
+use super::frame::{Frame, Scan};
+use super::huffman::{Histogram, Huffman};
+use super::read::decode;
+use super::rescan::{self, BySlot};
+use super::scans::{self, Coefficients};
+use super::segments::{Part, Segments};
+use super::write::{JpegQuality, encode};
+use super::{ADOBE, END_OF_IMAGE, HUFFMAN_TABLES, START_OF_IMAGE, START_OF_SCAN, is_application, write_segment};
+use crate::raster::coding::Storage;
+use crate::raster::file::bytes::edit::Amendment;
+use crate::raster::file::bytes::source::{Source, damaged};
+use crate::raster::file::tags::orientation;
+use crate::raster::{Image, Loss};
+use crate::{Error, Result};
+
+/// The file with the pixels of `image`, which was read from it. `None` for CMYK that must be coded whole.
+pub(in crate::raster::file) fn amend(
+    source: &mut Source<'_>,
+    image: &Image,
+    quality: JpegQuality,
+) -> Result<Option<Amendment>> {
+    let file = source.bytes_at(0, source.length)?;
+    let mut segments = Segments::read(&mut Source::of_bytes(&file, source.max_pixels))?;
+    let image = orientation::undo(image, segments.applications.orientation());
+    let repaired = if quality.is_chosen() { None } else { repair(&mut segments, &image)? };
+
+    let mut out = vec![0xFF, START_OF_IMAGE];
+    let loss = match repaired {
+        Some(coefficients) => {
+            write_scans(&segments, &coefficients, &file, 0, &mut out);
+            Loss::recoded_blocks()
+        }
+        None if segments.frame.channels() == 4 => return Ok(None),
+        None => {
+            // Adobe's segment says how the old components were coded.
+            let is_kept =
+                |part: &&Part| is_application(part.marker) && !(part.marker == ADOBE && part.holds(&file, b"Adobe"));
+            segments.parts.iter().filter(is_kept).for_each(|part| out.extend(&file[part.range.clone()]));
+            out.extend(encode(&image, quality).map_err(|error| Error::Unsupported(error.to_string()))?);
+            Loss::lossy_jpeg()
+        }
+    };
+    let mut losses = vec![loss];
+    if let Some(index) = &segments.applications.further_pictures {
+        index.renew(segments.end, &mut out);
+        losses.push(Loss::caveat(
+            "its further pictures (a preview, gain map or depth map) are copied with any noise in them",
+        ));
+    }
+    out.extend(&file[segments.end as usize..]);
+    Ok(Some(Amendment { length: Some(out.len() as u64), losses, ..Amendment::at(0, out) }))
+}
+
+/// A strip or tile of a TIFF with new samples. `stream` is the `shared` bytes of the page's tables and then the chunk.
+/// `old` and `new` hold rows of `width` pixels. `None` if the shared tables lack a code.
+pub(in crate::raster::file) fn amend_components(
+    (stream, shared): (&[u8], usize),
+    [old, new]: [&[u8]; 2],
+    width: usize,
+    max_pixels: u64,
+) -> Result<Option<Vec<u8>>> {
+    let segments = Segments::read(&mut Source::of_bytes(stream, max_pixels))?;
+    let channels = segments.frame.channels();
+    let change = Change { old, new, width, channels, conversion: Conversion::None, inks: &[] };
+    let coefficients = change.apply(&segments)?;
+    let mut out = vec![0xFF, START_OF_IMAGE];
+    let has_new_tables = write_scans(&segments, &coefficients, stream, shared, &mut out);
+    // A reader would go on to use the new tables for the other chunks.
+    let shares_tables = segments.parts.iter().any(|part| part.marker == HUFFMAN_TABLES && part.range.start < shared);
+    Ok((!(has_new_tables && shares_tables)).then_some(out))
+}
+
+/// The coefficients with the repairs in them, unless most blocks hold one.
+fn repair(segments: &mut Segments, image: &Image) -> Result<Option<Coefficients>> {
+    let conversion = Conversion::of(segments)?;
+    let (old, new) = (decode(segments, conversion)?, Storage::up_to(255).pack_rows(image));
+    if changes_most_blocks([&old, &new], image.width(), image.channels()) {
+        return Ok(None);
+    }
+    let inks = if segments.frame.channels() == 4 { decode(segments, Conversion::None)? } else { Vec::new() };
+    let change =
+        Change { old: &old, new: &new, width: image.width(), channels: image.channels(), conversion, inks: &inks };
+    change.apply(segments).map(Some)
+}
+
+/// A picture's rows of pixels before and after its repairs.
+struct Change<'a> {
+    old: &'a [u8],
+    new: &'a [u8],
+    width: usize,
+    channels: usize,
+    conversion: Conversion,
+    /// The four components of the old pixels, if they are CMYK.
+    inks: &'a [u8],
+}
+
+impl Change<'_> {
+    fn apply(&self, segments: &Segments) -> Result<Coefficients> {
+        let (frame, mut coefficients) = (&segments.frame, scans::decode(segments)?);
+        let changed = changed_cells([self.old, self.new], self.width, self.channels);
+        for (index, blocks) in coefficients.iter_mut().enumerate() {
+            let steps = frame.components[index].steps.ok_or_else(|| damaged("a quantisation table is missing"))?;
+            let (stride, finest, sampling) = (frame.grid(index).0, frame.finest(), frame.components[index].sampling);
+            blocks.par_iter_mut().enumerate().for_each(|(place, block)| {
+                let (row, column) = (place / stride, place % stride);
+                let is_changed = |y| spanned(column, finest.0, sampling.0).any(|x| changed.get([y, x]) == Some(&true));
+                if spanned(row, finest.1, sampling.1).any(is_changed) {
+                    let repairs =
+                        std::array::from_fn(|at| self.repair(frame, index, 8 * row + at / 8, 8 * column + at % 8));
+                    blocks::repair(block, &steps, &repairs);
+                }
+            });
+        }
+        Ok(coefficients)
+    }
+
+    /// The value that a sample of a component should take: the mean over the repaired pixels that it stands for.
+    fn repair(&self, frame: &Frame, component: usize, y: usize, x: usize) -> Option<f32> {
+        let (finest, sampling) = (frame.finest(), frame.components[component].sampling);
+        let (last_row, mut sum, mut count) = (self.old.len() / (self.width * self.channels) - 1, 0.0, 0.0);
+        for row in spanned(y, finest.1, sampling.1) {
+            // Encoders fill the blocks at an edge with its last pixels, and so with any fault in them.
+            for pixel in
+                spanned(x, finest.0, sampling.0).map(|x| row.min(last_row) * self.width + x.min(self.width - 1))
+            {
+                let [old, new] = [self.old, self.new].map(|pixels| &pixels[pixel * self.channels..][..self.channels]);
+                if old != new {
+                    let new = std::array::from_fn(|channel| new.get(channel).copied().unwrap_or(0).into());
+                    sum +=
+                        self.conversion.undo(new, self.inks.get(4 * pixel + 3).copied().unwrap_or(0).into())[component];
+                    count += 1.0;
+                }
+            }
+        }
+        (count > 0.0).then(|| sum / count)
+    }
+}
+
+/// The pixels that a sample spans along one axis, where a unit has `finest` pixels for `own` samples. Likewise the
+/// cells that a block spans.
+fn spanned(at: usize, finest: usize, own: usize) -> std::ops::Range<usize> {
+    at * finest / own..((at + 1) * finest).div_ceil(own)
+}
+
+/// Which cells of 8×8 pixels differ between two pictures.
+fn changed_cells([old, new]: [&[u8]; 2], width: usize, channels: usize) -> Array2<bool> {
+    let row_bytes = width * channels;
+    let mut changed = Array2::default(((old.len() / row_bytes).div_ceil(8), width.div_ceil(8)));
+    for (y, (old, new)) in old.chunks_exact(row_bytes).zip(new.chunks_exact(row_bytes)).enumerate() {
+        for (x, (old, new)) in old.chunks(8 * channels).zip(new.chunks(8 * channels)).enumerate() {
+            changed[[y / 8, x]] |= old != new;
+        }
+    }
+    changed
+}
+
+/// Whether more than half the cells of 8×8 pixels differ. The file's own tables would then cost quality everywhere.
+pub(in crate::raster::file) fn changes_most_blocks(pictures: [&[u8]; 2], width: usize, channels: usize) -> bool {
+    let changed = changed_cells(pictures, width, channels);
+    2 * changed.iter().filter(|&&is_changed| is_changed).count() > changed.len()
+}
+
+/// Appends the segments of `stream` from `start` on, with the scans coded again and the end marker. Gives whether the
+/// Huffman tables had to be replaced, because a repair needs a code that they lack.
+fn write_scans(
+    segments: &Segments,
+    coefficients: &Coefficients,
+    stream: &[u8],
+    start: usize,
+    out: &mut Vec<u8>,
+) -> bool {
+    let frame = &segments.frame;
+    let counts: Vec<_> =
+        segments.scans.par_iter().map(|scan| rescan::count_symbols(frame, scan, coefficients)).collect();
+    let is_covered = |(scan, counts): (&Scan, &BySlot<Histogram>)| {
+        let mut pairs = own_tables(scan).into_iter().flatten().zip(counts.as_flattened());
+        pairs.all(|(table, counts)| table.map_or(*counts == [0; 256], |table| table.covers(counts)))
+    };
+    let keeps_tables = segments.scans.iter().zip(&counts).all(is_covered);
+
+    let mut scans = segments.scans.iter().zip(&counts);
+    for part in segments.parts.iter().filter(|part| part.range.start >= start) {
+        let scan = (part.marker == START_OF_SCAN).then(|| scans.next()).flatten();
+        let fitted = scan.filter(|_| !keeps_tables).map(|(_, counts)| define_tables(counts, out));
+        if keeps_tables || part.marker != HUFFMAN_TABLES {
+            out.extend(&stream[part.range.clone()]);
+        }
+        if let Some((scan, _)) = scan {
+            let fitted =
+                fitted.as_ref().map(|tables| tables.each_ref().map(|class| class.each_ref().map(Option::as_ref)));
+            rescan::write(frame, scan, coefficients, &fitted.unwrap_or_else(|| own_tables(scan)), out);
+        }
+    }
+    out.extend([0xFF, END_OF_IMAGE]);
+    !keeps_tables
+}
+
+fn own_tables(scan: &Scan) -> BySlot<Option<&Huffman>> {
+    let mut tables = BySlot::default();
+    for (member, class) in scan.members.iter().flat_map(|member| [(member, 0), (member, 1)]) {
+        tables[class][member.slots[class]] = member.tables[class].as_deref();
+    }
+    tables
+}
+
+/// Fits a table to each histogram that is in use, and appends its segment.
+fn define_tables(counts: &BySlot<Histogram>, out: &mut Vec<u8>) -> BySlot<Option<Huffman>> {
+    std::array::from_fn(|class| {
+        std::array::from_fn(|slot| {
+            let table = (counts[class][slot] != [0; 256]).then(|| Huffman::fitted_to(&counts[class][slot]))?;
+            write_segment(HUFFMAN_TABLES, &[&table.definition((class << 4 | slot) as u8)], out);
+            Some(table)
+        })
+    })
+}
