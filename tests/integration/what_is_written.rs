@@ -140,7 +140,7 @@ fn a_signal_to_stop_leaves_no_hidden_file() {
 
     let scratch = Scratch::new();
     // The first page opens the output at once, and the others keep it open for a long time.
-    let pages = std::iter::once(picture(8, 8, 1)).chain(vec![noisy_picture(256, 256, 3); 60]).collect();
+    let pages = std::iter::once(noisy_picture(32, 24, 1)).chain(vec![noisy_picture(256, 256, 3); 60]).collect();
     Document::new(pages).unwrap().save(scratch.path("in.tif"), Overwrite::Refuse).unwrap();
     let mut child = scratch.command("restore in.tif -o out.tif --preset best --threads 1").spawn().unwrap();
     let has_samples =

@@ -79,8 +79,8 @@ fn only_the_blocks_with_a_repair_change() {
             let (copy, losses) = save(&mended(&decode(&file)), "jpg");
             assert_local(&decode(&file), &decode(&copy));
             assert!(losses.lines().count() == 1 && losses.contains("block"), "{losses}");
-            // Each of a progressive file's scans may gain Huffman tables of its own.
-            let allowance = if is_progressive { 500 } else { 100 };
+            // Where optimised Huffman tables lack a code, each scan gains tables of its own.
+            let allowance = if is_optimised { 500 } else { 100 };
             assert!(copy.len() < file.len() + allowance, "{} bytes from {}", copy.len(), file.len());
         }
     }
