@@ -66,9 +66,9 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Objection, Observer, Options,
-    Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
-    restore_observed,
+    Detection, Detector, FaultCount, FaultKind, Faults, Fill, Finding, Grain, Impulses, Mosaic, Objection, Observer,
+    Options, Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint,
+    restore, restore_observed,
 };
 
 pub use map::BadPixels;

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::methods::MethodArgs;
-use crate::{Detector, Faults, Grain, Mosaic, Options, Polarity, Preset, Result};
+use crate::{Detector, Faults, Fill, Grain, Mosaic, Options, Polarity, Preset, Result};
 
 pub(super) const DETECTION: &str = "Detection";
 const MINIMISING: &str = "Method";
@@ -14,6 +14,9 @@ pub(super) struct OptionsArgs {
     /// How much work goes into the picture
     #[arg(short, long, value_enum, default_value_t)]
     preset: Preset,
+    /// What wide holes get
+    #[arg(long, value_enum, default_value_t)]
+    fill: Fill,
     /// Remove grain too, so that any sample may change: off, auto, or its deviation in sample values
     #[arg(long, value_name = "auto|off|DEVIATION", default_value_t)]
     grain: Grain,
@@ -85,6 +88,7 @@ impl OptionsArgs {
         let method = self.method.method()?;
         let options = Options {
             preset,
+            fill: self.fill,
             grain,
             grain_strength,
             method,

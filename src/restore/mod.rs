@@ -33,7 +33,7 @@ mod retouch;
 pub use detect::{Detection, Suspects};
 pub use faults::{FaultCount, FaultKind, Faults, Objection};
 pub use observer::{Observer, Progress, Stage};
-pub use options::{Detector, Grain, Mosaic, Options, Polarity};
+pub use options::{Detector, Fill, Grain, Mosaic, Options, Polarity};
 pub use preset::Preset;
 pub use report::{Finding, Impulses, Report, Restored};
 pub use retouch::{Retouching, Verdict};

@@ -77,6 +77,18 @@ pub enum Mosaic {
     Bayer,
 }
 
+/// What a hole in the known samples gets, if it is more than a few pixels wide.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Fill {
+    /// The smoothest surface that meets its rim, which invents nothing.
+    #[default]
+    Smooth,
+    /// That, with detail and grain copied from nearby: for pictures to look at, not to measure.
+    Texture,
+}
+
 /// Whether to remove grain as well. It parses from and displays as `off`, `auto` or a deviation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -124,7 +136,7 @@ macro_rules! display_as_id {
         }
     )*};
 }
-display_as_id!(Preset, Detector, Polarity, Mosaic);
+display_as_id!(Preset, Detector, Polarity, Mosaic, Fill);
 
 /// The settings of a restoration. Start from the default and change what you need.
 #[derive(Clone, Debug, PartialEq)]
@@ -159,6 +171,8 @@ pub struct Options {
     pub sensitivity: f64,
     /// The side of the adaptive median's largest window: odd, from 3 to 255.
     pub largest_window: usize,
+    /// What wide holes get. The `paper` preset has no texture, and nor do mosaics, two-level pages and maps of classes.
+    pub fill: Fill,
     /// Whether to remove grain too, which the `balanced` and `best` presets can. Any sample may then change.
     pub grain: Grain,
     /// A factor on the deviation of that grain, from 0.1 to 4.
@@ -190,6 +204,7 @@ impl Default for Options {
             polarity: Polarity::default(),
             sensitivity: 0.5,
             largest_window: 39,
+            fill: Fill::default(),
             grain: Grain::default(),
             grain_strength: 1.0,
             mask: None,
@@ -242,6 +257,9 @@ impl Options {
         }
         if self.grain != Grain::Off && !self.preset.removes_grain() {
             return refuse(format!("the {} preset cannot remove grain; use balanced or best", self.preset));
+        }
+        if self.fill == Fill::Texture && !self.preset.adds_texture() {
+            return refuse(format!("the {} preset cannot fill with texture; use fast, balanced or best", self.preset));
         }
         if let Some(size) = self.size.filter(|size| !Self::SIZES.contains(size)) {
             return refuse(format!("the size must be from 1 to {} pixels, not {size}", Self::SIZES.end()));

@@ -105,6 +105,11 @@ impl Preset {
         self.settings().max_iterations
     }
 
+    /// Whether it finds the wide holes that texture goes into.
+    pub(crate) fn adds_texture(self) -> bool {
+        self.settings().tiled
+    }
+
     /// Whether it has the patch regression that removes grain.
     pub(crate) fn removes_grain(self) -> bool {
         self.settings().passes.is_some()

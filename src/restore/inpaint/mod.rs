@@ -1,7 +1,8 @@
 //! Estimates the samples of G from the others, and puts them into a copy of the image.
 //!
 //! Each part of the image gets a `plan`. The `solver` then minimises a `functional` over G, and `refine` improves on
-//! that by patch regression. `picture` chains those steps, and they paint their results on a `canvas`.
+//! that by patch regression. Wide `holes` may then get `texture`. `picture` chains those steps, and they paint their
+//! results on a `canvas`.
 
 mod canvas;
 mod classes;
@@ -15,6 +16,7 @@ mod snap;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod texture;
 mod trace;
 mod workspace;
 

@@ -9,6 +9,7 @@ use super::record::Record;
 use super::refine::refine;
 use super::snap;
 use super::solver::Solver;
+use super::texture;
 use super::workspace::Workspace;
 use crate::restore::detect::{Detection, FoundInPart, Hints};
 use crate::restore::patches::Pass;
@@ -81,7 +82,7 @@ impl<'a> Picture<'a> {
         self.unknown.as_ref().unwrap_or(&self.suspects)
     }
 
-    /// Minimises, and then refines. `span` is the stretch of the progress bar for both.
+    /// Minimises, refines, and adds texture. `span` is the stretch of the progress bar for all that.
     fn inpaint_planes(
         &self,
         region: &Rect,
@@ -92,7 +93,9 @@ impl<'a> Picture<'a> {
     ) -> Result<Image> {
         let (unknown, options, levels) = (self.unknown(), self.options, self.hints.levels);
         let source = Channels { image: &self.image, range: 0..plan.channels, levels: plan.levels };
-        let mut canvas = Canvas::new(&self.image, plan.surroundings(region), unknown, plan.levels, levels.white);
+        let targets = plan.texture.needed_for(region);
+        let needed = &targets.iter().fold(region.clone(), |all, target| all.joined(&target.window));
+        let mut canvas = Canvas::new(&self.image, plan.surroundings(needed), unknown, plan.levels, levels.white);
         canvas.previewed &= !self.is_mosaic();
         let mut work = Workspace { source, unknown, plan, region, options, canvas, watch };
         if plan.two_level {
@@ -108,7 +111,8 @@ impl<'a> Picture<'a> {
 
         // The solver moved only the unknown samples. Patch regression estimates the noisy ones too.
         work.canvas.paintable = &self.suspects;
-        refine(&work, &passes, &(minimised..span.end))?;
+        refine(&work, needed, &passes, &(minimised..span.end))?;
+        texture::transfer(&work, &targets)?;
         Ok(work.canvas.into_image(region))
     }
 }

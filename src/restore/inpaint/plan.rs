@@ -2,7 +2,8 @@
 //!
 //! While the plan stays the same, a change in G changes the result only near it.
 
-use super::holes;
+use super::holes::{Holes, SHARED_MARGIN};
+use super::texture::Layout;
 use crate::raster::Levels;
 use crate::restore::detect::Hints;
 use crate::restore::patches::{self, Pass};
@@ -11,7 +12,7 @@ use crate::restore::preset::Settings;
 use crate::restore::stats::levels;
 use crate::restore::stats::noise::{Clipping, NoiseModel};
 use crate::restore::tiling::{Channels, Rect, flat};
-use crate::{Image, Mask, Options};
+use crate::{Fill, Image, Mask, Options};
 
 /// In pixels, how far in a tile's edge affects its solution where nearly all samples are known.
 const LEAST_MARGIN: f32 = 3.0;
@@ -43,7 +44,9 @@ pub struct Plan {
     /// The noise on the known samples, if they are estimated too.
     pub noise: Option<NoiseModel>,
     pub clipping: Option<Clipping>,
-    pub holes: Vec<Rect>,
+    pub holes: Holes,
+    /// The parts of the holes that are to get texture.
+    pub texture: Layout,
 }
 
 impl Plan {
@@ -70,10 +73,15 @@ impl Plan {
             two_level: hints.two_level && noise.is_none(),
             noise,
             clipping: noise.filter(|noise| !noise.is_ringing()).map(|_| Clipping::of(&source, marks)),
-            holes: Vec::new(),
+            holes: Holes::default(),
+            texture: Layout::default(),
         };
         if settings.tiled && !plan.two_level {
-            plan.holes = holes::find(marks, plan.tiling()[1]);
+            plan.holes = Holes::find(marks, plan.tiling()[1]);
+            // Each plane of a mosaic would take its texture from another place, and that would show as false colour.
+            if options.fill == Fill::Texture && !hints.mosaic && !picture.holds_classes() {
+                plan.texture = Layout::new(&plan.holes.empty, &plan.bounds);
+            }
         }
         plan
     }
@@ -91,7 +99,11 @@ impl Plan {
     /// What is minimised for a `tile`: the tile and its margin, which stops at any flat border around the picture.
     pub fn window(&self, tile: &Rect) -> Rect {
         let picture = self.placement.as_ref().map(|own| &own.inside_margins).filter(|picture| picture.holds(tile));
-        tile.grown(self.tiling()[1], picture.unwrap_or(&self.bounds))
+        tile.grown(self.margin(self.holes.cuts_one(tile)), picture.unwrap_or(&self.bounds))
+    }
+
+    fn margin(&self, cuts_a_hole: bool) -> usize {
+        self.tiling()[1].max(if cuts_a_hole { SHARED_MARGIN } else { 0 })
     }
 
     /// The tolerance, unless the options give one.
@@ -105,7 +117,7 @@ impl Plan {
 
     pub fn passes(&self) -> Vec<Pass> {
         let passes = match (self.settings.passes.filter(|_| !self.two_level), self.noise) {
-            (passes, Some(noise)) => patches::for_denoising(passes, self.channels, self.density, noise.is_ringing()),
+            (passes, Some(noise)) => patches::for_denoising(passes, self.channels, self.density, &noise),
             (Some(passes), None) => patches::for_inpainting(passes, self.channels, self.density),
             (None, None) => Vec::new(),
         };
@@ -124,21 +136,27 @@ impl Plan {
 
     /// [`outdated`], for one plan.
     fn outdates(&self, before: &Self, touched: &[Rect]) -> Vec<Rect> {
-        let alike = Self { holes: Vec::new(), ..self.clone() } == Self { holes: Vec::new(), ..before.clone() };
-        if !alike {
+        let without_holes = |plan: &Self| Self {
+            holes: Holes::default(),
+            texture: Layout::default(),
+            bounds: plan.bounds.clone(),
+            placement: plan.placement.clone(),
+            ..*plan
+        };
+        if without_holes(self) != without_holes(before) {
             return vec![self.bounds.clone()];
         }
-        let ([side, margin], mut changed) = (self.tiling(), touched.to_vec());
-        for [own, other] in [[self, before], [before, self]] {
-            changed.extend(own.holes.iter().filter(|hole| !other.holes.contains(hole)).cloned());
-        }
-        let cells = self.bounds.cells(side);
+        let margin = self.margin(self.holes.are_shared || before.holes.are_shared);
+        let cells = self.bounds.cells(self.tiling()[0]);
         let reach = |changed: Rect| {
             let felt = changed.grown(margin, &self.bounds);
-            let tiles = cells.iter().chain(&self.holes).filter(|tile| tile.overlaps(&felt));
+            let tiles = cells.iter().chain(&self.holes.tiles).filter(|tile| tile.overlaps(&felt));
             self.surroundings(&tiles.fold(changed, |all, tile| all.joined(tile)))
         };
-        changed.into_iter().map(reach).collect()
+        let smooth = self.holes.outdates(&before.holes, touched).into_iter().map(reach);
+        // A stroke can also change how the holes near it are cut into targets.
+        let recut = self.texture.differences(&before.texture).into_iter().reduce(|all, cell| all.joined(&cell));
+        smooth.chain(recut).map(|changed| self.texture.outdates(&before.texture, &changed)).collect()
     }
 }
 

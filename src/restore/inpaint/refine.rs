@@ -13,9 +13,9 @@ use crate::{Result, Stage, simd};
 /// Small enough to stay in cache; large enough that few patches straddle two tiles and are worked out twice.
 const TILE_SIDE: usize = 128;
 
-/// Improves the canvas, one pass after another. Given their noise, it estimates the known samples too.
+/// Improves `region` of the canvas, one pass after another. Given their noise, it estimates the known samples too.
 /// `span` is this stage's part of the progress.
-pub fn refine(work: &Workspace<'_>, passes: &[Pass], span: &Range<f32>) -> Result<()> {
+pub fn refine(work: &Workspace<'_>, region: &Rect, passes: &[Pass], span: &Range<f32>) -> Result<()> {
     let Workspace { source, plan, canvas, watch, .. } = work;
     let unknown = source.marks(&work.unknown.marked);
     let Some(margin) = passes.iter().map(|pass| pass.patch).max() else { return Ok(()) };
@@ -24,7 +24,7 @@ pub fn refine(work: &Workspace<'_>, passes: &[Pass], span: &Range<f32>) -> Resul
     watch.share_out(tiles.len());
     for (index, pass) in passes.iter().enumerate().filter(|_| !tiles.is_empty()) {
         let later = &passes[index + 1..];
-        let needed = work.region.grown(later.iter().map(Pass::margin).sum(), &canvas.region);
+        let needed = region.grown(later.iter().map(Pass::margin).sum(), &canvas.region);
         let tiles: Vec<Rect> = tiles.iter().filter_map(|tile| tile.clipped(&needed)).collect();
         // Every tile reads the picture as the last pass left it, so neither tiles nor threads show in the result.
         let before = canvas.lock().clone();

@@ -5,11 +5,11 @@ use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use ndarray::{ArrayView3, Zip};
+use ndarray::{Array3, ArrayView3, Zip};
 use rayon::prelude::*;
 
 use super::functional::{Curvature, Edges, Grid, Preconditioner};
-use super::holes;
+use super::holes::CoarseSolution;
 use super::record::Record;
 use super::trace::{Scorer, Step};
 use super::workspace::Workspace;
@@ -51,7 +51,8 @@ impl Solver<'_> {
         let workers = watch.share_out(if plan.settings.tiled { pieces.len() } else { 1 });
         let shares =
             Shares { area: pieces.iter().map(|piece| piece.window.area()).sum(), area_done: 0.into(), workers };
-        let solve = |piece| self.solve(piece, &shares);
+        let interiors = self.interiors(&pieces)?;
+        let solve = |piece| self.solve(piece, &interiors, &shares);
         let solved: Result<Vec<_>> = match workers {
             1 => pieces.iter().map(solve).collect(),
             _ => pieces.par_iter().with_max_len(1).map(solve).collect(),
@@ -87,14 +88,38 @@ impl Solver<'_> {
         let [side, margin] = plan.tiling();
         let tiles = cover(source.marks(&unknown.marked), &canvas.region, side, margin);
         let piece = |core: Rect| Piece { channels: source.clone(), window: plan.window(&core), core };
-        holes::keep_whole(tiles, &plan.holes, &canvas.region).into_iter().map(piece).collect()
+        plan.holes.keep_whole(tiles, &canvas.region).into_iter().map(piece).collect()
+    }
+
+    /// The coarse solutions of the wide holes that the `pieces` reach into.
+    fn interiors(&self, pieces: &[Piece<'_>]) -> Result<Vec<CoarseSolution<'_>>> {
+        let Workspace { source, unknown, plan, watch, .. } = self.work;
+        let go_on = || watch.report(Stage::Minimising, self.span.start);
+        let interiors = plan.holes.interiors.par_iter();
+        let reached = interiors.filter(|interior| pieces.iter().any(|piece| piece.window.overlaps(&interior.window)));
+        reached.map(|interior| CoarseSolution::new(interior, source, &unknown.marked, self.alpha(), go_on)).collect()
+    }
+
+    fn alpha(&self) -> f32 {
+        self.work.options.alpha.unwrap_or(self.work.plan.settings.alpha) as f32
     }
 
     /// Paints the piece's solution on the canvas. What comes back has only the figures of the run, and its steps.
-    fn solve(&self, piece: &Piece<'_>, shares: &Shares) -> Result<(Solution<f32>, Vec<Step>)> {
+    fn solve(
+        &self,
+        piece: &Piece<'_>,
+        interiors: &[CoarseSolution<'_>],
+        shares: &Shares,
+    ) -> Result<(Solution<f32>, Vec<Step>)> {
         let Workspace { options, watch, plan, .. } = self.work;
         let unknown = piece.window.of(piece.channels.marks(&self.work.unknown.marked));
-        let (grid, alpha) = (Grid::new(unknown.dim()), options.alpha.unwrap_or(plan.settings.alpha) as f32);
+        let (start, outside_interiors) = self.start(piece, unknown, interiors);
+        // The tiles that share a hole agree because none of them moves its interior.
+        let unknown = outside_interiors
+            .as_ref()
+            .filter(|_| plan.holes.cuts_one(&piece.core))
+            .map_or(unknown.view(), |outside| outside.view());
+        let (grid, alpha) = (Grid::new(unknown.dim()), self.alpha());
         let preconditioner = (unknown.dim().0 == 3).then(|| Preconditioner::new(grid, unknown, simd::level()));
         let curvature = || Curvature::new(grid, unknown, alpha, simd::level());
         let mut functional: Box<dyn Objective<f32>> = match (plan.settings.functional, &preconditioner) {
@@ -117,7 +142,7 @@ impl Solver<'_> {
             let clean = Channels { image, range: self.work.represented_by(&piece.channels), levels: plan.levels };
             watch.aside(|| Scorer::new(&clean, clean.marks(&self.work.unknown.marked), &piece.core))
         });
-        let start = preconditioner.iter().fold(self.start(piece, unknown, grid), |u, own| own.variables(u));
+        let start = preconditioner.iter().fold(grid.pack(start.view()), |u, own| own.variables(u));
         let (mut steps, mut last, mut resumed) = (Vec::new(), Step::default(), Instant::now());
         let mut after_iteration = |iterate: &Iterate<'_, f32>| {
             if self.counts(piece) {
@@ -152,8 +177,22 @@ impl Solver<'_> {
         limits
     }
 
-    fn start(&self, piece: &Piece<'_>, unknown: ArrayView3<'_, bool>, grid: Grid) -> Vec<f32> {
-        let mut values = piece.channels.read(&piece.window, 0);
+    /// The values that the piece starts from. If it reaches into `interiors`, also the unknown samples outside them.
+    fn start(
+        &self,
+        piece: &Piece<'_>,
+        unknown: ArrayView3<'_, bool>,
+        interiors: &[CoarseSolution<'_>],
+    ) -> (Array3<f32>, Option<Array3<bool>>) {
+        let (mut values, mut outside) = (piece.channels.read(&piece.window, 0), None);
+        for solution in interiors.iter().filter(|solution| solution.reaches(&piece.window)) {
+            solution.paste(
+                &piece.window,
+                &mut values,
+                outside.get_or_insert_with(|| unknown.as_standard_layout().into_owned()),
+            );
+        }
+        let unknown = outside.as_ref().map_or(unknown.view(), |outside| outside.view());
         match self.start {
             Some(start) => Zip::from(&mut values)
                 .and(unknown)
@@ -161,7 +200,7 @@ impl Solver<'_> {
                 .for_each(|value, &unknown, &start| *value = if unknown { start } else { *value }),
             None => interpolate(&mut values, unknown),
         }
-        grid.pack(values.view())
+        (values, outside)
     }
 }
 

@@ -3,7 +3,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::functional::{Curvature, Grid};
-use super::holes;
+use super::holes::Holes;
 use crate::optimize::{Limits, Tolerance, minimize};
 use crate::restore::inpaint_observed;
 use crate::restore::tiling::{Channels, Rect, cover};
@@ -19,8 +19,8 @@ fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
         let mut suspects = Array3::from_shape_simple_fn((3, 300, 421), || rng.random_bool(density));
         suspects.slice_mut(s![.., 92..108, 200..220]).fill(with_hole);
         let mut covered = Array3::<u8>::zeros(suspects.dim());
-        let (all, holes) = (Rect::whole(300, 421), holes::find(suspects.view(), 5));
-        for tile in holes::keep_whole(cover(suspects.view(), &all, 128, 5), &holes, &all) {
+        let (all, holes) = (Rect::whole(300, 421), Holes::find(suspects.view(), 5));
+        for tile in holes.keep_whole(cover(suspects.view(), &all, 128, 5), &all) {
             covered.slice_mut(s![.., tile.rows, tile.columns]).mapv_inplace(|times| times + 1);
         }
         assert!(covered.iter().zip(&suspects).all(|(&times, &suspect)| times == 1 || (times == 0 && !suspect)));
@@ -64,10 +64,10 @@ fn tiles_leave_no_seam() {
 fn a_wide_hole_is_not_cut_where_tiles_meet() {
     let mut unknown = Array3::default((1, 200, 200));
     unknown.slice_mut(s![.., 80..125, 70..110]).fill(true);
-    let (all, holes) = (Rect::whole(200, 200), holes::find(unknown.view(), 5));
+    let (all, holes) = (Rect::whole(200, 200), Holes::find(unknown.view(), 5));
     let (tiles, hole) = (cover(unknown.view(), &all, 100, 5), Rect { rows: 80..125, columns: 70..110 });
     assert_eq!(tiles.len(), 4);
-    assert!(holes::keep_whole(tiles, &holes, &all).iter().any(|tile| tile.holds(&hole)));
+    assert!(holes.keep_whole(tiles, &all).iter().any(|tile| tile.holds(&hole)));
 }
 
 #[test]

@@ -5,9 +5,15 @@
 
 use super::pass::{Allowance, Pass};
 use crate::restore::preset::Passes;
+use crate::restore::stats::noise::NoiseModel;
 
 /// Each setting has a value for up to each of these densities, and one for more.
 const DENSITIES: [f32; 3] = [0.2, 0.6, 0.8];
+
+/// Neighbours that overlap a patch share its coarse grain, and so make that pass for picture. It takes a wider search
+/// and harder shrinking to tell the two apart, and nothing that was removed is put back.
+const COARSE_WINDOW: usize = 32;
+const COARSE_ALLOWANCE: Allowance = Allowance { factor: 3.5, left: 0.0, floor: 1.5, feedback: 0.0 };
 
 /// The settings by density. [`Pass`] explains most of them.
 struct Schedule {
@@ -115,11 +121,12 @@ pub fn for_inpainting(passes: Passes, channels: usize, density: f32) -> Vec<Pass
     (0..schedule.passes[class]).map(pass).collect()
 }
 
-/// The passes when the known samples have noise too: grain, or else `ringing`.
+/// The passes when the known samples have noise too: grain, or else ringing.
 ///
 /// The first has only noisy neighbours to go by, so it shrinks hard. Each of the others takes its neighbours from the
 /// estimate so far. The more samples are unknown, the smoother that estimate is, so the less they shrink.
-pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, ringing: bool) -> Vec<Pass> {
+pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, noise: &NoiseModel) -> Vec<Pass> {
+    let (ringing, coarse) = (noise.is_ringing(), noise.is_coarse());
     let (many, density) = (passes == Some(Passes::Many), density.min(0.6));
     let more_when_dense = 1 + (4.0 * density).round() as usize;
     // With few impulses nearly every sample of a colour patch is known, which makes its solve several times dearer.
@@ -128,6 +135,7 @@ pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, ring
     let (grids, between) = match (many, channels) {
         (true, 1) => ([[6, 4], [7, 5], [7, 3]], 5),
         (true, _) => ([[4, 3], [5, 4], [5, 3]], 3),
+        (false, 3) if coarse => ([[4, 4], [4, 4], [4, 3]], 1),
         (false, _) if lighter => ([[3, 3], [4, 4], [4, 3]], 1),
         (false, 1) if density > 0.4 => ([[6, 6], [8, 7], [8, 5]], more_when_dense),
         (false, 1) => ([[6, 5], [7, 6], [7, 4]], more_when_dense),
@@ -135,6 +143,7 @@ pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, ring
     };
     let (window, neighbours) = match (many, lighter) {
         (true, _) => (32, 90),
+        (false, _) if coarse => (COARSE_WINDOW, 48),
         (false, true) => (16, 32),
         (false, false) => (16, 40 + (30.0 * density) as usize),
     };
@@ -154,7 +163,8 @@ pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, ring
             flat: f32::MIN,
             noise: Allowance { factor: 1.3 - 0.1 * density, left: 0.0, floor: 0.03, feedback: 0.08 + 0.06 * density },
         };
-        let factor = (400.0 - 550.0 * density) / neighbours as f32;
+        let later = if coarse { Pass { range: 1.0, noise: COARSE_ALLOWANCE, ..later } } else { later };
+        let factor = (400.0 - 550.0 * density) / neighbours as f32 * if coarse { COARSE_ALLOWANCE.factor } else { 1.0 };
         let noise = Allowance { factor, left: 1.8, floor: 0.3, feedback: 0.0 };
         if index == 0 { Pass { falloff: 1.0, prior: 0.1, range: 0.67, overshoot: 0.0, noise, ..later } } else { later }
     };

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::Image;
 
 /// A rectangle of pixels inside an image.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rect {
     pub rows: Range<usize>,
     pub columns: Range<usize>,

@@ -13,7 +13,7 @@ use super::folder::EXPERIMENT_FILE;
 use super::{Budget, Experiment, Subject};
 use crate::optimize::StoredMethod;
 use crate::optimize::typed::decode_text;
-use crate::{Detector, Error, Faults, Grain, Image, Mask, Mosaic, NoiseKind, Options, Polarity, Preset, Result};
+use crate::{Detector, Error, Faults, Fill, Grain, Image, Mask, Mosaic, NoiseKind, Options, Polarity, Preset, Result};
 
 /// Each version has more fields, whose defaults give what the one before meant.
 const VERSION: u32 = 3;
@@ -47,6 +47,9 @@ struct Stored {
     size: Option<usize>,
     mosaic: Id<Mosaic>,
     nodata: Option<NoData>,
+    /// Left out at its default, so that earlier releases can still read the file.
+    #[serde(skip_serializing_if = "is_smooth")]
+    fill: Id<Fill>,
     grain: Grain,
     grain_strength: f64,
     polarity: Id<Polarity>,
@@ -57,6 +60,10 @@ struct Stored {
     protect: Option<String>,
     threads: Option<NonZeroUsize>,
     methods: Vec<StoredMethod>,
+}
+
+fn is_smooth(fill: &Id<Fill>) -> bool {
+    fill.0 == Fill::Smooth
 }
 
 #[derive(Serialize, Deserialize)]
@@ -160,6 +167,7 @@ impl From<&Experiment> for Stored {
             size: options.size,
             mosaic: Id(options.mosaic),
             nodata: options.nodata.map(NoData::from),
+            fill: Id(options.fill),
             grain: options.grain,
             grain_strength: options.grain_strength,
             polarity: Id(options.polarity),
@@ -213,6 +221,7 @@ impl Stored {
             nodata: self.nodata.map(NoData::value).transpose()?,
             grain: self.grain,
             grain_strength: self.grain_strength,
+            fill: self.fill.0,
             polarity: self.polarity.0,
             sensitivity: self.sensitivity,
             largest_window: self.largest_window,

@@ -6,6 +6,7 @@
 use ndarray::{Array3, ArrayView3, s};
 use rayon::prelude::*;
 
+use super::coarse::Place;
 use super::{BLOCK, NoiseModel, nearness};
 use crate::restore::stats::quantile::quantile;
 use crate::restore::tiling::{Channels, Rect};
@@ -28,6 +29,8 @@ const WIDER_BLOTCHES: f32 = 3.0;
 /// Sums over the known samples of one channel of a block, or of several blocks.
 #[derive(Clone, Copy, Default)]
 struct Block {
+    /// The number of its cell in reading order, and its channel.
+    place: [usize; 2],
     level: f32,
     /// The mean square of the squares' means about their own mean.
     coarse: f32,
@@ -52,13 +55,18 @@ pub enum Places {
     Far,
 }
 
-pub fn variance(picture: &Channels<'_>, unknown: ArrayView3<'_, bool>, places: Places) -> NoiseModel {
+/// The noise if it is white, and for each brightness the flattest blocks.
+pub fn variance(
+    picture: &Channels<'_>,
+    unknown: ArrayView3<'_, bool>,
+    places: Places,
+) -> (NoiseModel, Vec<Vec<Place>>) {
     let ringing = places == Places::Near;
     let (_, height, width) = picture.shape();
     let (down, across) = (height.div_ceil(SIDE), width.div_ceil(SIDE));
+    let cell = |index: usize| Rect::pixel(index / across, index % across).of_blocks(SIDE, &picture.bounds());
     let in_cell = |index: usize| {
-        let (top, left) = (index / across * SIDE, index % across * SIDE);
-        let cell = Rect { rows: top..top + SIDE, columns: left..left + SIDE }.grown(0, &picture.bounds());
+        let cell = cell(index);
         let (values, marks) = (picture.read(&cell, 0), cell.read(unknown, BLOCK, |mark| mark));
         let inside = cell.inside_margin(BLOCK);
         let near = || inside.of(nearness(&marks).view()).mean().unwrap_or_default();
@@ -67,7 +75,9 @@ pub fn variance(picture: &Channels<'_>, unknown: ArrayView3<'_, bool>, places: P
             Places::Near => near(),
             Places::Far => f32::from(near() < 0.1),
         };
-        let blocks = (0..values.dim().0).filter_map(|channel| Block::new(&values, inside.of(marks.view()), channel));
+        let blocks = (0..values.dim().0).filter_map(|channel| {
+            Some(Block { place: [index, channel], ..Block::new(&values, inside.of(marks.view()), channel)? })
+        });
         // A sliver at the border has too little coarse detail to be chosen by.
         let whole = cell.area() >= SIDE.min(height) * SIDE.min(width);
         blocks
@@ -87,7 +97,10 @@ pub fn variance(picture: &Channels<'_>, unknown: ArrayView3<'_, bool>, places: P
     }
     let groups = if places == Places::All { GROUPS.min(blocks.len() / LEAST_GROUP).max(1) } else { 1 };
     let size = blocks.len().div_ceil(groups).max(1);
-    let groups: Vec<Block> = blocks.chunks_mut(size).map(flattest).collect();
+    let mut flat: Vec<&mut [Block]> = blocks.chunks_mut(size).map(flattest).collect();
+    let place = |block: &Block| (cell(block.place[0]), block.place[1]);
+    let flattest = flat.iter().map(|blocks| blocks.iter().map(place).collect()).collect();
+    let groups: Vec<Block> = flat.iter_mut().map(|blocks| pooled(blocks)).collect();
     let [products, squares] = [0, 1].map(|index| groups.iter().map(|group| group.products[index]).sum::<f32>());
     let [at_black, per_level] = fit(groups.iter().map(|group| [group.level, group.squares / group.cases]).collect());
     let shared = if squares > 0.0 { (products / squares).clamp(0.0, 0.98) } else { 0.0 };
@@ -96,7 +109,7 @@ pub fn variance(picture: &Channels<'_>, unknown: ArrayView3<'_, bool>, places: P
         blocks.iter().filter(|block| block.tints[1] > 0.0).map(|block| block.tints[0] / block.tints[1]).collect();
     let tint = if ringing && at_black > 0.0 { quantile(&mut tints, 1.0 / 3.0) / at_black } else { 0.0 };
     let blotches = (WIDER_BLOTCHES * (tint - (1.0 - shared) * 2.0 / 3.0)).clamp(0.0, 50.0);
-    NoiseModel { at_black, per_level, shared, blotches, typical_level, ringing }
+    (NoiseModel { at_black, per_level, shared, blotches, coarse: None, typical_level, ringing }, flattest)
 }
 
 impl Block {
@@ -148,13 +161,16 @@ impl Block {
     }
 }
 
-/// The sums over the flattest of `blocks`, less those whose fine detail is far beyond the others'.
-fn flattest(blocks: &mut [Block]) -> Block {
+fn flattest(blocks: &mut [Block]) -> &mut [Block] {
     blocks.sort_by(|a, b| a.coarse.total_cmp(&b.coarse));
     let chosen = (FLATTEST * blocks.len() as f32).ceil() as usize;
-    let flat = &mut blocks[..chosen];
+    &mut blocks[..chosen]
+}
+
+/// The sums over `flat` blocks, less those whose fine detail is far beyond the others'.
+fn pooled(flat: &mut [Block]) -> Block {
     flat.sort_by(|a, b| (a.squares / a.cases).total_cmp(&(b.squares / b.cases)));
-    let limit = 2.0 * flat[chosen / 2].squares / flat[chosen / 2].cases;
+    let limit = 2.0 * flat[flat.len() / 2].squares / flat[flat.len() / 2].cases;
     let sum =
         |part: fn(&Block) -> f32| flat.iter().filter(|block| block.squares <= limit * block.cases).map(part).sum();
     let cases: f32 = sum(|block| block.cases);

@@ -3,12 +3,14 @@
 //! Patch regression takes its variance, and then estimates those samples too.
 
 mod clipping;
+mod coarse;
 mod measure;
 
 use ndarray::{Array3, ArrayView3};
 
 use crate::restore::tiling::{Channels, flat, flat_mut};
 pub use clipping::Clipping;
+use coarse::CoarseGrain;
 use measure::Places;
 
 /// The side of JPEG's blocks, which is how far an impulse's ripples can spread.
@@ -42,6 +44,8 @@ pub struct NoiseModel {
     shared: f32,
     /// The variance of blotches of colour, as a multiple of the rest. Compression keeps colour only coarsely.
     blotches: f32,
+    /// How neighbouring samples are correlated, if the grain is coarse. It takes the place of the last two.
+    coarse: Option<CoarseGrain>,
     /// The mean brightness of the places where it was measured.
     typical_level: f32,
     /// Whether it is there only near unknown samples.
@@ -51,14 +55,27 @@ pub struct NoiseModel {
 impl NoiseModel {
     pub fn of(cause: NoiseCause, picture: &Channels<'_>, unknown: ArrayView3<'_, bool>) -> Self {
         let places = if cause == NoiseCause::Ringing { Places::Near } else { Places::All };
-        let measured = measure::variance(picture, unknown, places).rounded();
+        let (white, flattest) = measure::variance(picture, unknown, places);
+        let measured = white.rounded();
         match cause {
             NoiseCause::Ringing => measured.times(RINGING_SHARE),
-            NoiseCause::Grain { sigma: None, strength } => measured.times(strength * strength),
+            NoiseCause::Grain { sigma: None, strength } => white
+                .with_coarse(CoarseGrain::measure(picture, unknown, &flattest))
+                .rounded()
+                .times(strength * strength),
             NoiseCause::Grain { sigma: Some(sigma), strength } => {
                 let at_black = (strength * sigma / picture.levels.unit()).min(1e4).powi(2);
                 Self { at_black, per_level: 0.0, ..measured }
             }
+        }
+    }
+
+    /// The finest detail shows only a part of coarse grain, but still tells how that grows with the brightness.
+    fn with_coarse(self, measured: Option<(CoarseGrain, f32)>) -> Self {
+        let finest = self.at(self.typical_level);
+        match measured.filter(|&(_, variance)| variance > finest && finest > 0.0) {
+            Some((coarse, variance)) => Self { coarse: Some(coarse), shared: 0.0, ..self.times(variance / finest) },
+            None => self,
         }
     }
 
@@ -95,16 +112,24 @@ impl NoiseModel {
         self.ringing
     }
 
+    pub fn is_coarse(&self) -> bool {
+        self.coarse.is_some()
+    }
+
     /// The covariance between the samples of a patch of `side` where the variance is 1, unless they are independent.
     pub fn kernel(&self, channels: usize, side: usize) -> Option<Vec<f32>> {
         let places =
             || (0..channels * side * side).map(|index| [index / (side * side), index / side % side, index % side]);
         let covariance = move |a: [usize; 3], b: [usize; 3]| {
             let (apart, alike) = ((a[1].abs_diff(b[1]).pow(2) + a[2].abs_diff(b[2]).pow(2)) as f32, a[0] == b[0]);
+            if let Some(coarse) = &self.coarse {
+                return coarse.covariance(apart, alike);
+            }
             let fine = f32::from(apart == 0.0) * if alike { 1.0 } else { self.shared };
             fine + self.blotches * if alike { 1.0 } else { -0.5 } * (-apart / (2.0 * BLOTCH_WIDTH.powi(2))).exp()
         };
-        (channels > 1).then(|| places().flat_map(|a| places().map(move |b| covariance(a, b))).collect())
+        (channels > 1 || self.is_coarse())
+            .then(|| places().flat_map(|a| places().map(move |b| covariance(a, b))).collect())
     }
 
     /// For each sample of a tile, going by an estimate of its value.
@@ -116,7 +141,7 @@ impl NoiseModel {
 /// The samples that have ringing on them, if it is strong enough to matter.
 pub fn ringing_around(picture: &Channels<'_>, impulses: &Array3<bool>) -> Option<Array3<bool>> {
     let variance = NoiseModel::of(NoiseCause::Ringing, picture, picture.marks(impulses)).at_black;
-    let elsewhere = || measure::variance(picture, picture.marks(impulses), Places::Far).at_black;
+    let elsewhere = || measure::variance(picture, picture.marks(impulses), Places::Far).0.at_black;
     if variance < LEAST_RINGING || variance < OVER_OWN_GRAIN * elsewhere() {
         return None;
     }
