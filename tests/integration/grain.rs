@@ -3,7 +3,7 @@
 use unsalt::{Grain, Mask, Noise, Options, Preset, restore};
 
 use crate::frames::{Frame, preset, psnr};
-use crate::scenes::{cells, exposed, grainy};
+use crate::scenes::{cells, coarsely_grainy, exposed, grainy};
 use crate::support::Scratch;
 
 fn with_grain(grain: Grain) -> Options {
@@ -23,6 +23,19 @@ fn grain_is_measured_and_removed_along_with_impulses_in_grey_and_colour() {
             (restore(&noisy, &Options::default()).unwrap(), restore(&noisy, &with_grain(Grain::Auto)).unwrap());
         assert!(off.report.grain.is_none() && (13.5..16.5).contains(&auto.report.grain.unwrap()), "{:?}", auto.report);
         assert!(psnr(&clean, &auto.image) > psnr(&clean, &off.image) + 4.0, "{name} at {density}");
+    }
+}
+
+#[test]
+fn coarse_grain_is_measured_in_full_and_removed_better_than_white_grain_of_its_deviation() {
+    for (name, density) in [("camera", 0.0), ("astronaut", 0.0), ("camera", 0.2)] {
+        let clean = Frame::photograph(name, 180).map(|value| (50.0 + 0.6 * value).round());
+        let noisy = Noise::new(density, 1).apply(&coarsely_grainy(&clean, 10.0, 3).bytes()).unwrap();
+        let [auto, white] =
+            [Grain::Auto, Grain::Deviation(10.0)].map(|grain| restore(&noisy, &with_grain(grain)).unwrap());
+        assert!((8.0..12.5).contains(&auto.report.grain.unwrap()), "{name}: {:?}", auto.report.grain);
+        let [auto, white] = [auto, white].map(|restored| psnr(&clean.bytes(), &restored.image));
+        assert!(auto > white + 0.3, "{name} at {density}: {auto} against {white}");
     }
 }
 

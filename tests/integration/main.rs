@@ -14,6 +14,7 @@ mod faults;
 mod folders;
 mod grain;
 mod harm;
+mod healing;
 mod library;
 mod metrics;
 mod no_data;

@@ -1,7 +1,7 @@
 //! Retouching gives the bits of a whole run.
 
 use rand::RngExt;
-use unsalt::{Grain, Image, Mask, Noise, Options, Preset, Retouching, Verdict, restore};
+use unsalt::{Fill, Grain, Image, Mask, Noise, Options, Preset, Retouching, Verdict, restore};
 
 use crate::frames::{Frame, preset, rng};
 use crate::scenes::{exposed, grainy, mosaic_light, print, salted, with_hits};
@@ -48,6 +48,29 @@ fn so_are_spots_mosaics_pages_and_grain() {
     let mut options = Options::default();
     options.grain = Grain::Auto;
     follows_whole_runs("grain", &grainy(&Frame::photograph("camera", 370), 9.0, 4).bytes(), &options);
+}
+
+#[test]
+fn so_is_texture_in_holes_of_every_width() {
+    let photograph = Frame::photograph("camera", 400);
+    let mut options = preset(Preset::Fast);
+    options.fill = Fill::Texture;
+    follows_whole_runs("in noise", &salted(&photograph, 0.2, 1).bytes(), &options);
+    // The strokes fall on a scratch that leads to a wide dab.
+    let damage = |y: usize, x: usize| y.abs_diff(x) < 6 || y.abs_diff(130).pow(2) + x.abs_diff(140).pow(2) < 65 * 65;
+    options.mask = Some(Mask::from_image(&Frame::drawn(400, 400, |y, x| f32::from(damage(y, x))).bytes()));
+    follows_whole_runs("wide", &photograph.bytes(), &options);
+}
+
+#[test]
+fn so_is_a_hole_that_tiles_and_blocks_share() {
+    let small = Frame::photograph("camera", 200);
+    let large = Frame::drawn(1500, 1500, |y, x| small.samples[y % 200 * 200 + x % 200]);
+    let damage = |y: usize, x: usize| y.abs_diff(x) < 5 || y.abs_diff(720).pow(2) + x.abs_diff(700).pow(2) < 60 * 60;
+    let mut options = preset(Preset::Fast);
+    options.mask = Some(Mask::from_image(&Frame::drawn(1500, 1500, |y, x| f32::from(damage(y, x))).bytes()));
+    (options.fill, options.max_iterations) = (Fill::Texture, Some(4));
+    follows_whole_runs("shared", &large.bytes(), &options);
 }
 
 #[test]

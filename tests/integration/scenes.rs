@@ -16,6 +16,17 @@ pub fn grainy(picture: &Frame, deviation: f32, seed: u64) -> Frame {
     picture.map(|value| (value + grain.sample(&mut rng)).round().clamp(0.0, 255.0))
 }
 
+/// With grain that is white until it is blurred by [1 2 1] both ways, in each channel apart.
+pub fn coarsely_grainy(picture: &Frame, deviation: f32, seed: u64) -> Frame {
+    let (mut rng, grain) = (rng(seed), Normal::new(0.0, deviation).unwrap());
+    let (across, down) = (picture.channels, picture.channels * picture.width);
+    let white: Vec<f32> = (0..picture.samples.len() + 2 * (down + across)).map(|_| grain.sample(&mut rng)).collect();
+    let blurred = |of: &dyn Fn(usize) -> f32, at: usize, step: usize| of(at) + 2.0 * of(at + step) + of(at + 2 * step);
+    let coarse = |at: usize| blurred(&|row| blurred(&|at| white[at], row, across), at, down) / 6.0;
+    let samples = picture.samples.iter().enumerate().map(|(at, value)| (value + coarse(at)).round().clamp(0.0, 255.0));
+    Frame { samples: samples.collect(), ..*picture }
+}
+
 /// The expected counts of a sky with 40 Gaussian stars.
 pub fn starlight(fwhm: f32, seed: u64) -> Frame {
     let mut rng = rng(seed);

@@ -156,7 +156,10 @@ impl Plan {
         let smooth = self.holes.outdates(&before.holes, touched).into_iter().map(reach);
         // A stroke can also change how the holes near it are cut into targets.
         let recut = self.texture.differences(&before.texture).into_iter().reduce(|all, cell| all.joined(&cell));
-        smooth.chain(recut).map(|changed| self.texture.outdates(&before.texture, &changed)).collect()
+        smooth
+            .chain(recut)
+            .map(|changed| self.texture.outdates(&before.texture, &changed, &self.holes.empty, &self.bounds))
+            .collect()
     }
 }
 

@@ -59,9 +59,11 @@ impl Layout {
         needed
     }
 
-    /// `changed` is where the smooth fill may differ from that under the layout `before`. Gives where the texture may.
-    pub fn outdates(&self, before: &Self, changed: &Rect) -> Rect {
-        let reads_it = |target: &&Target| target.window.overlaps(changed);
+    /// Where the result may differ from that of the layout `before`, if the smooth fill has `changed` in one place.
+    pub fn outdates(&self, before: &Self, changed: &Rect, empty: &EmptyBlocks, bounds: &Rect) -> Rect {
+        // A change can empty the block that it lies in, and a window looks at the blocks next to its own.
+        let felt = changed.grown(3 * empty.side, bounds);
+        let reads_it = |target: &&Target| target.window.overlaps(&felt);
         let mut outdated: Vec<&Rect> = before.0.iter().filter(reads_it).map(|target| &target.cell).collect();
         for target in &self.0 {
             if reads_it(&target) || outdated.iter().any(|cell| cell.overlaps(&target.patch)) {
@@ -118,6 +120,11 @@ impl Target {
         let depth = first_reach_with(0, &|share| share < 1.0);
         let window = patch.grown(side * first_reach_with(LEAST_REACH, &|share| share <= MOST_HOLE), bounds);
         Self { side, depth, emptiness: (1000.0 * empty.share(&patch)) as usize, cell, patch, window }
+    }
+
+    /// The share of its patch that is hole.
+    pub fn hole_share(&self) -> f32 {
+        self.emptiness as f32 / 1000.0
     }
 
     /// A number that looks random, and depends only on where the target is.

@@ -9,6 +9,7 @@
 
 mod blend;
 mod layout;
+mod probes;
 mod search;
 
 use std::collections::HashMap;
@@ -39,7 +40,7 @@ pub fn transfer(work: &Workspace<'_>, targets: &[&Target]) -> Result<()> {
         let mut values = source.of(&canvas.lock()).read(&target.patch.within(&canvas.region), 0);
         let search = Search::new(target, &values, &pending, (&exemplars, &canvas.region), &plan.holes.empty);
         let (place, offset) = search.best(&inherited);
-        blend::copy_detail(&exemplars.read(&place.within(&canvas.region), 0), &pending, target.side, &mut values);
+        blend::copy_detail(target, &exemplars.read(&place.within(&canvas.region), 0), &pending, &mut values);
         work.paint(source, &target.cell, target.cell.within(&target.patch).of(values.view()));
 
         let Rect { rows, columns } = target.cell.in_blocks(SMALLEST_CELL);

@@ -5,18 +5,15 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::layout::Target;
+use super::probes;
 use crate::Sample;
 use crate::raster::with_planes;
 use crate::restore::inpaint::holes::EmptyBlocks;
 use crate::restore::tiling::{Channels, Rect, flat};
 
-/// About how many pixels of a patch are compared, whatever its size.
-const PROBES: usize = 256;
 /// How many places are tried anywhere in the window, and then at each of a halving series of distances from the best.
-const ANYWHERE: usize = 200;
+const ANYWHERE: usize = 300;
 const AT_EACH_DISTANCE: usize = 12;
-/// The weight of a pixel that has only the smooth fill. It keeps out an exemplar with some object in its middle.
-const PENDING_WEIGHT: f32 = 0.15;
 /// How much a difference in mean tone counts, against one in pattern. Blending takes it out, but like things have like tones.
 const TONE_SHARE: f32 = 0.05;
 /// On the 0–255 scale, differences and roughness below this are as good as none.
@@ -36,14 +33,17 @@ pub struct Search<'a> {
     weights: Vec<f32>,
     /// The target's values at the probes, channel after channel.
     wanted: Vec<f32>,
-    /// The mean difference between neighbouring pixels that are settled, if there are any.
+    /// The probes that are settled along with their two neighbours, and those that are pending.
+    settled: Vec<usize>,
+    pending: Vec<usize>,
+    /// At the settled ones, if there are any.
     roughness: Option<f32>,
 }
 
 /// The lower the better, and the first field decides.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Cost {
-    /// A hole has no texture to give, so an exemplar overlaps one only where every place does.
+    /// A hole has no texture to give, so what is copied overlaps one only where every place does.
     empty_blocks: usize,
     mismatch: f32,
 }
@@ -57,43 +57,37 @@ impl<'a> Search<'a> {
         (picture, region): (&'a Channels<'a>, &'a Rect),
         empty: &'a EmptyBlocks,
     ) -> Self {
-        let (channels, height, width) = values.dim();
-        // Each probe has a pixel below it and one to its right. They are staggered, so as to miss no thin line.
-        let step = (height * width / PROBES).max(1);
-        let in_row = |y: usize| (y * 5 / 2 % step..width - 1).step_by(step).map(move |x| [y, x]);
-        let places: Vec<_> = (0..height - 1).flat_map(in_row).collect();
-        let mut weights: Vec<_> = places.iter().map(|&at| if pending[at] { PENDING_WEIGHT } else { 1.0 }).collect();
-        let total: f32 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= total);
-
-        let green = values.index_axis(ndarray::Axis(0), channels / 2);
-        let settled = places.iter().filter(|&&[y, x]| !(pending[[y, x]] || pending[[y + 1, x]] || pending[[y, x + 1]]));
-        let steps = settled.map(|&[y, x]| steepness([green[[y, x]], green[[y + 1, x]], green[[y, x + 1]]]));
+        let (places, weights) = probes::choose(target, pending);
+        let green = values.index_axis(ndarray::Axis(0), values.dim().0 / 2);
+        let is_settled = |&&[y, x]: &&[usize; 2]| !(pending[[y, x]] || pending[[y + 1, x]] || pending[[y, x + 1]]);
+        let settled = || places.iter().filter(is_settled);
+        let in_plane = |[y, x]: &[usize; 2]| y * region.columns.len() + x;
         Self {
             target,
             picture,
             region,
             empty,
-            probes: places.iter().map(|[y, x]| y * region.columns.len() + x).collect(),
+            probes: places.iter().map(in_plane).collect(),
             weights,
             wanted: values.outer_iter().flat_map(|plane| places.iter().map(move |&at| plane[at])).collect(),
-            roughness: ndarray::Array1::from_iter(steps).mean(),
+            settled: settled().map(in_plane).collect(),
+            pending: places.iter().filter(|&&at| pending[at]).map(in_plane).collect(),
+            roughness: roughness(settled().map(|&[y, x]| [green[[y, x]], green[[y + 1, x]], green[[y, x + 1]]])),
         }
     }
 
     /// The best exemplar, and its offset. Going on with one `inherited` from a neighbour would leave no seam at all.
     pub fn best(&self, inherited: &[Offset]) -> (Rect, Offset) {
-        let Target { patch, window, side, .. } = self.target;
+        let Target { cell, patch, window, side, .. } = self.target;
         let limits = [(&patch.rows, &window.rows), (&patch.columns, &window.columns)]
             .map(|(own, all)| [all.start as isize - own.start as isize, (all.end - own.end) as isize]);
         let mut rng = ChaCha8Rng::seed_from_u64(self.target.seed());
         let mut best = (Cost { empty_blocks: usize::MAX, mismatch: f32::INFINITY }, [0; 2]);
         let consider = |offset: Offset, best: &mut (Cost, Offset)| {
             let offset = [0, 1].map(|axis| offset[axis].clamp(limits[axis][0], limits[axis][1]));
-            let place = self.place(offset);
-            let empty_blocks = self.empty.count_near(&place);
+            let empty_blocks = self.empty.count_near(&moved(cell, offset));
             if empty_blocks <= best.0.empty_blocks {
-                let cost = Cost { empty_blocks, mismatch: self.mismatch(&place) };
+                let cost = Cost { empty_blocks, mismatch: self.mismatch(&moved(patch, offset)) };
                 *best = if cost < best.0 { (cost, offset) } else { *best };
             }
         };
@@ -105,14 +99,7 @@ impl<'a> Search<'a> {
                 consider(best.1.map(|along| along + between([-distance, distance])), &mut best);
             }
         }
-        (self.place(best.1), best.1)
-    }
-
-    fn place(&self, [down, across]: Offset) -> Rect {
-        let Rect { rows, columns } = &self.target.patch;
-        let moved =
-            |own: &std::ops::Range<usize>, by| own.start.wrapping_add_signed(by)..own.end.wrapping_add_signed(by);
-        Rect { rows: moved(rows, down), columns: moved(columns, across) }
+        (moved(patch, best.1), best.1)
     }
 
     fn mismatch(&self, place: &Rect) -> f32 {
@@ -137,15 +124,26 @@ impl<'a> Search<'a> {
         square - (1.0 - TONE_SHARE) * mean * mean
     }
 
-    /// A factor of at least 1. Grain never matches grain, so the squared difference alone would choose the smoothest place.
+    /// A factor of at least 1. Grain never matches grain, so the squared difference alone would choose the smoothest
+    /// place. Both the part that is compared and the part that is copied must be as rough as what is settled.
     fn unlikeness_of_roughness<T: Sample>(&self, samples: &[T], width: usize) -> f32 {
-        let Some(wanted) = self.roughness else { return 1.0 };
-        let steps = self.probes.iter().map(|&at| steepness([at, at + width, at + 1].map(|at| samples[at].to_f32())));
-        let own = steps.sum::<f32>() / (self.probes.len() as f32 * self.picture.levels.unit());
-        ((own.max(wanted) + FLOOR) / (own.min(wanted) + FLOOR)).powi(2)
+        let ratio = |probes: &[usize]| {
+            let corners = probes.iter().map(|&at| [at, at + width, at + 1].map(|at| samples[at].to_f32()));
+            let (own, wanted) = (roughness(corners)? / self.picture.levels.unit(), self.roughness?);
+            Some((own.max(wanted) + FLOOR) / (own.min(wanted) + FLOOR))
+        };
+        ratio(&self.settled).unwrap_or(1.0) * ratio(&self.pending).unwrap_or(1.0)
     }
 }
 
-fn steepness([here, below, right]: [f32; 3]) -> f32 {
-    ((below - here).abs() + (right - here).abs()) / 2.0
+fn moved(Rect { rows, columns }: &Rect, [down, across]: Offset) -> Rect {
+    let along = |own: &std::ops::Range<usize>, by| own.start.wrapping_add_signed(by)..own.end.wrapping_add_signed(by);
+    Rect { rows: along(rows, down), columns: along(columns, across) }
+}
+
+/// The typical step from a pixel to those below it and to its right. Roots are averaged, so that an edge counts little.
+fn roughness(corners: impl Iterator<Item = [f32; 3]>) -> Option<f32> {
+    let roots = corners.map(|[here, below, right]| (((below - here).abs() + (right - here).abs()) / 2.0).sqrt());
+    let (sum, count) = roots.fold((0.0, 0.0), |(sum, count), root| (sum + root, count + 1.0));
+    (count > 0.0).then(|| f32::powi(sum / count, 2))
 }
