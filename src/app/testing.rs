@@ -95,6 +95,12 @@ impl Window {
         self.settle();
     }
 
+    /// What that number box holds.
+    pub fn number(&self, label: &str) -> f64 {
+        let node = self.0.get_by_role_and_label(Role::SpinButton, label);
+        egui_kittest::kittest::NodeT::accesskit_node(&node).numeric_value().unwrap()
+    }
+
     pub fn drop_file(&mut self, path: PathBuf) {
         self.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
         self.settle();

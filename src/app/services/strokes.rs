@@ -41,6 +41,10 @@ pub struct Strokes {
 }
 
 impl Strokes {
+    pub fn on_page(all: &[Same<Stroke>], page: usize) -> Self {
+        Self { page, all: all.iter().filter(|stroke| stroke.page.is_none_or(|own| own == page)).cloned().collect() }
+    }
+
     /// The strokes that the mask of `ink` depends on. A protected pixel stays even if it is included too, so
     /// protection never has to be cut out of the other mask.
     pub fn behind(all: &[Same<Stroke>], ink: Ink) -> Vec<Same<Stroke>> {

@@ -57,6 +57,7 @@ static SAVE: &[Item] = &[
     plain("Save the mask…", Command::SaveMask),
 ];
 static STROKES: &[Item] = &[
+    item("Save all strokes", CTRL_SHIFT, Key::S, Action::Send(Command::SaveAllStrokes)),
     plain("Save the added pixels…", Command::SaveStrokes(Ink::Include)),
     plain("Save the protected pixels…", Command::SaveStrokes(Ink::Protect)),
     plain("Load pixels to add…", Command::LoadStrokes(Ink::Include)),

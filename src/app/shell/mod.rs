@@ -20,7 +20,7 @@ use crate::app::views::profile::ProfileView;
 use crate::app::views::restore::RestoreView;
 use crate::app::views::sensing::SensingView;
 use crate::app::views::view::{Command, View};
-use crate::app::widgets::{self, theme};
+use crate::app::widgets::{self, Unsaved, theme};
 use crate::optimize::typed::is_rule_file;
 use menu::{Action, Menus};
 
@@ -62,6 +62,8 @@ impl Tab {
 enum Closing {
     NotAsked,
     Confirming(&'static str),
+    /// The window closes, or asks again, once the saving has ended.
+    Saving,
     Confirmed,
 }
 
@@ -206,13 +208,29 @@ impl Shell {
     }
 
     fn confirm_closing(&mut self, ctx: &Context) {
-        let Closing::Confirming(at_stake) = self.closing else { return };
-        match widgets::confirm(ctx, "Quit Unsalt?", at_stake, "Quit anyway") {
-            Some(true) => {
+        match self.closing {
+            Closing::Confirming(at_stake) => self.ask_before_closing(ctx, at_stake),
+            Closing::Saving if !self.tabs.iter().any(|tab| tab.view.is_saving()) => {
+                self.closing = Closing::NotAsked;
+                ctx.send_viewport_cmd(ViewportCommand::Close);
+            }
+            _ => {}
+        }
+    }
+
+    fn ask_before_closing(&mut self, ctx: &Context, at_stake: &str) {
+        let mut views = self.tabs.iter_mut().map(|tab| &mut tab.view);
+        let saver = views.find(|view| view.at_stake().is_some()).filter(|view| view.accepts(&Command::SaveAllStrokes));
+        match widgets::confirm_losing(ctx, "Quit Unsalt?", at_stake, "Quit anyway", saver.is_some()) {
+            Some(Unsaved::Save) => {
+                saver.into_iter().for_each(|view| view.obey(Command::SaveAllStrokes, &mut self.shared));
+                self.closing = Closing::Saving;
+            }
+            Some(Unsaved::Lose) => {
                 self.closing = Closing::Confirmed;
                 ctx.send_viewport_cmd(ViewportCommand::Close);
             }
-            Some(false) => self.closing = Closing::NotAsked,
+            Some(Unsaved::Keep) => self.closing = Closing::NotAsked,
             None => {}
         }
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use egui::Ui;
 
+use crate::Fill;
 use crate::app::services::shared::Shared;
 use crate::app::services::strokes::Ink;
 use crate::app::widgets::picture::Steer;
@@ -35,6 +36,11 @@ pub trait View {
         None
     }
 
+    /// Whether it is writing files, or asking where to.
+    fn is_saving(&self) -> bool {
+        false
+    }
+
     /// Lets files that are being written come to an end before the program does.
     fn close(&mut self) {}
 }
@@ -48,7 +54,7 @@ pub enum Command {
     TypePath,
     Open(PathBuf),
     /// Open a file of the Folder view, with the very settings that it has there.
-    Inspect(PathBuf),
+    Inspect(PathBuf, Fill),
     OpenFolder(PathBuf),
     /// Show the built-in samples.
     Gallery,
@@ -59,6 +65,8 @@ pub enum Command {
     /// Save the pixels of one ink as a mask, or paint those of a mask with it.
     SaveStrokes(Ink),
     LoadStrokes(Ink),
+    /// Save every file's strokes beside it, or for a sample its result.
+    SaveAllStrokes,
     CopyCommandLine,
     /// Choose a method that has just been saved in the editor.
     UseMethod(Method),
@@ -93,7 +101,7 @@ impl Command {
     pub fn opens_something(&self) -> bool {
         matches!(
             self,
-            Self::Browse | Self::TypePath | Self::Open(_) | Self::Inspect(_) | Self::OpenFolder(_) | Self::Gallery
+            Self::Browse | Self::TypePath | Self::Open(_) | Self::Inspect(..) | Self::OpenFolder(_) | Self::Gallery
         )
     }
 }

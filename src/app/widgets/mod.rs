@@ -3,6 +3,7 @@
 mod buttons;
 pub mod chart;
 mod dialogs;
+mod histogram;
 mod inputs;
 mod layout;
 pub mod ledger;
@@ -12,7 +13,8 @@ mod text;
 pub mod theme;
 
 pub use buttons::{main_action, primary, progress, quiet, step_button};
-pub use dialogs::{confirm, dialog, dialog_buttons};
+pub use dialogs::{Unsaved, confirm, confirm_losing, dialog, dialog_buttons};
+pub use histogram::histogram;
 pub use inputs::{
     Choice, FileRequest, dropdown, field, file_field, number, path_button, percent_slider, segmented, slider,
 };

@@ -64,6 +64,10 @@ impl<P> Chooser<P> {
         self.0 = Some(Question { purpose, request, folder, step });
     }
 
+    pub fn is_open(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// Call this in every frame. Gives the answer once.
     pub fn show(&mut self, shared: &mut Shared) -> Option<Chosen<P>> {
         let answer = self.0.as_mut()?.show(&shared.ctx, &mut shared.settings.jpeg_quality);

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::optimize::Method;
-use crate::{Detector, FaultKind, Faults, Grain, Mosaic, Options, Polarity, Preset};
+use crate::{Detector, FaultKind, Faults, Fill, Grain, Mosaic, Options, Polarity, Preset};
 
 /// The part of the [`Options`] that the controls set. Most of it is kept between runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -107,6 +107,11 @@ impl Recipe {
             grain_strength: self.grain.unwrap_or(1.0),
             ..Options::default()
         }
+    }
+
+    /// The fill is no part of a recipe, since it goes with the kind of picture and not with the user's habits.
+    pub fn options_with(&self, fill: Fill) -> Options {
+        Options { fill: if self.preset.adds_texture() { fill } else { Fill::Smooth }, ..self.options() }
     }
 
     fn removes_grain(&self) -> bool {

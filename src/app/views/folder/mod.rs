@@ -11,11 +11,13 @@ use egui::Ui;
 use crate::app::services::chooser::{Chooser, FORMATS, Request, quality_field};
 use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
+use crate::app::views::common::command_line::{self, Commands, text};
 use crate::app::views::common::mask_picker::MaskPicker;
-use crate::app::views::common::{detection, minimisation, summary};
+use crate::app::views::common::{detection, fill, minimisation, summary};
 use crate::app::views::view::{Command, View};
 use crate::app::widgets::{self, Choice, field, file_name, method_menu};
-use crate::{Batch, Existing, Mask, Options, Outcome, Summary};
+use crate::raster::JpegQuality;
+use crate::{Batch, Existing, Fill, Mask, Options, Outcome, Summary};
 use list::{List, Reporter};
 
 const POLICIES: [Choice<'_, bool>; 2] = [
@@ -34,6 +36,7 @@ pub struct FolderView {
     running: Job<Summary, (PathBuf, Outcome)>,
     chooser: Chooser<Side>,
     mask_picker: MaskPicker,
+    fill: Fill,
     /// The file whose row was clicked.
     to_review: Option<PathBuf>,
     /// Whether the adaptive median was chosen in this view, and so is no leftover of test noise in Restore.
@@ -118,6 +121,7 @@ impl View for FolderView {
         match command {
             Command::OpenFolder(_) | Command::UseMethod(_) => true,
             Command::Run => !self.running.is_running() && self.order.input.is_some(),
+            Command::CopyCommandLine => self.order.input.is_some(),
             Command::Cancel => self.running.is_running(),
             _ => false,
         }
@@ -136,6 +140,10 @@ impl View for FolderView {
                 (self.order.output, self.order.input) = (Some(path.join("restored")), Some(path))
             }
             Command::Run => self.plan(shared, Start::Relisting),
+            Command::CopyCommandLine => {
+                let commands = self.commands(shared);
+                command_line::copy(shared, commands, None);
+            }
             Command::Cancel => self.running.wind_down(),
             _ => {}
         }
@@ -143,7 +151,7 @@ impl View for FolderView {
     }
 
     fn hand_over(&mut self) -> Option<Command> {
-        self.to_review.take().map(Command::Inspect)
+        self.to_review.take().map(|path| Command::Inspect(path, self.fill))
     }
 
     fn at_stake(&self) -> Option<&'static str> {
@@ -161,14 +169,35 @@ impl FolderView {
         // A map that was made in the window is in no file.
         let made = shared.mask.as_ref().filter(|map| map.made_with.is_some());
         Batch {
-            options: Options { mask: made.map(|map| Mask::clone(&map.mask)), ..shared.settings.recipe.options() },
+            options: Options {
+                mask: made.map(|map| Mask::clone(&map.mask)),
+                ..shared.settings.recipe.options_with(self.fill)
+            },
             recursive: self.order.recursive,
             extension: self.order.extension.map(str::to_owned),
             mask: shared.mask.as_ref().filter(|_| made.is_none()).map(|map| map.path.clone()),
             jpeg_quality: shared.settings.jpeg_quality,
+            is_jpeg_quality_named: shared.settings.jpeg_quality != JpegQuality::DEFAULT,
             side_by_side: true,
             ..Batch::default()
         }
+    }
+
+    /// The commands that do what [`Self::batch`] does.
+    fn commands(&self, shared: &Shared) -> Result<Commands, String> {
+        let Order { input: Some(input), output: Some(output), replaces, .. } = &self.order else {
+            return Err("no folder has been chosen".into());
+        };
+        let batch = self.batch(shared);
+        let quality = (batch.is_jpeg_quality_named && self.list.writes_jpeg).then(|| batch.jpeg_quality.to_string());
+        let mut flags = vec![String::from(if *replaces { "--force" } else { "--skip-existing" })];
+        flags.extend(batch.recursive.then(|| "--recursive".into()));
+        for (flag, value) in [("--format", batch.extension), ("--jpeg-quality", quality)] {
+            flags.extend(value.into_iter().flat_map(|value| [flag.into(), value]));
+        }
+        // Inside the folder, the map would be taken for one of its images.
+        let map = text(&input.components().collect::<PathBuf>())? + "-map.tif";
+        command_line::restoring(shared, self.fill, [text(input)?, text(output)?, map], flags)
     }
 
     fn plan(&mut self, shared: &Shared, start: Start) {
@@ -224,6 +253,7 @@ impl FolderView {
         let had_it = shared.settings.recipe.uses_adaptive_median();
         detection::show(ui, shared, &mut self.mask_picker, &[]);
         minimisation::show(ui, shared);
+        fill::field(ui, &mut self.fill, shared.settings.recipe.preset);
         summary::show(ui, shared, summary::Circumstances::default());
         let has_it = shared.settings.recipe.uses_adaptive_median();
         self.chose_adaptive_median |= has_it && !had_it;

@@ -1,7 +1,7 @@
 //! The Folder view, judged by the files that it writes.
 
 use crate::app::testing::{Desk, Window, samples, spoilt_image};
-use crate::{Image, Options, restore};
+use crate::{Fill, Image, Mask, Options, restore};
 
 fn restored() -> Vec<u8> {
     samples(&restore(&spoilt_image(), &Options::default()).unwrap().image)
@@ -66,4 +66,27 @@ fn a_loss_does_not_hide_what_was_found_and_a_row_opens_its_file() {
     assert!(window.shows("JPEG quality") && window.shows("of the samples; saved, but"));
     window.click("Review a.png");
     assert!(window.shows("Noisy and Restored") && window.shows("64×48") && window.shows("Show repairs"));
+}
+
+#[test]
+fn the_fill_and_the_other_controls_reach_the_results_the_command_and_a_row_that_is_opened() {
+    let desk = Desk::new();
+    desk.put("scans/a.png", spoilt_image());
+    let hole: Vec<u8> = (0..64 * 48).map(|at| u8::from((20..30).contains(&(at / 64)) && at % 64 < 10)).collect();
+    let hole = Image::from_interleaved(64, 48, 1, &hole).unwrap();
+    let mut window = Window::open(Some(&desk.path("scans")));
+    window.click("Mask file");
+    window.choose(&desk.put("hole.png", hole.clone()));
+    window.click("Review a.png");
+    assert!(!window.copied_command().contains(&"--fill".into()));
+
+    for label in ["Folder", "Texture", "Include subfolders", "Format", "TIFF", "Restore all"] {
+        window.click(label);
+    }
+    let options = Options { fill: Fill::Texture, mask: Some(Mask::from_image(&hole)), ..Options::default() };
+    let expected = samples(&restore(&spoilt_image(), &options).unwrap().image);
+    assert_eq!(samples(&Image::open(desk.path("scans/restored/a.tif")).unwrap()), expected);
+    let hole = desk.path("hole.png").display().to_string();
+    let flags = ["--fill", "texture", "--mask", &hole, "--skip-existing", "--recursive", "--format", "tif"];
+    assert_eq!(window.copied_command()[5..], flags);
 }

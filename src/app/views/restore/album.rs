@@ -7,7 +7,8 @@ use egui::{Context, Ui};
 
 use super::brush::Drawing;
 use super::opened::Opened;
-use super::stroke_files::image_of_mask;
+use super::sidecars::{self, Sidecar};
+use crate::Fill;
 use crate::app::services::chooser::read_folder;
 use crate::app::services::job::Job;
 use crate::app::views::view::{Command, Way};
@@ -25,23 +26,32 @@ pub struct Album {
     /// Whether the last step went back, which the next one probably will too.
     goes_back: bool,
     read_ahead: Option<(PathBuf, Job<Opened>)>,
-    drawings: HashMap<PathBuf, (Shapes, Drawing)>,
+    retouched: HashMap<PathBuf, Retouched>,
+}
+
+/// What is kept of a file that has been left.
+struct Retouched {
+    shapes: Shapes,
+    drawing: Drawing,
+    fill: Fill,
+    sidecars: [PathBuf; 2],
 }
 
 impl Album {
     /// Keeps the strokes of a file that is being left.
     pub fn leave(&mut self, opened: Opened) {
-        let shapes = shapes(&opened);
-        if let Some(path) = opened.path.filter(|_| opened.drawing.can_undo() || opened.drawing.can_redo()) {
-            self.drawings.insert(path, (shapes, opened.drawing));
+        let (shapes, sidecars) = (shapes(&opened), sidecars::paths(&opened));
+        let Opened { path, drawing, fill, .. } = opened;
+        if let Some((path, sidecars)) = path.zip(sidecars).filter(|_| drawing.can_undo() || drawing.can_redo()) {
+            self.retouched.insert(path, Retouched { shapes, drawing, fill, sidecars });
         }
     }
 
     /// Gives a file its strokes back unless it has changed in size, and lists its folder anew.
     pub fn arrive(&mut self, ctx: &Context, opened: &mut Opened) {
-        let kept = opened.path.as_ref().and_then(|path| self.drawings.remove(path));
-        if let Some((_, drawing)) = kept.filter(|kept| kept.0 == shapes(opened)) {
-            opened.drawing = drawing;
+        let kept = opened.path.as_ref().and_then(|path| self.retouched.remove(path));
+        if let Some(kept) = kept.filter(|kept| kept.shapes == shapes(opened)) {
+            (opened.drawing, opened.fill) = (kept.drawing, kept.fill);
         }
         self.stay_at(opened);
         self.read_ahead = None;
@@ -56,7 +66,15 @@ impl Album {
     }
 
     pub fn has_unsaved_strokes(&self) -> bool {
-        self.drawings.values().any(|(_, drawing)| drawing.is_unsaved())
+        self.retouched.values().any(|kept| kept.drawing.is_unsaved())
+    }
+
+    pub fn outdated_sidecars(&self) -> impl Iterator<Item = Sidecar> {
+        self.retouched.iter().flat_map(|(path, kept)| sidecars::outdated(path, &kept.sidecars, &kept.drawing))
+    }
+
+    pub fn drawing_of(&mut self, file: &Path) -> Option<&mut Drawing> {
+        self.retouched.get_mut(file).map(|kept| &mut kept.drawing)
     }
 
     /// Call this in every frame. The next file is read only while the window `is_idle`.
@@ -119,6 +137,6 @@ fn images_in(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<_> = entries.map(|entry| entry.path).collect();
     let stems: std::collections::HashSet<_> =
         files.iter().filter_map(|file| Some(file.file_stem()?.to_owned())).collect();
-    files.retain(|file| image_of_mask(file).is_none_or(|stem| !stems.contains(std::ffi::OsStr::new(stem))));
+    files.retain(|file| sidecars::image_of(file).is_none_or(|stem| !stems.contains(std::ffi::OsStr::new(stem))));
     files
 }

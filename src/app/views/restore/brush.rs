@@ -59,8 +59,7 @@ pub struct Drawing {
 
 impl Drawing {
     pub fn on_page(&self, page: usize) -> Strokes {
-        let all = self.strokes.iter().filter(|stroke| stroke.page.is_none_or(|own| own == page));
-        Strokes { page, all: all.cloned().collect() }
+        Strokes::on_page(&self.strokes, page)
     }
 
     /// Extends the stroke while the pointer draws, and ends it when it stops.
@@ -92,6 +91,11 @@ impl Drawing {
     pub fn file(&self, ink: Ink) -> Option<&Path> {
         let (path, strokes) = self.files[ink as usize].as_ref()?;
         (*strokes == Strokes::behind(&self.strokes, ink)).then_some(path)
+    }
+
+    /// The file that the mask of `ink` was last loaded from or saved to, whatever has been painted since.
+    pub fn last_file(&self, ink: Ink) -> Option<&PathBuf> {
+        self.files[ink as usize].as_ref().map(|file| &file.0)
     }
 
     /// Notes that the mask of `ink` that `strokes` make is in a file.

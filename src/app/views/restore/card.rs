@@ -1,24 +1,18 @@
 //! The card over the picture that counts the repairs, and shows the one under review close up.
 
-use egui::{
-    Align, Align2, Button, Color32, FontId, Frame, Layout, Rect, RichText, Role, Sense, Ui, UiBuilder, Vec2,
-    WidgetInfo, vec2,
-};
+use egui::{Align, Align2, Button, Frame, Label, Layout, Rect, RichText, Sense, Ui, UiBuilder, Vec2, vec2};
 
+use super::close_up::{CloseUp, SIDE};
 use super::review::Review;
-use super::rings;
+use super::{rings, status};
 use crate::app::views::view::{Command, Way};
-use crate::app::widgets::picture::{Picture, Placement};
 use crate::app::widgets::theme::{bold, palette};
 use crate::app::widgets::{self, quiet, step_button, thousands};
 use crate::restore::{Fate, Repair};
 
-const CLOSE_UP: f32 = 128.0;
-/// The least and the most pixels across a close-up. Of a longer line it shows the middle.
-const SPAN: [f32; 2] = [16.0, 128.0];
 const GAP: f32 = 6.0;
 /// With its margins, when it is open.
-const SIZE: Vec2 = vec2(2.0 * CLOSE_UP + GAP + 22.0, CLOSE_UP + 88.0);
+const SIZE: Vec2 = vec2(2.0 * SIDE + GAP + 22.0, SIDE + 108.0);
 
 /// Lies in the lower left corner of `area`, or in the right one if it would hide `ring` there.
 pub fn show(
@@ -26,7 +20,7 @@ pub fn show(
     area: Rect,
     ring: Option<Rect>,
     review: &mut Review,
-    pictures: [Option<&Picture>; 2],
+    close_up: Option<&CloseUp>,
 ) -> Option<Command> {
     let corner = |side| Align2([side, Align::Max]).align_size_within_rect(SIZE, area.shrink(12.0));
     let side = if ring.is_some_and(|ring| ring.intersects(corner(Align::Min))) { Align::Max } else { Align::Min };
@@ -36,7 +30,7 @@ pub fn show(
     // It takes the clicks that would otherwise reach the picture.
     let card = ui.scope_builder(UiBuilder::new().sense(Sense::CLICK | Sense::DRAG), |ui| {
         Frame::popup(ui.style()).corner_radius(10).inner_margin(vec2(10.0, 8.0)).show(ui, |ui| match review.current {
-            Some(index) => open(ui, review, index, pictures),
+            Some(index) => open(ui, review, index, close_up),
             None => closed(ui, &review.repairs),
         })
     });
@@ -57,14 +51,14 @@ fn closed(ui: &mut Ui, repairs: &[Repair]) -> Option<Command> {
     ui.horizontal(row).inner.then_some(Command::Review(Way::Forth))
 }
 
-fn open(ui: &mut Ui, review: &mut Review, index: usize, pictures: [Option<&Picture>; 2]) -> Option<Command> {
+fn open(ui: &mut Ui, review: &mut Review, index: usize, close_up: Option<&CloseUp>) -> Option<Command> {
     let repair = &review.repairs[index];
     let (state, action) = match repair.fate {
         Fate::Mended => ("mended", "Keep the original"),
         Fate::Kept => ("kept", "Mend it"),
         Fate::Left => ("left as it was", "Mend it"),
     };
-    ui.set_width(2.0 * CLOSE_UP + GAP);
+    ui.set_width(2.0 * SIDE + GAP);
     ui.spacing_mut().item_spacing = Vec2::splat(GAP);
     let heading = ui.horizontal(|ui| {
         sign(ui, repair.fate);
@@ -72,9 +66,14 @@ fn open(ui: &mut Ui, review: &mut Review, index: usize, pictures: [Option<&Pictu
         ui.weak(state);
         widgets::at_right(ui, |ui| ui.add(quiet("×")).accessible_name("End the review").clicked())
     });
-    ui.horizontal(|ui| {
-        ["Before", "After"].into_iter().zip(pictures).for_each(|(name, picture)| close_up(ui, name, picture, repair))
-    });
+    if let Some(close_up) = close_up {
+        ui.horizontal(|ui| close_up.show(ui));
+        let ([y, x], ends) = (close_up.peak, close_up.own_levels.map(|own| [own.black, own.white].map(status::number)));
+        let scale = ends.map(|[black, white]| format!("  ·  shown from {} to {}", black.trim(), white.trim()));
+        ui.add(
+            Label::new(RichText::new(format!("x {x}  y {y}{}", scale.unwrap_or_default())).small().weak()).truncate(),
+        );
+    }
     let buttons = ui.horizontal(|ui| {
         let back = step_button(ui, "◂", "Previous repair", true).then_some(Command::Review(Way::Back));
         let forth = step_button(ui, "▸", "Next repair", true).then_some(Command::Review(Way::Forth));
@@ -96,21 +95,4 @@ fn sign(ui: &mut Ui, fate: Fate) {
     let (corner, colour) =
         (if fate == Fate::Mended { 6 } else { 1 }, rings::colour(fate).lerp_to_gamma(palette(ui).text, 0.15));
     ui.painter().rect_stroke(place, corner, (2.0, colour), egui::StrokeKind::Inside);
-}
-
-fn close_up(ui: &mut Ui, name: &str, picture: Option<&Picture>, repair: &Repair) {
-    let (place, response) = ui.allocate_exact_size(Vec2::splat(CLOSE_UP), Sense::hover());
-    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{name}, close up")));
-    let (fault, painter) = (rings::in_image(repair), ui.painter_at(place));
-    let widest = if fault.size().max_elem() > SPAN[1] { fault.size().min_elem() } else { fault.size().max_elem() };
-    let scale = (CLOSE_UP / (2.0 * widest + 8.0).clamp(SPAN[0], SPAN[1])).floor();
-    painter.rect_filled(place, 0, palette(ui).well);
-    if let Some(picture) = picture {
-        picture
-            .paint(&painter, Placement { origin: (place.center() - fault.center().to_vec2() * scale).round(), scale });
-    }
-    let caption = painter.layout_no_wrap(name.into(), FontId::proportional(11.0), Color32::WHITE);
-    let label = Rect::from_min_size(place.min, caption.size() + vec2(8.0, 4.0));
-    painter.rect_filled(label, 0, Color32::from_black_alpha(140));
-    painter.galley(label.min + vec2(4.0, 2.0), caption, Color32::WHITE);
 }

@@ -4,12 +4,13 @@ use crate::app::services::same::Same;
 use crate::app::services::settings::Recipe;
 use crate::app::services::shared::MaskFile;
 use crate::app::services::strokes::{Ink, Strokes};
-use crate::{Image, Noise, Options, Result};
+use crate::{Fill, Image, Noise, Options, Result};
 
 #[derive(Clone, PartialEq)]
 pub struct Inputs {
     pub source: Source,
     pub recipe: Recipe,
+    pub fill: Fill,
     pub mask: Option<MaskFile>,
     pub strokes: Strokes,
 }
@@ -42,7 +43,7 @@ impl Inputs {
         let (width, height) = (self.source.image.width(), self.source.image.height());
         Ok(Options {
             mask: self.mask.as_ref().map(|file| file.for_size(width, height)).transpose()?,
-            ..self.recipe.options()
+            ..self.recipe.options_with(self.fill)
         })
     }
 

@@ -3,7 +3,8 @@
 mod album;
 mod brush;
 mod card;
-mod command_line;
+mod close_up;
+mod copying;
 mod descent;
 mod gallery;
 mod inputs;
@@ -14,6 +15,7 @@ mod review;
 mod rings;
 mod saving;
 mod sidebar;
+mod sidecars;
 mod stage;
 mod status;
 mod steps;
@@ -26,6 +28,7 @@ mod worker;
 
 use egui::Ui;
 
+use crate::Fill;
 use crate::app::services::chooser::{Chooser, Request};
 use crate::app::services::job::Job;
 use crate::app::services::shared::Shared;
@@ -33,12 +36,13 @@ use crate::app::views::common::mask_picker::MaskPicker;
 use crate::app::views::common::summary::{self, Circumstances};
 use crate::app::views::common::{detection, minimisation};
 use crate::app::views::view::{Command, View};
-use crate::app::widgets::{self, FileRequest, method_menu};
+use crate::app::widgets::{self, FileRequest, Unsaved, method_menu};
 use crate::samples::SampleImage;
 use album::Album;
 use gallery::Gallery;
 use opened::Opened;
 use saving::{Product, Saver};
+use sidecars::Sidecar;
 use work::Work;
 
 /// What the window shows when it is given no file.
@@ -54,13 +58,24 @@ pub struct RestoreView {
     opening: Option<Job<Opened>>,
     /// A file that has been read, while the user is asked whether to turn to it.
     waiting: Option<Opened>,
-    /// Whether the file that is being opened comes from the Folder view, whose settings it is to keep.
-    is_inspecting: bool,
+    arrival: Arrival,
     album: Album,
     chooser: Chooser<Role>,
     gallery: Option<Gallery>,
     mask_picker: MaskPicker,
     saver: Saver,
+    saving_sidecars: sidecars::Saving,
+}
+
+/// How the file that is being opened was asked for.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Arrival {
+    #[default]
+    Chosen,
+    /// By a step through its folder, so the work goes on with the same tools.
+    Stepped,
+    /// From the Folder view, whose settings and fill it is to keep.
+    Inspected(Fill),
 }
 
 /// What a file is chosen as.
@@ -76,8 +91,9 @@ impl View for RestoreView {
         {
             self.open_sample(shared, sample);
         }
-        self.take_opened(shared);
         self.show_dialogs(shared);
+        self.note_saved_sidecars(shared);
+        self.take_opened(shared);
         if let Some(work) = &mut self.work {
             work.poll(shared);
         }
@@ -111,6 +127,9 @@ impl View for RestoreView {
             Command::OpenFolder(_) => false,
             Command::TurnFile(way) => self.album.neighbour(*way).is_some(),
             Command::Save | Command::SaveNoisy | Command::SaveMask => !self.saver.job.is_running(),
+            Command::SaveAllStrokes => {
+                !self.is_saving() && (self.at_stake().is_some() || !self.outdated_sidecars().is_empty())
+            }
             _ => work.accepts(command),
         }
     }
@@ -122,12 +141,12 @@ impl View for RestoreView {
             (Command::Browse, _) => self.chooser.ask(shared, Role::Image, browse),
             (Command::TypePath, _) => self.chooser.ask(shared, Role::Image, browse.in_window()),
             (Command::Open(path), _) => self.open(shared, || Opened::file(path)),
-            (Command::Inspect(path), _) => {
+            (Command::Inspect(path, fill), _) => {
                 self.open(shared, || Opened::file(path));
-                self.is_inspecting = true;
+                self.arrival = Arrival::Inspected(fill);
             }
             (Command::TurnFile(way), _) => {
-                self.is_inspecting = false;
+                self.arrival = Arrival::Stepped;
                 self.opening = self.album.turn(&shared.ctx, way).or(self.opening.take());
             }
             (Command::UseMethod(method), _) => method_menu::choose(&mut shared.settings.recipe.method, method),
@@ -135,6 +154,7 @@ impl View for RestoreView {
             (Command::Save, Some(work)) => self.saver.ask(shared, &work.opened, Product::Restored),
             (Command::SaveNoisy, Some(work)) => self.saver.ask(shared, &work.opened, Product::Noisy),
             (Command::SaveMask, Some(work)) => self.saver.ask(shared, &work.opened, Product::Mask),
+            (Command::SaveAllStrokes, _) => self.save_all_strokes(shared),
             (command, Some(work)) => work.obey(command, shared),
             _ => {}
         }
@@ -146,7 +166,12 @@ impl View for RestoreView {
         self.at_stake_here().or(self.album.has_unsaved_strokes().then_some(elsewhere))
     }
 
+    fn is_saving(&self) -> bool {
+        self.saver.is_busy() || self.saving_sidecars.is_running()
+    }
+
     fn close(&mut self) {
+        self.saving_sidecars.wait();
         self.saver.job.wind_down();
         self.saver.job.wait();
         self.work.iter_mut().for_each(|work| work.stroke_files.saving.wait());
@@ -164,7 +189,7 @@ impl RestoreView {
     }
 
     fn open(&mut self, shared: &Shared, open: impl FnOnce() -> crate::Result<Opened> + Send + 'static) {
-        self.is_inspecting = false;
+        self.arrival = Arrival::Chosen;
         // A new job, so as not to wait for a slow file that is no longer wanted.
         self.opening.insert(Job::default()).start(&shared.ctx, |_| open());
     }
@@ -177,24 +202,78 @@ impl RestoreView {
     /// Turns to a file that has been read, unless that would lose brush strokes which the user wants to keep.
     fn take_opened(&mut self, shared: &mut Shared) {
         let read = shared.notices.accept("open the image", self.opening.as_mut().and_then(Job::finished));
-        let Some(mut opened) = read.or(self.waiting.take()) else { return };
-        let ask = |at_stake| widgets::confirm(&shared.ctx, "Open another image?", at_stake, "Open anyway");
+        let Some(opened) = read.or(self.waiting.take()) else { return };
         // The album keeps a file's strokes, but not a sample's.
         let is_file = self.work.as_ref().is_some_and(|work| work.opened.path.is_some());
-        match self.at_stake_here().filter(|_| !is_file || self.saver.job.is_running()).map_or(Some(true), ask) {
-            Some(true) => {
-                if !self.is_inspecting {
-                    shared.settings.recipe.untick_dust();
-                    if opened.path.is_some() {
-                        shared.leave_adaptive_median();
-                    }
-                }
-                self.work.take().into_iter().for_each(|work| self.album.leave(work.opened));
-                self.album.arrive(&shared.ctx, &mut opened);
-                self.work = Some(Work::begin(opened, shared));
+        let answer = match self.at_stake_here() {
+            _ if self.is_saving() => None,
+            Some(at_stake) if !is_file => {
+                widgets::confirm_losing(&shared.ctx, "Open another image?", at_stake, "Open anyway", true)
             }
-            Some(false) => self.work.iter().for_each(|work| self.album.stay_at(&work.opened)),
+            _ => return self.turn_to(opened, shared),
+        };
+        match answer {
+            Some(Unsaved::Lose) => self.turn_to(opened, shared),
+            Some(Unsaved::Keep) => self.work.iter().for_each(|work| self.album.stay_at(&work.opened)),
+            Some(Unsaved::Save) => {
+                self.waiting = Some(opened);
+                self.obey(Command::Save, shared);
+            }
             None => self.waiting = Some(opened),
+        }
+    }
+
+    fn turn_to(&mut self, mut opened: Opened, shared: &mut Shared) {
+        if let Arrival::Inspected(fill) = self.arrival {
+            opened.fill = fill;
+        } else {
+            shared.settings.recipe.untick_dust();
+            if opened.path.is_some() {
+                shared.leave_adaptive_median();
+            }
+        }
+        let mut brush = Default::default();
+        if let Some(left) = self.work.take() {
+            if self.arrival == Arrival::Stepped {
+                brush = left.stage.brush;
+                opened.fill = if opened.is_alike(&left.opened) { left.opened.fill } else { opened.fill };
+            }
+            self.album.leave(left.opened);
+        }
+        self.album.arrive(&shared.ctx, &mut opened);
+        self.work.insert(Work::begin(opened, shared)).stage.brush = brush;
+    }
+
+    fn outdated_sidecars(&self) -> Vec<Sidecar> {
+        let of_open_file = self.work.as_ref().and_then(|Work { opened, .. }| {
+            Some(sidecars::outdated(opened.path.as_deref()?, &sidecars::paths(opened)?, &opened.drawing))
+        });
+        of_open_file.into_iter().flatten().chain(self.album.outdated_sidecars()).collect()
+    }
+
+    fn save_all_strokes(&mut self, shared: &mut Shared) {
+        let outdated = self.outdated_sidecars();
+        if !outdated.is_empty() {
+            sidecars::save(&mut self.saving_sidecars, shared, outdated);
+        }
+        // A sample has no folder for masks to lie in.
+        if self.work.as_ref().is_some_and(|work| work.opened.path.is_none() && work.opened.drawing.is_unsaved()) {
+            self.obey(Command::Save, shared);
+        }
+    }
+
+    fn note_saved_sidecars(&mut self, shared: &mut Shared) {
+        let outcome = self.saving_sidecars.poll(|Sidecar { image, ink, path, strokes, .. }| {
+            let opened =
+                self.work.as_mut().map(|work| &mut work.opened).filter(|opened| opened.path.as_ref() == Some(&image));
+            if let Some(drawing) = opened.map(|opened| &mut opened.drawing).or(self.album.drawing_of(&image)) {
+                drawing.note_file(ink, path, &strokes);
+            }
+        });
+        match shared.notices.accept("save the strokes", outcome) {
+            Some(1) => shared.notices.success("Saved the strokes as a mask beside their image"),
+            Some(count) => shared.notices.success(format!("Saved the strokes as {count} masks beside their images")),
+            None => {}
         }
     }
 
@@ -257,9 +336,9 @@ impl RestoreView {
         minimisation::show(ui, shared);
         let has_strokes = !opened.drawing.on_page(opened.current).all.is_empty();
         summary::show(ui, shared, Circumstances { is_scored: opened.clean().is_some(), has_strokes });
-        let unfolded = &mut shared.settings.unfolded;
-        let command = sidebar::retouching(ui, &mut stage.brush, opened, &mut unfolded.retouching).or(command);
-        opened.page_mut().range.controls(ui, &mut unfolded.display_range);
+        let (preset, unfolded) = (shared.settings.recipe.preset, &mut shared.settings.unfolded);
+        let command = sidebar::retouching(ui, &mut stage.brush, opened, preset, &mut unfolded.retouching).or(command);
+        opened.range_mut().controls(ui, &mut unfolded.display_range);
         command
     }
 

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use super::brush::Drawing;
 use super::inputs::{Inputs, Source};
 use super::range::DisplayRange;
-use super::stroke_files;
+use super::sidecars;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
 use crate::app::views::view::Way;
 use crate::app::widgets::file_name;
 use crate::metrics::check_comparable;
-use crate::raster::EXTENSIONS;
+use crate::raster::{EXTENSIONS, Levels, Planes};
 use crate::samples::SampleImage;
 use crate::study::compare::Experiment;
-use crate::{Document, Error, Image, Noise, NoiseKind, Polarity, Result};
+use crate::{Document, Error, Fill, Image, Noise, NoiseKind, Polarity, Result};
 
 /// What a sample starts with: enough to look hopeless.
 const FIRST_NOISE_DENSITY: f64 = 0.4;
@@ -31,11 +31,14 @@ pub struct Opened {
     pub noise: Noise,
     pub reference: Option<Reference>,
     pub drawing: Drawing,
+    pub fill: Fill,
+    ranges: Vec<DisplayRange>,
 }
 
 pub struct Page {
     pub image: Same<Image>,
-    pub range: DisplayRange,
+    /// Which of the display ranges it has.
+    range: usize,
 }
 
 /// The clean version of a spoilt file, with as many pages.
@@ -48,7 +51,7 @@ impl Opened {
     pub fn file(path: PathBuf) -> Result<Self> {
         let pages = Document::open(&path)?.into_pages();
         let mut opened = Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages);
-        stroke_files::load_saved(&mut opened);
+        sidecars::load(&mut opened);
         Ok(opened)
     }
 
@@ -64,18 +67,41 @@ impl Opened {
     }
 
     fn new(name: String, path: Option<PathBuf>, images: Vec<Image>) -> Self {
-        let page = |image| Page { range: DisplayRange::of(&image), image: Same::new(image) };
-        let pages = images.into_iter().map(page).collect();
+        let ((ranges, stacks), fill) = (DisplayRange::of_stacks(&images), usual_fill(&images));
+        let pages =
+            images.into_iter().zip(stacks).map(|(image, range)| Page { image: Same::new(image), range }).collect();
         let noise = Noise::new(FIRST_NOISE_DENSITY, Experiment::default().seed);
-        Self { name, path, pages, current: 0, adds_noise: false, noise, reference: None, drawing: Drawing::default() }
+        Self {
+            name,
+            path,
+            pages,
+            current: 0,
+            adds_noise: false,
+            noise,
+            reference: None,
+            drawing: Drawing::default(),
+            fill,
+            ranges,
+        }
     }
 
     pub fn page(&self) -> &Page {
         &self.pages[self.current]
     }
 
-    pub fn page_mut(&mut self) -> &mut Page {
-        &mut self.pages[self.current]
+    /// The values that are black and white on screen.
+    pub fn shown_levels(&self) -> Levels {
+        self.ranges[self.page().range].shown
+    }
+
+    pub fn range_mut(&mut self) -> &mut DisplayRange {
+        &mut self.ranges[self.pages[self.current].range]
+    }
+
+    /// Whether it starts on the same fill as `other`, so that a choice made for the one suits the other.
+    pub fn is_alike(&self, other: &Self) -> bool {
+        let usual = |opened: &Self| usual_fill(opened.pages.iter().map(|page| &*page.image));
+        usual(self) == usual(other)
     }
 
     pub fn images(&self) -> Vec<Same<Image>> {
@@ -122,9 +148,19 @@ impl Opened {
         Inputs {
             source: Source { image: image.clone(), page, noise: self.adds_noise.then_some(self.noise) },
             recipe: shared.settings.recipe.clone(),
+            fill: self.fill,
             mask: shared.mask.clone(),
             strokes: self.drawing.on_page(page),
         }
+    }
+}
+
+/// Texture for what looks like a photograph. Deep images and stacks are more often measured than looked at.
+fn usual_fill<'a>(pages: impl IntoIterator<Item = &'a Image>) -> Fill {
+    let mut pictures = pages.into_iter().filter(|page| page.is_picture());
+    match (pictures.next(), pictures.next()) {
+        (Some(only), None) if matches!(only.planes(), Planes::U8(_)) && !only.is_scientific() => Fill::Texture,
+        _ => Fill::Smooth,
     }
 }
 

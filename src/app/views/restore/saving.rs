@@ -40,6 +40,10 @@ impl Saver {
         self.chooser.ask(shared, product, request.beside(opened.path.as_deref()));
     }
 
+    pub fn is_busy(&self) -> bool {
+        self.chooser.is_open() || self.job.is_running()
+    }
+
     /// Gives what has been saved, once.
     pub fn poll(&mut self, shared: &mut Shared, open: Option<(&Opened, &Pipeline)>) -> Option<Product> {
         if let (Some(chosen), Some((opened, pipeline))) = (self.chooser.show(shared), open) {

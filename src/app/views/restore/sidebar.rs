@@ -9,6 +9,7 @@ use super::pipeline::Pipeline;
 use crate::app::services::settings::Recipe;
 use crate::app::services::strokes::Ink;
 use crate::app::views::common::detection::detector_name;
+use crate::app::views::common::fill;
 use crate::app::views::view::{Command, Way};
 use crate::app::widgets::theme::{bold, palette};
 use crate::app::widgets::{self, Choice, FileRequest, field, file_field, step_button, thousands};
@@ -61,7 +62,13 @@ pub fn open_buttons(ui: &mut Ui) -> Option<Command> {
     file.clicked().then_some(Command::Browse).or(sample.clicked().then_some(Command::Gallery))
 }
 
-pub fn retouching(ui: &mut Ui, brush: &mut Brush, opened: &mut Opened, is_unfolded: &mut bool) -> Option<Command> {
+pub fn retouching(
+    ui: &mut Ui,
+    brush: &mut Brush,
+    opened: &mut Opened,
+    preset: Preset,
+    is_unfolded: &mut bool,
+) -> Option<Command> {
     if !widgets::folding_section(ui, "Retouching", is_unfolded, brush.ink.is_some() || opened.drawing.can_undo()) {
         return None;
     }
@@ -74,6 +81,7 @@ pub fn retouching(ui: &mut Ui, brush: &mut Brush, opened: &mut Opened, is_unfold
             )
         });
     }
+    fill::field(ui, &mut opened.fill, preset);
     if opened.pages.len() > 1 {
         field(ui, "", "New strokes and kept spots hold for all pages, as a sensor's faults do.", |ui| {
             ui.checkbox(&mut brush.on_every_page, "On every page")

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use egui::{Button, Context, Key, Panel, Pos2, Rect, Ui};
 
 use super::brush::{Brush, PROTECTED, SUSPECT};
+use super::close_up::CloseUp;
 use super::opened::Opened;
 use super::pipeline::{Outputs, Pipeline};
 use super::review::Review;
@@ -74,6 +75,7 @@ pub struct Stage {
     pub hovered: Option<Pos2>,
     steps: Steps,
     layers: Layers,
+    close_up: Option<CloseUp>,
     /// What is left of the wipe.
     before: Step,
     after: After,
@@ -91,6 +93,7 @@ impl Default for Stage {
             camera,
             steps,
             layers,
+            close_up: None,
             before: Step::Noisy,
             brush,
             review,
@@ -214,8 +217,13 @@ impl Stage {
         }
         let ring = self.review.current().map(|repair| rings::on_screen(repair, shown.panes[0].1));
         let has_card = (self.shows_repairs() && !self.review.repairs.is_empty()) || ring.is_some();
-        let before_and_after = [Step::Noisy, Step::Restored].map(|step| self.steps.picture(step));
-        has_card.then(|| card::show(ui, area, ring, &mut self.review, before_and_after))?
+        let images = pipeline.outputs.noisy.clone().zip(pipeline.outputs.restored.clone());
+        let close_up = self
+            .review
+            .current()
+            .zip(images)
+            .map(|(repair, images)| CloseUp::of(&mut self.close_up, repair, images.into(), opened.shown_levels()));
+        has_card.then(|| card::show(ui, area, ring, &mut self.review, close_up))?
     }
 
     fn panes(
@@ -272,7 +280,7 @@ impl Stage {
 
     /// The map that is shown in place of the restored image, if one is.
     fn heat_map(&self, opened: &Opened, outputs: &Outputs) -> Option<Motif> {
-        let (levels, restored) = (opened.page().range.shown, outputs.restored.clone()?);
+        let (levels, restored) = (opened.shown_levels(), outputs.restored.clone()?);
         match self.after {
             After::Restored | After::AdaptiveMedian => None,
             After::Changes => Some(Motif::Changes { images: [outputs.noisy.clone()?, restored], levels }),

@@ -92,13 +92,20 @@ fn read_out(ui: &mut Ui, outputs: &Outputs, pixel: Pos2) {
     });
 }
 
-fn samples(image: &Image, x: usize, y: usize) -> String {
+/// The colour samples of a pixel.
+pub fn values_at(image: &Image, x: usize, y: usize) -> Vec<f32> {
     let pixel = ndarray::s![..image.colour_channels(), y, x];
-    let values = with_planes!(image.planes(), planes => planes.slice(pixel).mapv(Stored::to_f32));
-    let text = |&value: &f32| match value.abs() {
+    with_planes!(image.planes(), planes => planes.slice(pixel).iter().map(|sample| sample.to_f32()).collect())
+}
+
+pub fn samples(image: &Image, x: usize, y: usize) -> String {
+    values_at(image, x, y).into_iter().map(number).collect::<Vec<_>>().join(" ")
+}
+
+pub fn number(value: f32) -> String {
+    match value.abs() {
         size if size < 1e6 && value.fract() == 0.0 => format!("{value:3}"),
         size if (0.01..1e4).contains(&size) => format!("{value:.*}", if size < 10.0 { 4 } else { 2 }),
         _ => format!("{value:.2e}"),
-    };
-    values.iter().map(text).collect::<Vec<_>>().join(" ")
+    }
 }

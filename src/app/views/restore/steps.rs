@@ -64,7 +64,7 @@ impl Steps {
         let may_start = is_enlarged(Step::AdaptiveMedian) || pipeline.progress().is_none();
         self.median.follow(ctx, filtering.map(|noisy| (noisy, largest_window, opened.clean())), may_start);
 
-        let (levels, spoilt) = (page.range.shown, &page.image);
+        let (levels, spoilt) = (opened.shown_levels(), &page.image);
         let plain = |image: &Option<Same<Image>>| image.clone().map(|image| Motif::Image(image, levels));
         let psnr = |scores: Option<Scores>| scores.map(|scores| decibels(scores.psnr)).unwrap_or_default();
         for step in Step::ALL {
@@ -84,7 +84,7 @@ impl Steps {
                     (plain(&outputs.restored), outputs.report.as_ref().map_or(state.into(), |_| psnr(outputs.scores)))
                 }
             };
-            // The card of a repair shows these two whatever the panes do.
+            // A key or a pane may call for these two at any moment.
             let is_needed = is_seen(step) || matches!(step, Step::Noisy | Step::Restored);
             self.pictures[step as usize] = self.layers[step as usize].show(ctx, motif.filter(|_| is_needed)).cloned();
             self.figures[step as usize] = figure;

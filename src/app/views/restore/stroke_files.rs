@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::brush::Drawing;
 use super::opened::Opened;
+use super::sidecars;
 use crate::app::services::chooser::{Chooser, Chosen, Request};
 use crate::app::services::job::Job;
 use crate::app::services::same::Same;
@@ -25,7 +26,7 @@ pub struct StrokeFiles {
 impl StrokeFiles {
     pub fn save(&mut self, shared: &Shared, opened: &Opened, ink: Ink) {
         let title = if ink == Ink::Include { "Save the added pixels" } else { "Save the protected pixels" };
-        let name = usual_name(opened, ink);
+        let name = sidecars::name(opened, ink);
         self.target.ask(shared, ink, Request::save(title, name).beside(opened.path.as_deref()));
     }
 
@@ -37,9 +38,10 @@ impl StrokeFiles {
     pub fn poll(&mut self, shared: &mut Shared, opened: &mut Opened) {
         if let Some(chosen) = self.target.show(shared) {
             let pages = (0..).zip(opened.images()).map(|(page, image)| (opened.drawing.on_page(page), image));
-            let (pages, all) =
-                (pages.filter(|(_, image)| image.is_picture()).collect(), opened.drawing.strokes.clone());
-            self.saving.start(&shared.ctx, move |_| save(&chosen, pages).map(|()| (chosen, all)));
+            let (pages, all) = (pages.collect(), opened.drawing.strokes.clone());
+            self.saving.start(&shared.ctx, move |_| {
+                write(&chosen.path, chosen.purpose, Overwrite::when(chosen.replace), pages).map(|()| (chosen, all))
+            });
         }
         if let Some((Chosen { purpose, path, .. }, strokes)) =
             shared.notices.accept("save the strokes", self.saving.finished())
@@ -57,36 +59,12 @@ impl StrokeFiles {
     }
 }
 
-fn suffix(ink: Ink) -> &'static str {
-    if ink == Ink::Include { "include" } else { "protect" }
-}
-
-fn usual_name(opened: &Opened, ink: Ink) -> PathBuf {
-    opened.name_with(suffix(ink), if opened.pages.len() > 1 { "tif" } else { "png" })
-}
-
-/// If `file` is named like a mask of strokes, the name of its image without the extension.
-pub fn image_of_mask(file: &Path) -> Option<&str> {
-    let (image, last_word) = file.file_stem()?.to_str()?.rsplit_once('-')?;
-    Ink::BOTH.map(suffix).contains(&last_word).then_some(image)
-}
-
-/// Loads the masks that lie beside the file under their usual names. One that does not fit it is some other file.
-pub fn load_saved(opened: &mut Opened) {
-    for ink in Ink::BOTH {
-        let Some(path) = opened.folder().map(|folder| folder.join(usual_name(opened, ink))) else { return };
-        if let Ok(stroke) = read(&path, ink, &opened.images()) {
-            add(&mut opened.drawing, path, stroke);
-        }
-    }
-}
-
-fn read(path: &Path, ink: Ink, images: &[Same<Image>]) -> Result<Stroke> {
+pub fn read(path: &Path, ink: Ink, images: &[Same<Image>]) -> Result<Stroke> {
     let masks = masks_for(images, Reader::pictures_in(path, DEFAULT_MAX_PIXELS)?.into_pages()?);
     Ok(Stroke { ink, shape: Shape::Masks(masks.map_err(|error| error.in_file(path))?), page: None })
 }
 
-fn add(drawing: &mut Drawing, path: PathBuf, stroke: Stroke) {
+pub fn add(drawing: &mut Drawing, path: PathBuf, stroke: Stroke) {
     let (ink, is_whole_mask) = (stroke.ink, !drawing.has(stroke.ink));
     drawing.add(stroke);
     if is_whole_mask {
@@ -94,21 +72,22 @@ fn add(drawing: &mut Drawing, path: PathBuf, stroke: Stroke) {
     }
 }
 
-fn save(chosen: &Chosen<Ink>, pages: Vec<(Strokes, Same<Image>)>) -> Result<()> {
-    let format = Format::of_name(&chosen.path).unwrap_or(Format::Png);
+pub fn write(path: &Path, ink: Ink, overwrite: Overwrite, pages: Vec<(Strokes, Same<Image>)>) -> Result<()> {
+    let format = Format::of_name(path).unwrap_or(Format::Png);
     if format == Format::Jpeg {
         return Err(Error::Unsupported("JPEG would blur the mask; use PNG or TIFF".into()));
     }
     let mut masks: Vec<Mask> = pages
         .into_iter()
-        .map(|(strokes, image)| strokes.mask(chosen.purpose, &image, &Region::all_of(&image)))
+        .filter(|(_, image)| image.is_picture())
+        .map(|(strokes, image)| strokes.mask(ink, &image, &Region::all_of(&image)))
         .collect();
     // One page serves for all.
     if masks.iter().all(|mask| *mask == masks[0]) {
         masks.truncate(1);
     }
     let document = Document::new(masks.iter().map(|mask| mask.to_image_for(format)).collect())?;
-    document.save(&chosen.path, Overwrite::when(chosen.replace)).map(drop)
+    document.save(path, overwrite).map(drop)
 }
 
 /// A mask for each of `images`, from a file that has one page for all or one for each picture.

@@ -8,7 +8,7 @@ use super::opened::{Opened, Reference};
 use super::pipeline::Pipeline;
 use super::stage::Stage;
 use super::stroke_files::StrokeFiles;
-use super::{command_line, status};
+use super::{copying, status};
 use crate::app::services::job::Job;
 use crate::app::services::shared::{Shared, Subject};
 use crate::app::views::view::Command;
@@ -91,7 +91,7 @@ impl Work {
         match command {
             Command::SaveStrokes(ink) => stroke_files.save(shared, opened, ink),
             Command::LoadStrokes(ink) => stroke_files.load(shared, opened, ink),
-            Command::CopyCommandLine => command_line::copy(shared, opened),
+            Command::CopyCommandLine => copying::copy(shared, opened),
             // Both turn to the page that they change, so that nothing is undone unseen.
             Command::Undo => opened.current = opened.drawing.undo().unwrap_or(opened.current),
             Command::Redo => opened.current = opened.drawing.redo().unwrap_or(opened.current),

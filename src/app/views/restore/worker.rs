@@ -108,7 +108,7 @@ impl Worker {
                 self.retouching.insert((Inputs { strokes: Strokes::default(), ..inputs.clone() }, begun))
             }
         };
-        if known.recipe != inputs.recipe {
+        if (&known.recipe, known.fill) != (&inputs.recipe, inputs.fill) {
             retouching.fill_with(inputs.options_without_strokes()?)?;
         }
         for region in inputs.strokes.differences(&known.strokes, noisy) {

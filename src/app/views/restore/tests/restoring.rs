@@ -3,6 +3,7 @@
 use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
+use super::super::range::DisplayRange;
 use super::{by_library, save, saved, start};
 use crate::app::testing::{Desk, Window, clean_image, samples, spoilt_image};
 use crate::{Document, Image, Noise, NoiseKind, Options, Polarity, Preset, restore, score};
@@ -73,14 +74,20 @@ fn a_map_is_made_from_a_frame_and_becomes_g() {
     assert!(window.shows("Mapped") && window.shows("in 1 frame") && window.shows("detector: mask file"));
     let [frame, map, result] =
         ["spoilt.png", "spoilt-map.tif", "spoilt-restored.png"].map(|name| desk.path(name).display().to_string());
-    let words = ["unsalt", "map", &frame, "-o", &map, "&&", "unsalt", "restore", &frame, "-o", &result, "--mask", &map];
-    assert_eq!(window.copied_command(), words);
+    let mapping = ["unsalt", "map", &frame, "-o", &map, "&&"];
+    let restoring = ["unsalt", "restore", &frame, "-o", &result, "--fill", "texture", "--mask", &map];
+    assert_eq!(window.copied_command(), [&mapping[..], &restoring].concat());
 
     let expected = saved(&mut window, &desk, "Save the result");
     desk.put("frames/a.png", spoilt_image());
     window.drop_file(desk.path("frames"));
     window.click("Restore all");
     assert_eq!(samples(&Image::open(desk.path("frames/restored/a.png")).unwrap()), expected);
+    let [from, to, map] =
+        ["frames", "frames/restored", "frames-map.tif"].map(|name| desk.path(name).display().to_string());
+    let mapping = ["unsalt", "map", &frame, "-o", &map, "&&"];
+    let restoring = ["unsalt", "restore", &from, "-o", &to, "--mask", &map, "--skip-existing"];
+    assert_eq!(window.copied_command(), [&mapping[..], &restoring].concat());
 }
 
 #[test]
@@ -163,6 +170,10 @@ fn added_noise_and_its_mask_can_be_saved() {
     assert_eq!(saved(&mut window, &desk, "Save the noisy image"), noisy);
     let hit: Vec<u8> = noisy.iter().map(|&sample| if sample == 0 { 255 } else { 0 }).collect();
     assert_eq!(saved(&mut window, &desk, "Save the mask"), hit);
+
+    let [clean, noisy] = ["clean.png", "clean-noisy.png"].map(|name| desk.path(name).display().to_string());
+    let adding = ["unsalt", "noise", &clean, "-o", &noisy, "--density", "0.1", "--seed", "5", "--kind", "pepper"];
+    assert_eq!(window.copied_command()[..15], [&adding[..], &["&&", "unsalt", "restore", &noisy]].concat());
 }
 
 #[test]
@@ -237,12 +248,35 @@ fn a_dark_frame_is_stretched_for_the_screen_and_a_shallow_format_is_warned_of() 
     let mut frame: Vec<u16> = (0..1024).map(|index| 1000 + index % 32).collect();
     frame[500] = u16::MAX;
     let frame = Image::from_interleaved(32, 32, 1, &frame).unwrap();
-    let shown = super::super::range::DisplayRange::of(&frame).shown;
+    let shown = DisplayRange::of_stacks(std::slice::from_ref(&frame)).0[0].shown;
     assert!((980.0..=1000.0).contains(&shown.black) && (1031.0..1050.0).contains(&shown.white));
 
     let mut window = Window::open(Some(&desk.put("dark.png", frame)));
     assert!(window.shows("Display range"));
     assert!(save(&mut window, &desk, "Save the result", "bmp").exists() && window.shows(", but "));
+}
+
+#[test]
+fn a_stack_keeps_one_display_range_which_a_click_on_its_histogram_sets() {
+    let frame = |ground: u16| {
+        Image::from_interleaved(32, 32, 1, &(0..1024).map(|index| ground + index % 32).collect::<Vec<_>>()).unwrap()
+    };
+    let (ranges, stacks) = DisplayRange::of_stacks(&[frame(1000), clean_image(), frame(1200)]);
+    assert!(stacks == [0, 1, 0] && ranges[0].shown.black <= 1000.0 && ranges[0].shown.white >= 1231.0);
+
+    let desk = Desk::new();
+    let stack = desk.put("stack.tif", Document::new(vec![frame(1000), frame(1200)]).unwrap());
+    let mut window = Window::with_settings(None, Some(&stack));
+    window.click("More of display range");
+    window.0.get_by_label("Histogram").scroll_to_me();
+    window.0.run_steps(10);
+    let white = |window: &Window| window.number("White");
+    let at_first = white(&window);
+    window.0.get_by_label("Histogram").click();
+    window.settle();
+    let set = white(&window);
+    window.press(Modifiers::NONE, Key::PageDown);
+    assert!(set > at_first + 50.0 && window.shows("2 of 2") && white(&window) == set, "{at_first} to {set}");
 }
 
 #[test]

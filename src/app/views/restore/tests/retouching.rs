@@ -6,7 +6,7 @@ use egui_kittest::kittest::Queryable;
 use super::{save, saved, start};
 use crate::app::testing::{Desk, Window, clean_image, samples};
 use crate::study::compare::Experiment;
-use crate::{Document, Image, Mask, Options, restore};
+use crate::{Document, Fill, Image, Mask, Options, restore};
 
 /// The places of [`spotted`]'s hot pixels, the one that stands out the most first.
 const SPOTS: [usize; 12] = [330, 470, 600, 745, 1000, 1130, 1390, 1720, 1950, 2290, 2600, 2870];
@@ -39,6 +39,7 @@ fn repairs_are_reviewed_the_largest_first_and_one_can_be_kept_and_that_undone() 
     assert!(window.shows("12 mended") && still_there(&mut window, &desk).is_empty());
     window.click("Review");
     assert!(window.shows("1 of 12") && window.shows("Before, close up") && window.shows("After, close up"));
+    assert!(window.shows("x 10  y 5") && window.shows("Before, close up: 255") && window.shows("After, close up: 75"));
     window.click("Keep the original");
     assert!(window.shows("1 of 12") && window.shows("Mend it"));
     assert_eq!(still_there(&mut window, &desk), SPOTS[..1]);
@@ -62,6 +63,41 @@ fn a_fault_that_was_left_is_listed_and_can_be_mended() {
     press(&mut window, Key::N);
     window.click("Mend it");
     assert_eq!(still_there(&mut window, &desk), SPOTS[1..]);
+}
+
+#[test]
+fn a_spike_that_the_display_range_hides_is_shown_on_a_scale_of_its_own() {
+    let desk = Desk::new();
+    let mut frame: Vec<u16> = samples(&clean_image()).into_iter().map(|shade| 1000 + u16::from(shade)).collect();
+    SPOTS.iter().for_each(|&at| frame[at] = u16::MAX);
+    let mut window = Window::open(Some(&desk.put("dark.png", Image::from_interleaved(64, 48, 1, &frame).unwrap())));
+    window.click("Review");
+    assert!(window.shows("Before, close up: 65535") && !window.shows("shown from"));
+    window.set_number("Black", 0.0);
+    window.set_number("White", 500.0);
+    assert!(window.shows("shown from 106"));
+}
+
+#[test]
+fn a_dab_gets_texture_on_a_photograph_and_stays_smooth_on_a_deep_image() {
+    let desk = Desk::new();
+    let grey: Vec<u8> = (0..96 * 96_usize).map(|at| (100 + at * at % 23) as u8).collect();
+    let deep: Vec<u16> = grey.iter().map(|&shade| 200 * u16::from(shade)).collect();
+    let images =
+        [Image::from_interleaved(96, 96, 1, &grey).unwrap(), Image::from_interleaved(96, 96, 1, &deep).unwrap()];
+    let fills = [(Fill::Texture, "Smooth", Fill::Smooth), (Fill::Smooth, "Texture", Fill::Texture)];
+    for (image, (usual, label, chosen)) in images.into_iter().zip(fills) {
+        let mut window = Window::open(Some(&desk.put(&format!("{usual}.png"), image.clone())));
+        window.click("Add");
+        dab(&mut window);
+        let include = Some(Mask::from_image(&Image::open(save(&mut window, &desk, "Save the added", "png")).unwrap()));
+        let by_library = |fill| restore(&image, &Options { fill, include: include.clone(), ..Options::default() });
+        let [usual, chosen] = [usual, chosen].map(|fill| by_library(fill).unwrap().image);
+        let result = |window: &mut Window| Image::open(save(window, &desk, "Save the result", "png")).unwrap();
+        assert!(result(&mut window).planes() == usual.planes() && usual.planes() != chosen.planes());
+        window.click(label);
+        assert!(result(&mut window).planes() == chosen.planes());
+    }
 }
 
 #[test]
@@ -116,10 +152,13 @@ fn unsaved_strokes_on_a_sample_are_given_up_only_after_a_confirmation() {
     window.click("Cancel");
     assert!(window.shows("brick"));
 
-    save(&mut window, &desk, "Save the result", "png");
     window.click("Open…");
     window.choose(&other);
-    assert!(window.shows("other.png") && !window.shows("strokes have not been saved"));
+    window.click("Save first");
+    window.choose(&desk.path("kept.png"));
+    assert!(
+        desk.path("kept.png").exists() && window.shows("other.png") && !window.shows("strokes have not been saved")
+    );
 }
 
 #[test]
@@ -139,7 +178,7 @@ fn strokes_are_saved_as_masks_that_the_library_the_command_and_compare_agree_wit
 
     let files = ["Save the added", "Save the protected"].map(|item| save(&mut window, &desk, item, "png"));
     let [include, protect] = files.each_ref().map(|path| Some(Mask::from_image(&Image::open(path).unwrap())));
-    let options = Options { preset: crate::Preset::Fast, include, protect, ..Options::default() };
+    let options = Options { preset: crate::Preset::Fast, fill: Fill::Texture, include, protect, ..Options::default() };
     let expected = samples(&restore(&Image::open(&input).unwrap(), &options).unwrap().image);
     assert_eq!(saved(&mut window, &desk, "Save the result"), expected);
 
@@ -153,6 +192,8 @@ fn strokes_are_saved_as_masks_that_the_library_the_command_and_compare_agree_wit
         &paths[1],
         "--preset",
         "fast",
+        "--fill",
+        "texture",
         "--include",
         &paths[2],
         "--protect",

@@ -4,11 +4,19 @@ use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use crate::app::testing::{Desk, Window, clean_image};
+use crate::{Image, Mask};
 
 fn dab(window: &mut Window) {
     window.click("Add");
     window.0.get_by_label("Restored").click();
     window.settle();
+}
+
+fn ask_to_quit(window: &mut Window) {
+    let viewport = window.0.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+    viewport.events.push(egui::ViewportEvent::Close);
+    window.settle();
+    window.0.input_mut().viewports.values_mut().for_each(|viewport| viewport.events.clear());
 }
 
 #[test]
@@ -32,11 +40,8 @@ fn each_file_keeps_its_strokes_and_quitting_asks_about_them() {
     dab(&mut window);
     window.click("Next file");
     assert!(window.shows("b.png") && !window.shows("your strokes"));
-    let viewport = window.0.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
-    viewport.events.push(egui::ViewportEvent::Close);
-    window.settle();
+    ask_to_quit(&mut window);
     assert!(window.shows("strokes on other files have not been saved"));
-    window.0.input_mut().viewports.values_mut().for_each(|viewport| viewport.events.clear());
     window.click("Cancel");
     window.click("Previous file");
     assert!(window.shows("a.png") && window.shows("your strokes"));
@@ -56,4 +61,30 @@ fn saved_strokes_come_back_with_their_file_and_are_not_listed_as_images() {
     let mut window = Window::open(Some(&file));
     assert!(window.shows("1/2") && window.shows("your strokes"));
     assert!(mended.contains(&255) && super::saved(&mut window, &Desk::new(), "Save the mask") == mended);
+}
+
+#[test]
+fn quitting_offers_to_save_the_strokes_of_every_file_and_replaces_no_stranger() {
+    let desk = Desk::new();
+    let [first, ..] = ["a.png", "b.png", "c.png"].map(|name| desk.put(name, clean_image()));
+    std::fs::write(desk.path("b-include.png"), "somebody's own").unwrap();
+    let mut window = Window::open(Some(&first));
+    dab(&mut window);
+    for _ in 0..2 {
+        // The brush stays in hand.
+        window.click("Next file");
+        window.0.get_by_label("Restored").click();
+        window.settle();
+    }
+    ask_to_quit(&mut window);
+    window.click("Save first");
+    assert!(window.shows("another file has this name"));
+    assert_eq!(std::fs::read(desk.path("b-include.png")).unwrap(), b"somebody's own");
+    let painted = |name| Mask::from_image(&Image::open(desk.path(name)).unwrap()).count();
+    assert!(painted("a-include.png") > 100 && painted("c-include.png") > 100);
+
+    let mut window = Window::open(Some(&first));
+    window.click("Undo");
+    window.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
+    assert_eq!(painted("a-include.png"), 0);
 }

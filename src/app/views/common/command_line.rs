@@ -3,74 +3,69 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::opened::Opened;
-use crate::app::services::settings::Recipe;
 use crate::app::services::shared::{MaskFile, Shared};
-use crate::app::services::strokes::Ink;
 use crate::optimize::Method;
-use crate::{Grain, Options};
+use crate::{Fill, Grain, Options};
 
 const TASK: &str = "copy the command";
 
-/// Puts it on the clipboard, and says what it leaves out.
-pub fn copy(shared: &mut Shared, opened: &Opened) {
-    let line = command(opened, &shared.settings.recipe, shared.mask.as_ref());
-    let Some(line) = shared.notices.accept(TASK, Some(line)) else { return };
+/// The words of each run of the program.
+pub type Commands = Vec<Vec<String>>;
+
+/// Puts the `commands` on the clipboard, and warns of an `omission`.
+pub fn copy(shared: &mut Shared, commands: Result<Commands, String>, omission: Option<&str>) {
+    let Some(line) = shared.notices.accept(TASK, Some(commands.and_then(line))) else { return };
     shared.ctx.copy_text(line);
-    if !opened.drawing.is_all_in_files() {
-        shared.notices.warn(
-            TASK,
-            "The command was copied without your strokes. Save them from the File menu, and copy it again.",
-        );
+    if let Some(omission) = omission {
+        shared.notices.warn(TASK, omission);
     } else if shared.settings.recipe.method.is_typed() {
         let file = method_word(&shared.settings.recipe.method);
         shared.notices.warn(TASK, format!("The command reads {file}. Export that file from the method's editor."));
-    } else if opened.adds_noise {
-        shared.notices.success("Copied the command. It adds no test noise.");
     } else {
         shared.notices.success("Copied the command");
     }
 }
 
-/// For a POSIX shell. It names only what differs from the defaults.
-fn command(opened: &Opened, recipe: &Recipe, mask: Option<&MaskFile>) -> Result<String, String> {
-    // An absolute path cannot pass for a flag.
-    let text = |path: &Path| {
-        let whole = std::path::absolute(path).map_err(|cause| cause.to_string())?;
-        whole.into_os_string().into_string().map_err(|_| format!("the name of {} is not Unicode text", path.display()))
-    };
-    let beside = |suffix, extension, placeholder: &str| match &opened.path {
-        Some(path) => text(&path.with_file_name(opened.name_with(suffix, extension))),
-        None => Ok(placeholder.into()),
-    };
-    let input = opened.path.as_deref().map_or(Ok("INPUT".into()), text)?;
-    let output = beside("restored", opened.lossless_extension(), "OUTPUT")?;
-    let (mut commands, mut restore) = (Vec::new(), words("restore", input, output, recipe));
-    match mask {
+/// A path as a word. It is made absolute, so that it cannot pass for a flag.
+pub fn text(path: &Path) -> Result<String, String> {
+    let whole = std::path::absolute(path).map_err(|cause| cause.to_string())?;
+    whole.into_os_string().into_string().map_err(|_| format!("the name of {} is not Unicode text", path.display()))
+}
+
+/// Restores `input` with the present settings and `more` flags. A map that the window made is first written to `map`.
+pub fn restoring(
+    shared: &Shared,
+    fill: Fill,
+    [input, output, map]: [String; 3],
+    more: Vec<String>,
+) -> Result<Commands, String> {
+    let (mut commands, mut restore) =
+        (Vec::new(), words("restore", input, output, &shared.settings.recipe.options_with(fill)));
+    match &shared.mask {
         Some(MaskFile { path: frames, made_with: Some(mapping), .. }) => {
-            let map = beside("map", "tif", "MAP.tif")?;
-            commands.push(words("map", text(frames)?, map.clone(), mapping));
+            commands.push(words("map", text(frames)?, map.clone(), &mapping.options()));
             restore.extend(["--mask".into(), map]);
         }
         Some(map) => restore.extend(["--mask".into(), text(&map.path)?]),
         None => {}
     }
-    for (flag, ink) in [("--include", Ink::Include), ("--protect", Ink::Protect)] {
-        if let Some(path) = opened.drawing.file(ink).filter(|_| opened.drawing.has(ink)) {
-            restore.extend([flag.into(), text(path)?]);
-        }
-    }
+    restore.extend(more);
     commands.push(restore);
+    Ok(commands)
+}
+
+/// For a POSIX shell.
+fn line(commands: Commands) -> Result<String, String> {
     let quoted = commands.iter().map(|words| shlex::try_join(words.iter().map(String::as_str)));
     Ok(quoted.collect::<Result<Vec<_>, _>>().map_err(|cause| cause.to_string())?.join(" && "))
 }
 
-/// One run of the program, with the flags in which `recipe` differs from the defaults.
-fn words(command: &str, input: String, output: String, recipe: &Recipe) -> Vec<String> {
-    let usual = flags(&Options { method: recipe.method.untuned(), ..Options::default() });
+/// One run of the program, with the flags in which `options` differ from the defaults.
+fn words(command: &str, input: String, output: String, options: &Options) -> Vec<String> {
+    let usual = flags(&Options { method: options.method.untuned(), ..Options::default() });
     let is_usual =
         |flag: &[String; 2]| usual.contains(flag) && (flag[0] != "--method" || flag[1] == Method::default().id());
-    let changed = flags(&recipe.options()).into_iter().filter(|flag| !is_usual(flag)).flatten();
+    let changed = flags(options).into_iter().filter(|flag| !is_usual(flag)).flatten();
     ["unsalt".into(), command.into(), input, "-o".into(), output].into_iter().chain(changed).collect()
 }
 
@@ -87,6 +82,7 @@ fn flags(options: &Options) -> Vec<[String; 2]> {
     let (method, search) = (&options.method, options.method.line_search());
     let settings = [
         flag("preset", Some(options.preset)),
+        flag("fill", Some(options.fill)),
         flag("grain", Some(options.grain)),
         flag("grain-strength", Some(options.grain_strength).filter(|_| options.grain != Grain::Off)),
         flag("faults", Some(options.faults)),
