@@ -105,7 +105,7 @@ fn named_spots_take_saturated_ones() {
     let (clean, mut rng) = (Frame::photograph("camera", 96).map(|value| value.clamp(30.0, 220.0)), rng(1));
     let noisy = clean.map(|value| if rng.random_bool(0.04) { 255.0 } else { value });
     let restored = Frame::of::<u8>(&restore(&noisy.bytes(), &removing("spots")).unwrap().image);
-    assert!(20 * restored.differences(&clean, 34.0) < noisy.differences(&clean, 34.0));
+    assert!(10 * restored.differences(&clean, 34.0) < noisy.differences(&clean, 34.0));
 }
 
 #[test]

@@ -62,9 +62,10 @@ fn no_mask_and_no_added_noise_changes_which_samples_are_data() {
     let noisy = decode(&rebuild(&Noise::new(0.5, 1).apply(&map).unwrap(), "tif").0);
     assert_eq!(voids_of(&noisy), voids_of(&map));
 
-    let everything = Mask { marked: ndarray::Array3::from_elem(map.shape(), true) };
-    let result = restore(&map, &Options { include: Some(everything), ..Options::default() }).unwrap();
-    assert_eq!(result.report.candidates, spoilt(0).len() - voids_of(&map).len());
+    let nearly_all = ndarray::Array3::from_shape_fn(map.shape(), |(_, row, _)| row > 0);
+    let with_data = Mask { marked: &nearly_all & &!map.voids().unwrap() };
+    let result = restore(&map, &Options { include: Some(Mask { marked: nearly_all }), ..Options::default() }).unwrap();
+    assert!(result.mask.marked.slice(ndarray::s![.., 1.., ..]) == with_data.marked.slice(ndarray::s![.., 1.., ..]));
     assert!(rebuild(&map, "png").1.contains("no data"));
 }
 

@@ -27,20 +27,23 @@ pub fn objection(survey: &Survey<'_>, marked: &Array3<bool>, marks: &[Mark]) -> 
             );
         }
     }
-    let difference = |apart: usize| {
+    let difference = |apart: usize, most: f32| {
         let others = pairs.iter().cycle().skip(apart);
-        pairs.iter().zip(others).map(|(own, other)| (own[0] - other[1]).abs()).sum::<f32>() / pairs.len() as f32
+        pairs.iter().zip(others).map(|(own, other)| (own[0] - other[1]).abs().min(most)).sum::<f32>()
+            / pairs.len() as f32
     };
-    let (adjacent, distant) = (difference(0), difference(pairs.len() / 2));
+    let (adjacent, distant) = (difference(0, f32::MAX), difference(pairs.len() / 2, f32::MAX));
     let height = median(marks.iter().map(|mark| mark.height.abs()));
     // Noise has two signs, or spares most samples. Marks of one sign that cover most of the picture are its ground.
     let bright = marks.iter().filter(|mark| mark.height > 0.0).count() as f32 / marks.len() as f32;
     let are_the_ground = bright.max(1.0 - bright) * (1.0 - unmarked) > 0.5 && !(0.25..0.75).contains(&bright);
     let is_formless = adjacent >= NO_PICTURE * distant;
+    // A few stars far brighter than the marks are no noise for those to be lost in.
+    let stand_out = height >= STANDS_OUT * difference(0, height);
     let no_picture = match are_the_ground {
         true => is_formless || height < FEW_COUNTS * survey.step,
         // Small print and dithers vary as much from one sample to the next as noise does.
-        false => is_formless && height < STANDS_OUT * adjacent && !survey.is_mostly_at_extremes(),
+        false => is_formless && !stand_out && !survey.is_mostly_at_extremes(),
     };
     no_picture.then_some(Objection::NoPictureLeft)
 }

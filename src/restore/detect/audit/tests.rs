@@ -112,10 +112,13 @@ fn a_few_marks_that_all_lie_in_texture_are_like_detail() {
 
 #[test]
 fn glints_in_texture_are_spared_and_the_faults_beside_them_pass() {
-    let deep_in_texture = |y: usize, x: usize| (5..15).contains(&(y % 40)) && (5..15).contains(&(x % 40));
-    let groups = textured().sprinkled(60, 255.0, |_, _| true).sprinkled(200, 255.0, deep_in_texture).audited(Spots);
+    let in_patch =
+        |y: usize, x: usize, inset: usize| [y, x].iter().all(|at| (40 + inset..60 - inset).contains(&(at % 100)));
+    let patchy = Scene::new(|y, x| [100.0, if in_patch(y, x, 0) { 60.0 } else { 2.0 }]);
+    let groups =
+        patchy.sprinkled(300, 255.0, |_, _| true).sprinkled(110, 255.0, |y, x| in_patch(y, x, 2)).audited(Spots);
     assert_eq!(groups.iter().map(|group| group.objection).collect::<Vec<_>>(), [None, Some(Objection::InTexture)]);
-    assert!((35..=60).contains(&groups[0].count), "{}", groups[0].count);
+    assert!((240..=300).contains(&groups[0].count), "{}", groups[0].count);
 }
 
 #[test]
@@ -139,11 +142,11 @@ fn a_few_marks_prove_nothing_once_as_many_were_the_pictures_own() {
 
 #[test]
 fn a_blob_that_is_marked_in_part_is_counted_as_partly_mended() {
-    let mut scene = Scene::plain();
+    let mut scene = Scene::plain().sprinkled(9, 255.0, |y, _| !(45..58).contains(&y));
     scene.samples.slice_mut(ndarray::s![50..53, 50..53]).fill(255.0);
     scene.marks[[51, 51]] = true;
     let groups = scene.audited(Spots);
-    assert_eq!((groups[0].objection, groups[0].sample_count(), groups[0].partly), (None, 1, 1));
+    assert_eq!((groups[0].objection, groups[0].sample_count(), groups[0].partly), (None, 10, 1));
 }
 
 #[test]
@@ -160,15 +163,17 @@ fn the_zeros_among_sparse_counts_leave_no_picture() {
     let counts = Scene::new(|_, _| [3.0, 2.4]).sprinkled(60_000, 0.0, |_, _| true);
     assert_eq!(counts.objections(Impulses), [Some(Objection::NoPictureLeft)]);
     assert_eq!(Scene::plain().sprinkled(60_000, 0.0, |_, _| true).objections(Impulses), [None]);
-    assert_eq!(Scene::new(|_, _| [128.0, 3.0]).sprinkled(60_000, 0.0, |_, _| true).objections(Impulses), [None]);
+    let flat = Scene::new(|_, _| [128.0, 3.0]).sprinkled(30_000, 0.0, |_, _| true);
+    assert_eq!(flat.sprinkled(20_000, 255.0, |_, _| true).objections(Impulses), [None]);
 }
 
 #[test]
-fn a_bad_line_is_constant_or_follows_its_neighbours_and_a_ledge_does_neither() {
+fn a_bad_line_is_constant_or_stands_alone_and_a_ledge_has_other_edges_beside_it() {
     assert_eq!(Scene::plain().with_column(50, |_, _| 0.0).objections(Lines), [None]);
     assert_eq!(Scene::plain().with_column(50, |_, value| 1.5 * value - 10.0).objections(Lines), [None]);
     let ledge = |row: usize, _| 200.0 + 40.0 * (row as f32 / 5.0).sin();
-    assert_eq!(Scene::plain().with_column(50, ledge).objections(Lines), [Some(Objection::LikeDetail)]);
+    let wall = Scene::new(|_, x| [if x < 56 { 150.0 } else { 60.0 }, 2.0]);
+    assert_eq!(wall.with_column(50, ledge).objections(Lines), [Some(Objection::LikeDetail)]);
 }
 
 #[test]

@@ -37,6 +37,8 @@ pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
         let long = lengths.iter().enumerate().filter(|(_, length)| **length >= enough);
         let lines = long.map(|(at, _)| (axis, at / size[axis], at % size[axis]));
         candidates.extend(lines);
+        // The mirror at the border shows the second line itself, so that one cannot lean.
+        candidates.extend((0..channels).flat_map(|channel| [1, size[axis] - 2].map(|at| (axis, channel, at))));
     }
     candidates
 }

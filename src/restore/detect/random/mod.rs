@@ -11,6 +11,7 @@ mod frame;
 mod histogram_floor;
 mod lone;
 mod posterior;
+mod runs;
 mod thresholds;
 
 use ndarray::Array3;
@@ -52,7 +53,10 @@ pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Result
         // Where the channels are hit one by one, the network marks too many of the others to start from.
         let by_channel = survey.picture.range.len() > 1 && !lone.whole_pixel && !compressed && lone.rate > 0.0;
         let start = if by_channel { Start::Rate(lone_rate) } else { Start::Marks(&marks) };
-        let (checked, rate) = cross_check::find(search, start, lone.whole_pixel, compressed)?;
+        let (mut checked, rate) = cross_check::find(search, start, lone.whole_pixel, compressed)?;
+        if !compressed {
+            runs::spare(survey, &mut checked);
+        }
         // The cross-checks know nothing of compression, which weakens some impulses until they pass.
         (marks, density) = if compressed { (marks | checked, None) } else { (checked, Some(rate)) };
     }

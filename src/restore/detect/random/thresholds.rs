@@ -50,3 +50,8 @@ pub const NEGLIGIBLE: f32 = 0.05;
 pub const WIDEST_FRAME: usize = 4;
 /// Grey levels. A sample this near the shade of such a frame is part of it, even after compression.
 pub const FRAME_SHADE: f32 = 40.0;
+
+/// Grey levels. Neighbours along a thin line of the picture differ by less, and two impulses seldom do.
+pub const ONE_SHADE: f32 = 24.0;
+/// Runs of like marks that chance may be expected to give in a picture. Those that are rarer are its own lines.
+pub const BY_CHANCE: f32 = 0.01;
