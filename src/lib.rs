@@ -25,6 +25,7 @@
 //! | show progress and previews, or cancel | [`restore_observed`] |
 //! | change G by hand, and redo only what that touches | [`Retouching`] |
 //! | read and write files of several pages | [`Document`] |
+//! | restore consecutive frames, each with the evidence of the others | [`Series`] |
 //! | make a bad-pixel map | [`BadPixels`] |
 //! | work through folders | [`Batch`] |
 //! | minimise a function of your own, or add a direction rule | [`optimize`] |
@@ -35,6 +36,7 @@
 mod error;
 mod lookup;
 mod memory;
+mod names;
 mod output;
 mod simd;
 mod timing;
@@ -66,9 +68,9 @@ pub use metrics::{Scores, score};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
-    Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Objection, Observer, Options,
-    Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
-    restore_observed,
+    Course, Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Objection, Observer,
+    Options, Polarity, Preset, Progress, Report, Restored, Retouching, Series, Stage, Suspects, Verdict, detect,
+    inpaint, restore, restore_observed,
 };
 
 pub use map::BadPixels;

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::claim::Claim;
+use super::frames::Frames;
 use super::masks::Masks;
 use super::{Batch, BatchObserver, Existing, Job, Outcome, Summary, file};
 use crate::{Error, Options, Result};
@@ -25,6 +26,7 @@ pub(super) struct Lanes<'a> {
     /// Small files share this, and a large one takes it whole.
     machine: RwLock<()>,
     books: Mutex<Books<'a>>,
+    frames: Mutex<Frames>,
 }
 
 /// What is still to be begun, and what is still to be told.
@@ -43,8 +45,12 @@ impl<'a> Lanes<'a> {
     pub fn new(batch: &'a Batch, jobs: &'a [Job], observer: &'a dyn BatchObserver) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads = batch.options.threads.map_or(cores, |threads| threads.get().min(cores));
-        // A time limit would buy less on a share of the threads.
-        let count = if batch.side_by_side && batch.options.max_time.is_none() { threads.min(jobs.len()) } else { 1 };
+        // A time limit would buy less on a share of the threads, and a series goes on from one file to the next.
+        let count = if batch.side_by_side && batch.options.max_time.is_none() && !batch.series {
+            threads.min(jobs.len())
+        } else {
+            1
+        };
         let options = Options { threads: NonZeroUsize::new(threads / count.max(1)), ..batch.options.clone() };
         Ok(Self {
             batch,
@@ -53,6 +59,7 @@ impl<'a> Lanes<'a> {
             count,
             narrow: Batch { options, max_pixels: batch.max_pixels.min(SMALL_PIXELS), ..batch.clone() },
             machine: RwLock::new(()),
+            frames: Mutex::default(),
             books: Mutex::new(Books { queue: jobs.iter().map(|job| (job, false)).collect(), ..Books::default() }),
         })
     }
@@ -110,10 +117,13 @@ impl<'a> Lanes<'a> {
     }
 
     fn carry_out(&self, batch: &Batch, job: &Job) -> Result<Outcome> {
+        let mut frames = batch.series.then(|| self.frames.lock().unwrap_or_else(PoisonError::into_inner));
+        let work =
+            file::Work { batch, job, masks: &self.masks, frames: frames.as_deref_mut(), observer: self.observer };
         match self.observer.progress(job, 0.0) {
             ControlFlow::Break(()) => Err(Error::Cancelled),
-            _ if batch.dry_run => file::examine_file(batch, job, &self.masks, self.observer).map(Outcome::Examined),
-            _ => file::restore_file(batch, job, &self.masks, self.observer).map(Outcome::Restored),
+            _ if batch.dry_run => work.examine().map(Outcome::Examined),
+            _ => work.restore().map(Outcome::Restored),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The mask files of a batch: G itself, and what is added to it or kept out of it.
+//! The mask files of a batch: G itself, and what is added to it or kept out of it. A scanner's infrared picture is held with them.
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -6,20 +6,25 @@ use std::path::Path;
 use ndarray::s;
 
 use super::Batch;
-use crate::raster::Reader;
+use crate::raster::{PixelList, Reader};
 use crate::{Error, Image, Mask, Options, Result};
 
 pub(super) struct Masks<'a> {
     given: Option<MaskFile<'a>>,
     include: Option<MaskFile<'a>>,
     protect: Option<MaskFile<'a>>,
+    pub infrared: Option<Image>,
 }
 
 struct MaskFile<'a> {
     path: &'a Path,
-    pages: Vec<Mask>,
-    /// It is a FITS file that does not say which way up it is, so its rows go with those of the image's file.
-    follows_file_order: bool,
+    content: Content,
+}
+
+enum Content {
+    /// With whether it is a FITS file that does not say which way up it is. Its rows then go with those of the image's.
+    Pages(Vec<Mask>, bool),
+    List(PixelList),
 }
 
 impl<'a> Masks<'a> {
@@ -29,6 +34,11 @@ impl<'a> Masks<'a> {
             given: open(batch.mask.as_deref())?,
             include: open(batch.include.as_deref())?,
             protect: open(batch.protect.as_deref())?,
+            infrared: batch
+                .infrared
+                .as_deref()
+                .map(|path| Reader::open(path, batch.max_pixels)?.into_only_page())
+                .transpose()?,
         })
     }
 
@@ -56,14 +66,23 @@ impl<'a> Masks<'a> {
 
 impl<'a> MaskFile<'a> {
     fn open(path: &'a Path, max_pixels: u64) -> Result<Self> {
+        if PixelList::is_named_by(path) {
+            return Ok(Self { path, content: Content::List(PixelList::open(path)?) });
+        }
         let pages = Reader::pictures_in(path, max_pixels)?.into_pages()?;
         let follows_file_order = pages.iter().all(Image::has_unstated_row_order);
-        Ok(Self { path, pages: pages.iter().map(Mask::from_image).collect(), follows_file_order })
+        Ok(Self { path, content: Content::Pages(pages.iter().map(Mask::from_image).collect(), follows_file_order) })
     }
 
     fn for_page(&self, page: &Image, index: usize, count: usize) -> Result<Mask> {
         let refuse = |why: String| Err(Error::Mismatch(why).in_file(self.path));
-        let mask = match &self.pages[..] {
+        let (pages, follows_file_order) = match &self.content {
+            Content::Pages(pages, follows_file_order) => (pages, *follows_file_order),
+            Content::List(list) => {
+                return list.to_mask(page.width(), page.height()).map_err(|error| error.in_file(self.path));
+            }
+        };
+        let mask = match &pages[..] {
             [only] => only,
             all if all.len() == count => &all[index],
             all => return refuse(format!("the mask has {} pages and the image has {count}", all.len())),
@@ -72,7 +91,7 @@ impl<'a> MaskFile<'a> {
         if (width, height) != (page.width(), page.height()) {
             return refuse(format!("the mask is {width}×{height} but the image is {}×{}", page.width(), page.height()));
         }
-        if self.follows_file_order && page.has_flipped_rows() {
+        if follows_file_order && page.has_flipped_rows() {
             return Ok(Mask { marked: mask.marked.slice(s![.., ..;-1, ..]).as_standard_layout().into_owned() });
         }
         Ok(mask.clone())

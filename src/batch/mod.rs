@@ -2,6 +2,7 @@
 
 mod claim;
 mod file;
+mod frames;
 mod lanes;
 mod masks;
 mod outcome;
@@ -14,7 +15,7 @@ pub use outcome::{FileReport, Outcome, Summary};
 pub use plan::Job;
 
 use crate::raster::JpegQuality;
-use crate::{DEFAULT_MAX_PIXELS, Detector, Options, Result};
+use crate::{DEFAULT_MAX_PIXELS, Detector, Error, Options, Result};
 use lanes::Lanes;
 
 /// The settings for restoring many files. Start from the default and change what you need.
@@ -39,12 +40,18 @@ pub struct Batch {
     pub recursive: bool,
     /// The extension, such as `png`, that outputs in a folder get in place of their input's.
     pub extension: Option<String>,
-    /// A file whose samples that are not zero are G: one page for all pages, or a page for each.
+    /// A file whose samples that are not zero are G: one page for all pages, or a page for each. It may also be a list of
+    /// columns and rows, named `.csv`, `.tsv`, `.txt` or `.badpixels`.
     pub mask: Option<PathBuf>,
     /// A file like [`mask`](Self::mask), whose samples are added to G.
     pub include: Option<PathBuf>,
     /// A file like [`mask`](Self::mask), whose samples are kept out of G.
     pub protect: Option<PathBuf>,
+    /// A scanner's infrared picture of the input, for [`Options::infrared`].
+    pub infrared: Option<PathBuf>,
+    /// Take the pages of each stack, or else the files in the order of their numbers, as a [`Series`](crate::Series).
+    /// Set it before making the [`plan`](Self::plan).
+    pub series: bool,
     /// Where G is saved: a file, or a folder when the output is one.
     pub save_mask: Option<PathBuf>,
     /// The clean image to score against, or a folder of them under the inputs' names.
@@ -100,6 +107,8 @@ impl Default for Batch {
             mask: None,
             include: None,
             protect: None,
+            infrared: None,
+            series: false,
             save_mask: None,
             reference: None,
             max_pixels: DEFAULT_MAX_PIXELS,
@@ -119,6 +128,11 @@ impl Batch {
     /// counted in the summary, and the observer hears why.
     pub fn run(&self, jobs: &[Job], observer: &dyn BatchObserver) -> Result<Summary> {
         self.check_options()?;
+        if self.infrared.is_some() && jobs.len() > 1 {
+            return Err(Error::InvalidSetting(
+                "an infrared picture belongs to one scan, so give only one input".into(),
+            ));
+        }
         Ok(Lanes::new(self, jobs, observer)?.run())
     }
 
@@ -134,6 +148,12 @@ impl Batch {
         self.quality()?;
         // The mask detector may be named before the mask has been read.
         let detector = if self.mask.is_some() { Detector::Auto } else { self.options.detector };
-        Options { detector, ..self.options.clone() }.validate()
+        Options { detector, ..self.options.clone() }.validate()?;
+        let as_run =
+            Options { detector: if self.mask.is_some() { Detector::Mask } else { detector }, ..self.options.clone() };
+        if self.infrared.is_some() && !as_run.seeks_dust() {
+            return Err(Error::InvalidSetting(Options::INFRARED_UNUSED.into()));
+        }
+        if self.series { as_run.validate_for_series() } else { Ok(()) }
     }
 }

@@ -38,6 +38,9 @@ pub struct FileReport {
     pub losses: Vec<Loss>,
     /// What was left as it was although that might surprise, as sentences for people.
     pub warnings: Vec<String>,
+    /// It is a stack that was restored page by page.
+    #[serde(skip)]
+    pub(crate) could_be_series: bool,
 }
 
 /// How many jobs ended in each way. It displays as a phrase for people.

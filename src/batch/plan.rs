@@ -1,10 +1,13 @@
 //! Lists the inputs, and gives each its outputs before any work starts.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf, is_separator};
+use std::sync::Arc;
 
 use super::Batch;
+use super::frames::Among;
+use crate::names::in_order;
 use crate::output::{folder_of, ignores_case, link_target};
 use crate::raster::{EXTENSIONS, Format, extension_for_gif, looks_like_image};
 use crate::{Error, Result};
@@ -23,6 +26,16 @@ pub struct Job {
     pub reference: Option<PathBuf>,
     /// The outputs lie in a folder that the user named, and that is made if it is missing.
     pub(super) makes_folders: bool,
+    /// In a series of several files, its place among them.
+    pub(super) among: Option<Among>,
+}
+
+#[cfg(feature = "gui")]
+impl Job {
+    /// The files of its series, if it has others.
+    pub(crate) fn series(&self) -> Option<&Arc<[PathBuf]>> {
+        self.among.as_ref().map(|among| &among.files)
+    }
 }
 
 impl Batch {
@@ -76,9 +89,12 @@ impl Batch {
             let reference =
                 self.reference.as_ref().map(|place| if place.is_dir() { place.join(&name) } else { place.clone() });
             let makes_folders = into_folder || self.save_mask.as_deref().is_some_and(names_folder);
-            Job { input, output, mask_output, reference, makes_folders }
+            Job { input, output, mask_output, reference, makes_folders, among: None }
         };
-        let jobs: Vec<Job> = found.into_iter().map(job).collect();
+        let mut jobs: Vec<Job> = found.into_iter().map(job).collect();
+        if self.series {
+            arrange_in_series(&mut jobs, &inputs.iter().map(AsRef::as_ref).collect());
+        }
         if !is_nowhere {
             self.check_names(&jobs, false)?;
             // The drives are asked only if it matters, since asking makes a hidden file for a moment.
@@ -138,11 +154,12 @@ impl Batch {
                 }
             }
         }
-        let masks = || [&self.mask, &self.include, &self.protect].into_iter().flatten();
+        let masks = || [&self.mask, &self.include, &self.protect, &self.infrared].into_iter().flatten();
         for job in jobs {
             for needed in std::iter::once(&job.input).chain(&job.reference).chain(masks()) {
                 let key = name_key(&identity(needed));
-                let in_place = *needed == job.input && key == name_key(&job.output);
+                // The other frames of a series need this one as it was.
+                let in_place = *needed == job.input && job.among.is_none() && key == name_key(&job.output);
                 if !in_place && let Some(writer) = written.get(&key) {
                     let (input, needed) = (writer.input.display(), needed.display());
                     return refuse(format!("an output of {input} would be written over {needed}, which is an input"));
@@ -150,6 +167,17 @@ impl Batch {
             }
         }
         Ok(())
+    }
+}
+
+/// The files that the user has `named` make one series, and so do the images of each folder.
+fn arrange_in_series(jobs: &mut [Job], named: &HashSet<&Path>) {
+    let folder = |job: &Job| (!named.contains(&*job.input)).then(|| folder_of(&job.input).to_owned());
+    jobs.sort_by(|a, b| in_order(&a.input, &b.input));
+    jobs.sort_by_cached_key(folder);
+    for series in jobs.chunk_by_mut(|a, b| folder(a) == folder(b)).filter(|series| series.len() > 1) {
+        let files: Arc<[PathBuf]> = series.iter().map(|job| job.input.clone()).collect();
+        (0..).zip(series).for_each(|(index, job)| job.among = Some(Among { files: Arc::clone(&files), index }));
     }
 }
 

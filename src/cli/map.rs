@@ -9,6 +9,7 @@ use indicatif::ProgressBar;
 use super::console;
 use super::limit::LimitArgs;
 use super::options::DetectionArgs;
+use crate::raster::PixelList;
 use crate::{BadPixels, Observer, Options, Overwrite, Progress, Result, output};
 
 const STEPS: u64 = 1000;
@@ -18,7 +19,7 @@ pub(super) struct Args {
     /// A dark frame, frames of one sensor, stacks of them, or folders of them
     #[arg(required = true, value_name = "FRAME")]
     frames: Vec<PathBuf>,
-    /// The map to write, white on black, for --mask or --include
+    /// The map to write, for --mask or --include: white on black, or a list if it is named .csv, .txt or .badpixels
     #[arg(short, long, value_name = "MAP")]
     output: PathBuf,
     /// Replace the map if it exists
@@ -44,7 +45,11 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let found = BadPixels::in_files(&args.frames, &options, args.limit.max_pixels(), &bar);
     bar.0.finish_and_clear();
     let found = found?;
-    console::warn_of_losses(&args.output, &found.mask.to_image().save(&args.output, overwrite)?);
+    if PixelList::is_named_by(&args.output) {
+        output::write(&args.output, overwrite, PixelList::text_of(&found.mask, &args.output))?;
+    } else {
+        console::warn_of_losses(&args.output, &found.mask.to_image().save(&args.output, overwrite)?);
+    }
     let output = args.output.to_string_lossy();
     if args.json {
         let BadPixels { mask, frames, faults } = &found;

@@ -49,13 +49,19 @@ pub(super) struct Args {
     #[command(flatten)]
     options: OptionsArgs,
 
-    /// Detect nothing, and restore the samples that are not zero in this image, such as a bad-pixel map
+    /// Take the pages of a stack, or the files, as consecutive frames of one sensor, and use each as evidence for the others
+    #[arg(long, help_heading = "Detection")]
+    series: bool,
+    /// A scanner's infrared picture of the input, which shows where the dust is; use it with --faults dust
+    #[arg(long, value_name = "FILE", help_heading = "Detection")]
+    infrared: Option<PathBuf>,
+    /// Detect nothing, and restore the samples that are not zero in this image, or the pixels in this list
     #[arg(long, value_name = "FILE", help_heading = "Detection")]
     mask: Option<PathBuf>,
-    /// Also restore the samples that are not zero in this image, whatever is detected
+    /// Also restore the samples that are not zero in this image, or are in this list, whatever is detected
     #[arg(long, value_name = "FILE", help_heading = "Detection")]
     include: Option<PathBuf>,
-    /// Leave the samples that are not zero in this image, whatever is detected
+    /// Leave the samples that are not zero in this image, or are in this list, whatever is detected
     #[arg(long, value_name = "FILE", help_heading = "Detection")]
     protect: Option<PathBuf>,
     /// Save the samples that were restored, white on black; a folder for several inputs
@@ -89,6 +95,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         mask: args.mask,
         include: args.include,
         protect: args.protect,
+        infrared: args.infrared,
+        series: args.series,
         save_mask: args.save_mask,
         reference: args.reference,
         max_pixels: args.limit.max_pixels(),
@@ -103,7 +111,13 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let planned = batch.plan(&args.inputs, args.output.unwrap_or_default())?;
     let several = planned.len() > 1 || args.inputs[0].is_dir();
     let (shard, shards) = args.shard.unwrap_or((1, 1));
-    let jobs: Vec<Job> = planned.into_iter().skip(shard - 1).step_by(shards).collect();
+    let jobs: Vec<Job> = if batch.series {
+        // Frames need their neighbours, so each share is an unbroken run of them.
+        let end_of = |shard: usize| (planned.len() as u128 * shard as u128 / shards as u128) as usize;
+        planned[end_of(shard - 1)..end_of(shard)].to_vec()
+    } else {
+        planned.into_iter().skip(shard - 1).step_by(shards).collect()
+    };
 
     let bar = console::progress_bar(jobs.len() as u64 * STEPS_PER_FILE);
     let summary = batch
@@ -183,7 +197,11 @@ impl BatchObserver for Narrator {
     }
 }
 
-fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults, is_written: bool) -> String {
+fn describe(
+    FileReport { pages, report, scores, could_be_series, .. }: &FileReport,
+    asked: Faults,
+    is_written: bool,
+) -> String {
     let mut parts = vec![format!("found {} (detector {})", report.found(), report.detector)];
     let pages = if *pages > 1 { format!(" on {pages} pages") } else { String::new() };
     parts.push(if report.candidates == 0 {
@@ -198,7 +216,9 @@ fn describe(FileReport { pages, report, scores, .. }: &FileReport, asked: Faults
         )
     });
     parts.extend(report.grain_removed());
+    parts.extend(report.infrared_use().map(String::from));
     parts.extend(scores.as_ref().map(console::describe_scores));
     parts.extend(report.left(asked));
+    parts.extend(could_be_series.then(|| "if its pages are consecutive frames, --series compares them".into()));
     parts.join("; ")
 }

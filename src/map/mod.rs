@@ -1,18 +1,19 @@
 //! Makes a bad-pixel map from frames of one sensor.
 
-mod series;
+mod average;
+mod frozen;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::raster::{Reader, looks_like_image};
+use crate::raster::{Reader, images_at};
 use crate::restore::detect;
 use crate::{Error, FaultCount, FaultKind, Image, Mask, Mosaic, Observer, Options, Preset, Progress, Result, Stage};
-use series::Series;
+use average::Average;
 
 /// The pixels of a sensor that are bad in every frame.
 ///
-/// Averaging the frames takes away the grain, passing particles and whatever moves, so that pixels show which are too
-/// faint to prove in one frame. Only one frame is held at a time.
+/// The median of every five frames loses passing particles and whatever moves, as in a [`Series`](crate::Series). Their
+/// mean loses the noise, so that pixels show which are too faint to prove in one frame. Five frames are held at a time.
 ///
 /// ```no_run
 /// use unsalt::{BadPixels, Image, Options, restore};
@@ -40,9 +41,9 @@ impl BadPixels {
     /// # Errors
     /// If there is no frame, one is an error or has another size than the first, or a setting is out of range.
     pub fn find(frames: impl IntoIterator<Item = Result<Image>>, options: &Options) -> Result<Self> {
-        let mut series = Series::default();
-        frames.into_iter().try_for_each(|frame| series.add(&frame?))?;
-        Self::in_series(series, options)
+        let mut average = Average::new();
+        frames.into_iter().try_for_each(|frame| average.add(frame?, options))?;
+        Self::in_average(average, options)
     }
 
     /// As [`Self::find`], from every page of some files, and of the images in some folders.
@@ -54,27 +55,32 @@ impl BadPixels {
     ) -> Result<Self> {
         options.validate()?;
         let files = inputs.iter().map(|input| images_at(input)).collect::<Result<Vec<_>>>()?.concat();
-        let mut series = Series::default();
+        let mut average = Average::new();
         for (done, path) in files.iter().enumerate() {
             for frame in Reader::pictures_in(path, max_pixels)? {
                 let fraction = done as f32 / files.len() as f32;
                 if observer.progress(Progress { stage: Stage::Detecting, fraction }).is_break() {
                     return Err(Error::Cancelled);
                 }
-                series.add(&frame?).map_err(|error| error.in_file(path))?;
+                average.add(frame?, options).map_err(|error| error.in_file(path))?;
             }
         }
-        Self::in_series(series, options)
+        Self::in_average(average, options)
     }
 
-    fn in_series(series: Series, options: &Options) -> Result<Self> {
-        let frames = series.frames;
-        let mosaic = if series.mosaic && options.mosaic == Mosaic::Auto { Mosaic::Bayer } else { options.mosaic };
-        let (mean, mut frozen) =
-            series.finish().ok_or_else(|| Error::Mismatch("there is no frame to make a map from".into()))?;
+    fn in_average(average: Average, options: &Options) -> Result<Self> {
+        let frames = average.frames;
+        let mosaic = if average.mosaic && options.mosaic == Mosaic::Auto { Mosaic::Bayer } else { options.mosaic };
+        let (mean, mut frozen) = average.finish(options)?;
         let faults = if options.faults.is_auto() { options.faults.with(FaultKind::Spots) } else { options.faults };
-        let options =
-            Options { faults, mosaic, preset: Preset::default(), grain: Default::default(), ..options.clone() };
+        let options = Options {
+            faults,
+            mosaic,
+            infrared: None,
+            preset: Preset::default(),
+            grain: Default::default(),
+            ..options.clone()
+        };
         let found = detect(&mean, &options)?;
         frozen.marked &= &!&found.mask.marked;
         let count = frozen.whole_pixels().count();
@@ -89,17 +95,4 @@ impl BadPixels {
         let found = if kinds.is_empty() { "no bad pixel".into() } else { kinds.join(" and ") };
         format!("{found} in {} frame{}", self.frames, if self.frames == 1 { "" } else { "s" })
     }
-}
-
-/// The file itself, or the images in the folder that are not hidden.
-fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
-    }
-    let entries: Vec<_> = std::fs::read_dir(path).and_then(Iterator::collect).map_err(Error::reading(path))?;
-    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    let mut files: Vec<_> =
-        shown.map(std::fs::DirEntry::path).filter(|path| path.is_file() && looks_like_image(path)).collect();
-    files.sort();
-    Ok(files)
 }

@@ -233,6 +233,11 @@ impl Image {
         self
     }
 
+    /// The stored value at [channel, row, column].
+    pub(crate) fn sample(&self, at: [usize; 3]) -> f32 {
+        with_planes!(&self.planes, planes => planes[at].to_f32())
+    }
+
     pub(crate) fn planes(&self) -> &Planes {
         &self.planes
     }

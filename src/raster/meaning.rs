@@ -20,6 +20,21 @@ impl Image {
         self.metadata().role == Role::Preview
     }
 
+    /// Whether this page, the last of a file, is a scanner's infrared picture of its `first`. A second grey page could be
+    /// just that, so after a grey one it must be flagged as a mask.
+    pub(crate) fn is_infrared_of(&self, first: &Self) -> bool {
+        let is_grey_twin = self.shape() == (1, first.height(), first.width());
+        is_grey_twin && (first.is_rgb() || self.metadata().role == Role::Validity) && self.has_shades()
+    }
+
+    /// Whether its samples have more than two values, unlike those of a mask.
+    pub(super) fn has_shades(&self) -> bool {
+        with_planes!(self.planes(), planes => {
+            let mut others = planes.iter().filter(|&sample| *sample != planes[[0, 0, 0]]);
+            others.next().is_some_and(|second| others.any(|sample| sample != second))
+        })
+    }
+
     /// Whether the file says that the samples were taken through a 2×2 colour filter.
     pub(crate) fn has_bayer_mosaic(&self) -> bool {
         self.metadata().bayer

@@ -1,7 +1,7 @@
 //! The file that an image came from. It is kept at hand so that saving can change a copy of it, and so keep even what
 //! was not understood.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fmt;
 use std::hash::Hasher;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom, Write};
@@ -155,6 +155,11 @@ impl Image {
     /// The page that it was made from, if it could still take that page's place.
     pub(super) fn origin(&self) -> Option<&Origin> {
         self.metadata().origin.as_ref().filter(|origin| origin.form == self.form())
+    }
+
+    /// The name of the file that it was read from.
+    pub(crate) fn file_name(&self) -> Option<&OsStr> {
+        self.origin()?.file.name.as_deref()
     }
 
     /// Has an image that was read from CMYK saved as the RGB that it is held in.

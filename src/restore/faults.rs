@@ -60,6 +60,11 @@ impl Faults {
         Self { named: self.named | 1 << kind as u8, ..self }
     }
 
+    /// These, with `kind` no longer named.
+    pub(super) const fn without(self, kind: FaultKind) -> Self {
+        Self { named: self.named & !(1 << kind as u8), ..self }
+    }
+
     /// Whether kinds that are not named are removed on evidence.
     pub fn is_auto(self) -> bool {
         self.auto
@@ -126,12 +131,26 @@ pub struct FaultCount {
     pub samples: usize,
     /// Whether they were put in G.
     pub removed: bool,
+    /// In a [`Series`](crate::Series), whether they stay or pass. `None` if the other frames did not show that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub course: Option<Course>,
     /// Why they were left, or why most of them were. `None` if they were removed, or if their kind was not asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub objection: Option<Objection>,
     /// How many of those that were removed went only in part, because the rest of each could be the picture's own.
     #[serde(skip_serializing_if = "is_zero")]
     pub partly: usize,
+}
+
+/// How a fault behaves from one frame to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Course {
+    /// It stays at one place on the sensor.
+    Fixed,
+    /// It is in one frame only.
+    Passing,
 }
 
 fn is_zero(count: &usize) -> bool {
@@ -161,6 +180,8 @@ pub enum Objection {
     NoPictureLeft,
     /// They are lines that repeat evenly.
     Grid,
+    /// No neighbouring frame of the series surely shows the same scene, so they could be its stars.
+    NoOtherFrame,
 }
 
 impl Objection {
@@ -181,21 +202,22 @@ impl fmt::Display for Objection {
             Self::TooLarge => "faults are seldom so long or so wide",
             Self::NoPictureLeft => "no picture would be left",
             Self::Grid => "bad lines would not repeat evenly",
+            Self::NoOtherFrame => "the frames around it may show another scene",
         })
     }
 }
 
 impl FaultCount {
     pub(crate) fn of_removed(kind: FaultKind, count: usize, samples: usize) -> Self {
-        Self { kind, count, samples, removed: true, objection: None, partly: 0 }
+        Self { kind, count, samples, removed: true, course: None, objection: None, partly: 0 }
     }
 
     /// One entry for each kind that was removed, and then one for each that was left.
     pub(crate) fn totals(counts: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut totals: Vec<Self> = counts.into_iter().collect();
-        totals.sort_by_key(|total| (!total.removed, total.kind, std::cmp::Reverse(total.count)));
+        totals.sort_by_key(|total| (!total.removed, total.kind, total.course, std::cmp::Reverse(total.count)));
         totals.dedup_by(|next, total| {
-            let alike = (next.kind, next.removed) == (total.kind, total.removed);
+            let alike = (next.kind, next.removed, next.course) == (total.kind, total.removed, total.course);
             if alike {
                 (total.count, total.samples) = (total.count + next.count, total.samples + next.samples);
                 total.partly += next.partly;
@@ -208,18 +230,22 @@ impl FaultCount {
 
 impl fmt::Display for FaultCount {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, count, removed, partly, .. } = *self;
-        let [one, several] = match kind {
-            FaultKind::Impulses => ["an impulse", "impulses"],
-            FaultKind::Spots => ["a hot pixel or spot", "hot pixels or spots"],
-            FaultKind::Lines => ["a bad line", "bad lines"],
-            FaultKind::Specks => ["a speck", "specks"],
-            FaultKind::Dust => ["a grain of dust or hair", "grains of dust or hairs"],
+        let Self { kind, count, removed, course, partly, .. } = *self;
+        let [one, several] = match (kind, course) {
+            (FaultKind::Spots, Some(Course::Passing)) => ["a passing hit", "passing hits"],
+            (FaultKind::Dust, Some(Course::Passing)) => ["a passing blotch", "passing blotches"],
+            (FaultKind::Impulses, _) => ["an impulse", "impulses"],
+            (FaultKind::Spots, _) => ["a hot pixel or spot", "hot pixels or spots"],
+            (FaultKind::Lines, _) => ["a bad line", "bad lines"],
+            (FaultKind::Specks, _) => ["a speck", "specks"],
+            (FaultKind::Dust, _) => ["a grain of dust or hair", "grains of dust or hairs"],
         };
+        let place = if course == Some(Course::Fixed) { " on the sensor" } else { "" };
+        let [one, several] = [one, several].map(|name| format!("{name}{place}"));
         match (removed, count) {
             (true, 1) if partly > 0 => write!(formatter, "{one} (only partly mended)"),
             (true, _) if partly > 0 => write!(formatter, "{count} {several} ({partly} only partly mended)"),
-            (true, 1) => formatter.write_str(one),
+            (true, 1) => formatter.write_str(&one),
             (true, _) => write!(formatter, "{count} {several}"),
             (false, 1) => write!(formatter, "1 mark that looks like {one}"),
             (false, _) => write!(formatter, "{count} marks that look like {several}"),

@@ -9,6 +9,8 @@
 //! - `detect` finds G.
 //! - `inpaint` estimates the samples of G, and assembles the result.
 //! - `retouch` lets the user change G, and redoes only what that touches.
+//!
+//! `series.rs` does the same job for a frame with its neighbours.
 
 mod faults;
 mod observer;
@@ -30,13 +32,17 @@ mod inpaint;
 
 mod retouch;
 
+mod series;
+
 pub use detect::{Detection, Suspects};
-pub use faults::{FaultCount, FaultKind, Faults, Objection};
+pub(crate) use detect::{FEWEST_FRAMES, STRETCH, typical_frame};
+pub use faults::{Course, FaultCount, FaultKind, Faults, Objection};
 pub use observer::{Observer, Progress, Stage};
 pub use options::{Detector, Grain, Mosaic, Options, Polarity};
 pub use preset::Preset;
 pub use report::{Finding, Impulses, Report, Restored};
 pub use retouch::{Retouching, Verdict};
+pub use series::Series;
 pub(crate) use {detect::adaptive_median, prepare::channels_without_numbers, report::TracePoint, stats::median_filter};
 #[cfg(feature = "gui")]
 pub(crate) use {
@@ -85,9 +91,7 @@ pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observe
 pub(crate) fn detect_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
     let parts = prepare::Parts::of(image, options)?;
     let strokes = retouch::Stroke::from_options(&parts)?;
-    let mut detection = detect::find_suspects(&parts, observer)?;
-    strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
-    Ok(detection)
+    Ok(retouch::Stroke::all_applied(&strokes, detect::find_suspects(&parts, None, observer)?))
 }
 
 /// Given the `clean` image, the result also has a trace of the minimisation, scored against that image.
@@ -103,9 +107,4 @@ pub(crate) fn inpaint_observed(
     let (everywhere, bar) = (tiling::Rect::all_of(image), tiling::ProgressBar::new(observer));
     let image = inpaint::in_region(&parts, &detection, &plans, &everywhere, &bar, &mut record)?;
     Ok(record.assemble(image, detection.mask))
-}
-
-/// Reports what [`restore`] would find.
-pub(crate) fn examine(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Report> {
-    Ok(detect_observed(image, options, observer)?.report)
 }

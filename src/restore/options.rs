@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Faults, Preset};
 use crate::optimize::Method;
-use crate::{Error, Mask, Result};
+use crate::{Error, FaultKind, Image, Mask, Result};
 
 /// How the suspect samples G are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
@@ -40,6 +40,12 @@ pub enum Detector {
     /// The finder of dust.
     #[value(skip)]
     Dust,
+    /// The finder of dust in an [infrared picture](Options::infrared). It only appears in reports.
+    #[value(skip)]
+    Infrared,
+    /// The comparison with the other frames of a [`Series`](crate::Series). It only appears in reports.
+    #[value(skip)]
+    Series,
 }
 
 /// Which impulses are removed.
@@ -169,6 +175,9 @@ pub struct Options {
     pub include: Option<Mask>,
     /// Samples to keep out of G.
     pub protect: Option<Mask>,
+    /// A scanner's infrared picture of the image, which shows where the dust is. [`faults`](Self::faults) must name dust.
+    /// An RGB image with a fourth band brings its own.
+    pub infrared: Option<Image>,
     /// How many threads to use; `None` is one for each core. The result does not depend on it.
     pub threads: Option<NonZeroUsize>,
 }
@@ -195,6 +204,7 @@ impl Default for Options {
             mask: None,
             include: None,
             protect: None,
+            infrared: None,
             threads: None,
         }
     }
@@ -203,6 +213,8 @@ impl Default for Options {
 impl Options {
     pub(crate) const SIZES: std::ops::RangeInclusive<usize> = 1..=200;
     pub(crate) const GRAIN_STRENGTHS: std::ops::RangeInclusive<f64> = 0.1..=4.0;
+    pub(crate) const INFRARED_UNUSED: &str =
+        "an infrared picture only shows dust, so it needs automatic detection with dust among the faults";
 
     /// The detector that is to run. It is `Auto` only if that stands for all the finders.
     pub(super) fn chosen_detector(&self) -> Detector {
@@ -216,6 +228,22 @@ impl Options {
     /// Whether faults are only to be reported, whatever finds them.
     pub(super) fn only_reports(&self) -> bool {
         self.faults == Faults::NONE
+    }
+
+    /// Whether dust is sought, so that an infrared picture is evidence and no image to restore.
+    pub(crate) fn seeks_dust(&self) -> bool {
+        self.faults.names(FaultKind::Dust) && self.chosen_detector() == Detector::Auto
+    }
+
+    /// Refuses settings with which frames cannot be compared.
+    pub(crate) fn validate_for_series(&self) -> Result<()> {
+        let other = match self.chosen_detector() {
+            Detector::Auto => return Ok(()),
+            Detector::Mask => "a mask".into(),
+            _ if self.detector == Detector::Auto => format!("the {} preset", self.preset),
+            named => format!("the {named} detector"),
+        };
+        Err(Error::InvalidSetting(format!("a series needs automatic detection, and {other} takes its place")))
     }
 
     /// Refuses settings that no image could be restored with.
@@ -248,6 +276,12 @@ impl Options {
         }
         if matches!(self.detector, Detector::Lines | Detector::Specks | Detector::Dust) {
             return refuse(format!("{0} is no detector to choose; name {0} among the faults instead", self.detector));
+        }
+        if matches!(self.detector, Detector::Infrared | Detector::Series) {
+            return refuse(format!("{} is no detector to choose; it only appears in reports", self.detector));
+        }
+        if self.infrared.is_some() && !self.seeks_dust() {
+            return refuse(Self::INFRARED_UNUSED.into());
         }
         if self.detector == Detector::Mask && self.mask.is_none() {
             return refuse("the mask detector needs a mask".into());

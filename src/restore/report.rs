@@ -38,6 +38,10 @@ pub struct Report {
     /// If grain was removed, so that any sample may have changed: its deviation at the picture's mean brightness.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grain: Option<f64>,
+    /// If dust was sought with an infrared picture, whether that was used. It is not if it shows the image itself, as
+    /// that of a black-and-white film does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub infrared: Option<bool>,
     /// The id of the method.
     pub method: String,
     /// How many samples are in G.
@@ -67,6 +71,7 @@ impl Report {
             noise,
             faults: Vec::new(),
             grain: None,
+            infrared: None,
             method: options.method.id().to_owned(),
             candidates: 0,
             iterations: 0,
@@ -91,7 +96,7 @@ impl Report {
             !matches!(self.noise.kind, Impulses::Specks | Impulses::Spots | Impulses::Lines | Impulses::Dust);
         let dense = self.noise.density >= COUNTABLE && (has_own_rate || self.faults.len() == 1);
         let phrase = |count: &FaultCount| match count.kind {
-            FaultKind::Impulses if dense => self.noise.to_string(),
+            FaultKind::Impulses if dense && count.course.is_none() => self.noise.to_string(),
             _ => count.to_string(),
         };
         let phrases: Vec<_> = self.faults.iter().filter(|count| count.removed).map(phrase).collect();
@@ -109,6 +114,12 @@ impl Report {
             let decimals = (2.0 - deviation.log10().floor()).clamp(0.0, 12.0) as usize;
             format!("removed grain of deviation {deviation:.decimals$}, so every sample may have changed")
         })
+    }
+
+    /// What became of the infrared picture, if there was one.
+    pub(crate) fn infrared_use(&self) -> Option<&'static str> {
+        let unused = "sought dust by its look alone, since the infrared picture shows the image too";
+        self.infrared.map(|used| if used { "used the infrared picture to find dust" } else { unused })
     }
 
     /// What was left and why, and the flag that would remove it as well as what `asked` did.

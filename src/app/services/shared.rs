@@ -1,6 +1,7 @@
 //! What every view can reach.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use egui::Context;
 
@@ -9,8 +10,9 @@ use super::same::Same;
 use super::settings::{Recipe, Settings};
 use super::strokes::Strokes;
 use crate::app::widgets::method_menu::Wish;
+use crate::raster::PixelList;
 use crate::study::compare::preset_name;
-use crate::{Detector, Error, Image, Mask, Noise, Preset, Result};
+use crate::{Detector, Error, Image, Job, Mask, Noise, Options, Preset, Result};
 
 pub struct Shared {
     pub ctx: Context,
@@ -18,6 +20,8 @@ pub struct Shared {
     pub settings: Settings,
     /// The bad-pixel map that is used for every image.
     pub mask: Option<MaskFile>,
+    /// The files that the Folder view takes as a series, so that Restore shows each as it will come out.
+    pub series_jobs: Arc<[Job]>,
     /// What the Restore view has open.
     pub subject: Option<Subject>,
     /// What a menu of methods has just asked of their editor.
@@ -25,6 +29,12 @@ pub struct Shared {
 }
 
 impl Shared {
+    /// The options of the controls, which tell of a mask without holding it.
+    pub fn options_in_outline(&self) -> Options {
+        let options = self.settings.recipe.options();
+        Options { detector: if self.mask.is_some() { Detector::Mask } else { options.detector }, ..options }
+    }
+
     /// Call this on turning to files of the user's own. The adaptive median suits test noise, but in a photograph it
     /// would mark the true black and white, so it must be chosen anew.
     pub fn leave_adaptive_median(&mut self) {
@@ -59,17 +69,28 @@ pub struct MaskFile {
     pub path: PathBuf,
     /// If the map was made in the window, `path` holds the frames and not the map, and this found the faults in them.
     pub made_with: Option<Recipe>,
-    pub mask: Same<Mask>,
+    pub content: MaskContent,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum MaskContent {
+    Samples(Same<Mask>),
+    /// It suits an image of any size that holds its pixels.
+    List(Same<PixelList>),
 }
 
 impl MaskFile {
     /// G for an image of this size. The error names the file.
     pub fn for_size(&self, width: usize, height: usize) -> Result<Mask> {
-        let (_, mask_height, mask_width) = self.mask.marked.dim();
+        let mask = match &self.content {
+            MaskContent::Samples(mask) => mask,
+            MaskContent::List(list) => return list.to_mask(width, height).map_err(|error| error.in_file(&self.path)),
+        };
+        let (_, mask_height, mask_width) = mask.marked.dim();
         if (mask_width, mask_height) != (width, height) {
             let cause = format!("the mask is {mask_width}×{mask_height}, but the image is {width}×{height}");
             return Err(Error::Mismatch(cause).in_file(&self.path));
         }
-        Ok(Mask::clone(&self.mask))
+        Ok(Mask::clone(mask))
     }
 }

@@ -89,7 +89,15 @@ impl Shell {
             settings.recipe = Recipe::published();
         }
         ctx.set_theme(settings.theme);
-        let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None, method_wish: None };
+        let shared = Shared {
+            ctx: ctx.clone(),
+            notices,
+            settings,
+            mask: None,
+            series_jobs: [].into(),
+            subject: None,
+            method_wish: None,
+        };
         let mut shell = Self {
             tabs: tabs(),
             active: 0,

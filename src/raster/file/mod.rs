@@ -34,5 +34,5 @@ mod tests;
 
 pub use document::{DEFAULT_MAX_PIXELS, Document};
 pub(crate) use jpeg::JpegQuality;
-pub(crate) use reader::{Reader, extension_for_gif, looks_like_image};
+pub(crate) use reader::{Reader, extension_for_gif, images_at, looks_like_image};
 pub(crate) use writer::Writer;

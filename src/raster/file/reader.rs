@@ -14,7 +14,7 @@ use super::{bmp, fits, gif, jpeg, png, pnm, tiff, webp};
 use crate::raster::format::{Format, SIGNATURE_LENGTH, has_raw_name, is_gzip, other_raw};
 use crate::raster::metadata::Role;
 use crate::raster::original::{Content, Original};
-use crate::raster::{Image, Loss};
+use crate::raster::{Image, Loss, TimeAxis};
 use crate::{Error, Result};
 
 /// A gzipped file that unpacks to more than this goes to a temporary file, not to memory.
@@ -31,6 +31,7 @@ pub(crate) struct Reader {
     skipped: Vec<Loss>,
 }
 
+#[derive(Clone)]
 enum Page {
     Decoded(Image),
     Tiff(tiff::Page),
@@ -122,6 +123,51 @@ impl Reader {
         self.pages.iter().filter(|(_, page)| page.role() == Role::Picture).count()
     }
 
+    /// Another reader of the pictures that are left. A pipe could not be opened a second time.
+    pub fn pictures_again(&self) -> Self {
+        let (original, path) = (Arc::clone(&self.original), self.path.clone());
+        let pages = self.pages.iter().filter(|(_, page)| page.role() == Role::Picture).cloned().collect();
+        Self {
+            source: Source::of_content(&original.content, original.max_pixels),
+            path,
+            original,
+            pages,
+            skipped: Vec::new(),
+        }
+    }
+
+    /// One of the pages that are left, out of its turn.
+    pub fn page(&mut self, position: usize) -> Result<Image> {
+        let missing = || Error::Mismatch(format!("it has no page {}, as the other frames have", position + 1));
+        let page = self.pages.get(position).cloned().ok_or_else(missing).map_err(|error| self.named(error))?;
+        self.decode(page)
+    }
+
+    /// How its pictures follow each other in time. `None` if they are the colours or the chips of one exposure.
+    pub fn time_axis(&mut self) -> Option<TimeAxis> {
+        let pictures = self.pictures();
+        match &self.pages.front()?.1 {
+            Page::Fits(page) => Some(page.planes())
+                .filter(|&planes| planes > 1 && !self.is_colour_cube() && pictures.is_multiple_of(planes))
+                .map(TimeAxis::of_plain_stack),
+            Page::Tiff(page) => {
+                let described =
+                    page.description(&mut self.source).and_then(|text| TimeAxis::described(&text, pictures));
+                described.or(Some(TimeAxis::of_plain_stack(pictures)))
+            }
+            _ => Some(TimeAxis::of_plain_stack(pictures)),
+        }
+    }
+
+    /// The last page, if it is a scanner's infrared picture of the first.
+    pub fn infrared_page(&mut self) -> Result<Option<Image>> {
+        if self.len() < 2 || self.pictures() > 2 || self.original.format != Format::Tiff {
+            return Ok(None);
+        }
+        let (first, last) = (self.page(0)?, self.page(self.len() - 1)?);
+        Ok(last.is_infrared_of(&first).then_some(last))
+    }
+
     /// Whether the pages are the three planes of one FITS cube.
     pub(super) fn is_colour_cube(&self) -> bool {
         self.len() == 3 && matches!(&self.pages[0].1, Page::Fits(page) if page.is_of_three())
@@ -154,6 +200,20 @@ impl Reader {
         }
     }
 
+    fn decode(&mut self, (index, page): (usize, Page)) -> Result<Image> {
+        let mut page = match page {
+            Page::Decoded(image) => Ok(image),
+            Page::Tiff(page) => page.read(&mut self.source),
+            Page::Fits(page) => page.read(&mut self.source),
+            Page::Pnm(header) => header.read_raster(&mut self.source),
+        };
+        if let Ok(image) = &mut page {
+            image.metadata_mut().lost.extend_from_slice(&self.skipped);
+            image.set_origin(&self.original, index);
+        }
+        page.map_err(|error| self.named(error))
+    }
+
     fn named(&self, error: Error) -> Error {
         match &self.path {
             Some(path) => error.in_file(path),
@@ -166,18 +226,7 @@ impl Iterator for Reader {
     type Item = Result<Image>;
 
     fn next(&mut self) -> Option<Result<Image>> {
-        let (index, page) = self.pages.pop_front()?;
-        let mut page = match page {
-            Page::Decoded(image) => Ok(image),
-            Page::Tiff(page) => page.read(&mut self.source),
-            Page::Fits(page) => page.read(&mut self.source),
-            Page::Pnm(header) => header.read_raster(&mut self.source),
-        };
-        if let Ok(image) = &mut page {
-            image.metadata_mut().lost.extend_from_slice(&self.skipped);
-            image.set_origin(&self.original, index);
-        }
-        Some(page.map_err(|error| self.named(error)))
+        self.pages.pop_front().map(|page| self.decode(page))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -226,6 +275,19 @@ pub(crate) fn looks_like_image(path: &Path) -> bool {
     // An archive is an image only by its name.
     let is_image = |start: Vec<u8>| !is_gzip(&start) && !matches!(Format::of_content(&start), Err(Error::Damaged(_)));
     Format::of_name(path).is_some() || start().is_ok_and(is_image)
+}
+
+/// The file itself, or the images in the folder that are not hidden, in the order of their numbers.
+pub(crate) fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let entries: Vec<_> = std::fs::read_dir(path).and_then(Iterator::collect).map_err(Error::reading(path))?;
+    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let mut files: Vec<_> =
+        shown.map(std::fs::DirEntry::path).filter(|path| path.is_file() && looks_like_image(path)).collect();
+    files.sort_by(|a, b| crate::names::in_order(a, b));
+    Ok(files)
 }
 
 /// The extension for the output of an input that is named as a GIF, which cannot be written.

@@ -77,7 +77,8 @@ impl Detection {
     /// Adds the `diagnosis` of one `part` of `image`.
     pub(super) fn add(&mut self, image: &Image, part: &Part<'_>, mut diagnosis: Diagnosis) {
         let stand_ins = part.no_data.as_ref().map(|no_data| take_out_stand_ins(&mut diagnosis, no_data));
-        let (Diagnosis { mask, left, detector, noise, density, faults, hints }, report) = (diagnosis, &mut self.report);
+        let (Diagnosis { mask, left, detector, noise, density, faults, by_infrared, hints }, report) =
+            (diagnosis, &mut self.report);
         let count = mask.count();
         // The part with the most suspects speaks for the image.
         if self.parts.iter().all(|other| other.count < count) {
@@ -87,6 +88,7 @@ impl Detection {
         report.noise.density += density * (part.bands.len() as f64 / image.colour_channels() as f64);
         report.faults = FaultCount::totals(report.faults.drain(..).chain(faults));
         report.candidates += count;
+        report.infrared = report.infrared.or(by_infrared);
         if mask.marked.dim() == self.shape {
             self.mask = mask;
         } else {

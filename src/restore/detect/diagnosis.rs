@@ -11,6 +11,7 @@ use crate::raster::Levels;
 use crate::restore::prepare::{Placement, mosaic};
 use crate::restore::stats::levels;
 use crate::restore::stats::noise::{self, NoiseCause};
+use crate::restore::tiling::flat;
 use crate::{Detector, FaultCount, Image, Impulses, Mask, Mosaic, Objection};
 
 pub struct Diagnosis {
@@ -22,6 +23,7 @@ pub struct Diagnosis {
     pub noise: Impulses,
     pub density: f64,
     pub faults: Vec<FaultCount>,
+    pub by_infrared: Option<bool>,
     pub hints: Hints,
 }
 
@@ -39,30 +41,58 @@ pub struct Hints {
     pub start: Option<Image>,
     /// The samples of G that only need setting to the other of two levels, and those levels.
     pub flipped: Option<(Mask, Levels)>,
+    pub replaced: Option<Replacements>,
     /// The samples of G that are known but for some noise, and the cause of that noise.
     pub noisy: Option<(Mask, NoiseCause)>,
     /// About how much of the whole restoration is done once G is known, for the progress bar.
     pub share_of_work: f32,
 }
 
+/// The samples of G whose values are known from other frames.
+#[derive(Clone, Debug)]
+pub struct Replacements {
+    pub samples: Mask,
+    /// Each with its index among all samples. The user may since have taken some out of the set.
+    pub values: Vec<(usize, f32)>,
+}
+
+impl Replacements {
+    pub fn new(marked: Array3<bool>, values: &Array3<f32>) -> Self {
+        let all = flat(values).iter().copied().enumerate().zip(flat(&marked));
+        Self { values: all.filter_map(|(value, &marked)| marked.then_some(value)).collect(), samples: Mask { marked } }
+    }
+}
+
 impl Hints {
     /// The sets of samples in G of whose true values something is known.
     pub fn partly_known(&self) -> impl Iterator<Item = &Mask> {
-        self.flipped.iter().map(|own| &own.0).chain(self.noisy.iter().map(|own| &own.0))
+        let (flipped, noisy) = (self.flipped.iter().map(|own| &own.0), self.noisy.iter().map(|own| &own.0));
+        flipped.chain(self.replaced.iter().map(|own| &own.samples)).chain(noisy)
     }
 
     pub fn partly_known_mut(&mut self) -> impl Iterator<Item = &mut Mask> {
-        self.flipped.iter_mut().map(|own| &mut own.0).chain(self.noisy.iter_mut().map(|own| &mut own.0))
+        let (flipped, noisy) =
+            (self.flipped.iter_mut().map(|own| &mut own.0), self.noisy.iter_mut().map(|own| &mut own.0));
+        flipped.chain(self.replaced.iter_mut().map(|own| &mut own.samples)).chain(noisy)
     }
 }
 
 impl Diagnosis {
     pub fn new(mask: Mask, detector: Detector, noise: Impulses, levels: Levels) -> Self {
-        let (density, placement, start, flipped, noisy) = (mask.share(), None, None, None, None);
+        let (density, placement, start, flipped, replaced, noisy) = (mask.share(), None, None, None, None, None);
         let noise = if density > 0.0 { noise } else { Impulses::None };
-        let hints =
-            Hints { levels, two_level: false, mosaic: false, placement, start, flipped, noisy, share_of_work: 0.0 };
-        Self { mask, left: None, detector, noise, density, faults: Vec::new(), hints }
+        let hints = Hints {
+            levels,
+            two_level: false,
+            mosaic: false,
+            placement,
+            start,
+            flipped,
+            replaced,
+            noisy,
+            share_of_work: 0.0,
+        };
+        Self { mask, left: None, detector, noise, density, faults: Vec::new(), by_infrared: None, hints }
     }
 
     /// G is the user's `mask`, and all that is learnt is how best to inpaint it.
@@ -110,7 +140,13 @@ impl Diagnosis {
             share_of_work: search.watch.fraction(),
             ..diagnosis.hints
         };
-        Self { left: union(left).map(|marked| Mask { marked }.whole_pixels()), density, faults, ..diagnosis }
+        Self {
+            left: union(left).map(|marked| Mask { marked }.whole_pixels()),
+            density,
+            faults,
+            by_infrared: outcome.by_infrared,
+            ..diagnosis
+        }
     }
 
     /// Takes everything out of G, and reports it as left.
@@ -119,7 +155,8 @@ impl Diagnosis {
             let none = Mask::empty(self.mask.marked.dim());
             self.left = Some(std::mem::replace(&mut self.mask, none).whole_pixels());
             self.faults.iter_mut().for_each(|count| *count = FaultCount { removed: false, partly: 0, ..*count });
-            (self.noise, self.density, self.hints.flipped, self.hints.noisy) = (Impulses::None, 0.0, None, None);
+            (self.noise, self.density) = (Impulses::None, 0.0);
+            (self.hints.flipped, self.hints.replaced, self.hints.noisy) = (None, None, None);
         }
     }
 
@@ -149,7 +186,8 @@ impl Diagnosis {
 }
 
 fn count(found: &Found, removed: bool) -> FaultCount {
-    let all = FaultCount::of_removed(found.kind, found.count, found.sample_count());
+    let all =
+        FaultCount { course: found.course, ..FaultCount::of_removed(found.kind, found.count, found.sample_count()) };
     let objection = found.objection.or((!found.is_proven()).then_some(Objection::Unproven));
     if removed { FaultCount { partly: found.partly, ..all } } else { FaultCount { removed, objection, ..all } }
 }

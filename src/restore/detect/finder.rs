@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::raster::{Levels, count_marked};
 use crate::restore::stats::components::Component;
 use crate::restore::tiling::{Rect, Watch};
-use crate::{Detector, FaultKind, Image, Impulses, Mosaic, Objection, Options, Polarity};
+use crate::{Course, Detector, FaultKind, Image, Impulses, Mosaic, Objection, Options, Polarity};
 
 /// A picture, and the user's settings for searching it.
 pub struct Search<'a> {
@@ -19,13 +19,16 @@ pub struct Search<'a> {
     pub polarity: Polarity,
     pub sensitivity: f32,
     pub mosaic: Mosaic,
+    /// A scanner's infrared picture of the same size.
+    pub infrared: Option<&'a Image>,
     pub watch: &'a Watch<'a>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(picture: &'a Image, options: &Options, watch: &'a Watch<'a>) -> Self {
         let &Options { size, polarity, sensitivity, mosaic, .. } = options;
-        Self { survey: Survey::new(picture, mosaic), size, polarity, sensitivity: sensitivity as f32, mosaic, watch }
+        let (survey, sensitivity) = (Survey::new(picture, mosaic), sensitivity as f32);
+        Self { survey, size, polarity, sensitivity, mosaic, infrared: None, watch }
     }
 
     /// What the sensitivity multiplies the odds of a fault by, in every finder.
@@ -61,6 +64,7 @@ pub enum Evidence {
 }
 
 /// The faults of one kind.
+#[derive(Clone)]
 pub struct Found {
     pub kind: FaultKind,
     pub evidence: Evidence,
@@ -72,9 +76,13 @@ pub struct Found {
     pub density: Option<f32>,
     /// Where each lies, if they are lines. Those cross each other, so their samples alone would not tell.
     pub lines: Vec<Rect>,
+    /// Lines like them that are too slight to be marked. They still show whether all are the rules of a grid.
+    pub fainter_lines: Vec<Rect>,
     pub remedy: Remedy,
     /// What the report calls the faults, and what it calls the finder.
     pub label: (Impulses, Detector),
+    /// Whether they stay or pass, if other frames have shown that.
+    pub course: Option<Course>,
     /// What the audit has against them.
     pub objection: Option<Objection>,
     /// How many the audit found to be marked only in part.
@@ -100,13 +108,27 @@ impl Found {
             FaultKind::Specks => (Impulses::Specks, Detector::Specks),
             FaultKind::Dust => (Impulses::Dust, Detector::Dust),
         };
-        let (density, lines, remedy) = (None, Vec::new(), Remedy::Inpaint);
-        Self { kind, evidence, samples, count, density, lines, remedy, label, objection: None, partly: 0 }
+        let (density, lines, fainter_lines, remedy) = (None, Vec::new(), Vec::new(), Remedy::Inpaint);
+        Self {
+            kind,
+            evidence,
+            samples,
+            count,
+            density,
+            lines,
+            fainter_lines,
+            remedy,
+            label,
+            course: None,
+            objection: None,
+            partly: 0,
+        }
     }
 
     /// Other faults from the same finder.
     pub fn like(&self, samples: Array3<bool>, count: usize) -> Self {
-        Self { remedy: self.remedy, label: self.label, ..Self::new(self.kind, self.evidence, samples, count) }
+        let &Self { remedy, label, course, .. } = self;
+        Self { remedy, label, course, ..Self::new(self.kind, self.evidence, samples, count) }
     }
 
     /// Moves `marks` out of these faults into a group of their own, unless there are none.
@@ -150,4 +172,10 @@ impl Found {
     pub fn touches(&self, rect: &Rect) -> bool {
         rect.of(self.samples.view()).iter().any(|&marked| marked)
     }
+}
+
+/// The samples of all these faults, unless there are none.
+pub fn union<'a>(all: impl IntoIterator<Item = &'a Found>) -> Option<Array3<bool>> {
+    let mut all = all.into_iter().map(|found| &found.samples);
+    all.next().cloned().map(|first| all.fold(first, |union, more| union | more))
 }

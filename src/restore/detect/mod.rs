@@ -5,6 +5,8 @@
 //! `dust`. The `audit` tests whether their marks fall as faults do. The `decision` runs them all, and removes a kind if
 //! the user named it, or if it is proven and passes the audit.
 //!
+//! Where there is better evidence than one picture, `infrared` finds the dust, and `series` compares frames.
+//!
 //! The published detector, `adaptive_median`, needs none of this.
 
 mod adaptive_median;
@@ -15,16 +17,18 @@ mod detection;
 mod diagnosis;
 mod dust;
 mod finder;
+mod infrared;
 mod lines;
 mod network;
 mod outliers;
 mod random;
 mod salt_pepper;
+mod series;
 mod specks;
 mod spots;
 mod survey;
 
-use super::prepare::{self, Parts};
+use super::prepare::{self, Part, Parts};
 use super::stats::noise::NoiseCause;
 use super::tiling::{ProgressBar, Watch};
 use crate::raster::Levels;
@@ -33,22 +37,31 @@ pub use adaptive_median::adaptive_median;
 use crop::Crop;
 pub use detection::{Detection, FoundInPart, Suspects};
 use diagnosis::Diagnosis;
-pub use diagnosis::Hints;
+pub use diagnosis::{Hints, Replacements};
 use finder::Search;
+pub use series::{FEWEST_FRAMES, Position, STRETCH, Stretch, typical_frame};
 
 /// Where an image has several parts, the share of the progress bar that finding G in all of them takes.
 pub const DETECTING: f32 = 0.3;
 
-/// Finds G in each part, without the options' `include` and `protect`.
-pub fn find_suspects(parts: &Parts<'_>, observer: &dyn Observer) -> Result<Detection> {
+/// Finds G in each part, without the options' `include` and `protect`. In a `series`, the image is the frame that
+/// it has moved to.
+pub fn find_suspects(
+    parts: &Parts<'_>,
+    mut series: Option<&mut Stretch>,
+    observer: &dyn Observer,
+) -> Result<Detection> {
     parts.require_memory()?;
     let mut detection = Detection::of_nothing(parts.image, parts.options);
     for bands in parts.bands() {
         let part = parts.get(bands)?;
         if !part.is_blank() {
             let bar = parts.progress(&ProgressBar::new(observer), &part.bands, 0.0..DETECTING);
-            let (diagnosis, times) =
-                bar.run(part.options.threads, |watch| diagnose(&part.picture, &part.options, watch))?;
+            let finders = |picture: &Image, levels, watch: &Watch<'_>| match series.as_deref_mut() {
+                Some(series) => series.diagnose(parts.options, &part, picture, levels, watch),
+                None => by_finders(picture, levels, &part.options, watch),
+            };
+            let (diagnosis, times) = bar.run(part.options.threads, |watch| diagnose(&part, finders, watch))?;
             detection.add(parts.image, &part, diagnosis);
             detection.report.add_times(times);
         }
@@ -56,7 +69,11 @@ pub fn find_suspects(parts: &Parts<'_>, observer: &dyn Observer) -> Result<Detec
     Ok(detection)
 }
 
-fn diagnose(picture: &Image, options: &Options, watch: &Watch<'_>) -> Result<Diagnosis> {
+fn diagnose(
+    Part { picture, options, .. }: &Part<'_>,
+    finders: impl FnOnce(&Image, Levels, &Watch<'_>) -> Result<Diagnosis>,
+    watch: &Watch<'_>,
+) -> Result<Diagnosis> {
     watch.report(Stage::Detecting, 0.0)?;
     let levels = picture.levels();
     let (numbers_only, not_finite) = prepare::with_numbers_only(picture, levels).unzip();
@@ -67,7 +84,7 @@ fn diagnose(picture: &Image, options: &Options, watch: &Watch<'_>) -> Result<Dia
             Diagnosis::of_mask(picture, Mask { marked }, levels, options.mosaic)
         }
         (None, Detector::Amf) => adaptive_median::diagnose(numbers_only, levels, options),
-        (None, _) => by_finders(numbers_only, levels, options, watch)?,
+        (None, _) => finders(numbers_only, levels, watch)?,
     };
     if options.only_reports() && options.mask.is_none() {
         diagnosis.leave_everything();
@@ -82,7 +99,8 @@ fn diagnose(picture: &Image, options: &Options, watch: &Watch<'_>) -> Result<Dia
 
 fn by_finders(picture: &Image, levels: Levels, options: &Options, watch: &Watch<'_>) -> Result<Diagnosis> {
     let inside_margins = Crop::new(picture, prepare::inside_margins(picture));
-    let search = Search::new(&inside_margins.image, options, watch);
+    let infrared = options.infrared.as_ref().map(|whole| Crop::new(whole, inside_margins.rect.clone()).image);
+    let search = Search { infrared: infrared.as_deref(), ..Search::new(&inside_margins.image, options, watch) };
     let outcome = decision::decide(&search, options.detector, options.faults)?;
     Ok(Diagnosis::of(outcome, &search, &inside_margins, levels))
 }

@@ -10,11 +10,12 @@ use super::refine::refine;
 use super::snap;
 use super::solver::Solver;
 use super::workspace::Workspace;
-use crate::restore::detect::{Detection, FoundInPart, Hints};
+use crate::raster::{Stored, with_planes};
+use crate::restore::detect::{Detection, FoundInPart, Hints, Replacements};
 use crate::restore::patches::Pass;
 use crate::restore::prepare::Part;
 use crate::restore::prepare::mosaic::Site;
-use crate::restore::tiling::{Channels, Rect, Watch, part_way};
+use crate::restore::tiling::{Channels, Rect, Watch, flat, flat_mut, part_way};
 use crate::{Image, Mask, Options, Result};
 
 /// A picture, and the samples of it that are to be estimated.
@@ -36,6 +37,13 @@ impl<'a> Picture<'a> {
         if let Some((flipped, levels)) = &found.hints.flipped {
             snap::flip(image.to_mut(), &(&flipped.marked & &suspects.marked), *levels);
             suspects = Cow::Owned(without(&suspects, flipped));
+        }
+        if let Some(Replacements { samples, values }) = &found.hints.replaced {
+            let still_suspect = |(at, _): &&(usize, f32)| flat(&samples.marked)[*at] && flat(&suspects.marked)[*at];
+            with_planes!(image.to_mut().planes_mut(), planes => {
+                values.iter().filter(still_suspect).for_each(|&(at, value)| flat_mut(planes)[at] = Stored::from_f32(value));
+            });
+            suspects = Cow::Owned(without(&suspects, samples));
         }
         let unknown = found.hints.noisy.as_ref().map(|(noisy, _)| without(&suspects, noisy));
         Self { image, suspects, unknown, hints: &found.hints, options: &part.options, bands: &part.bands }

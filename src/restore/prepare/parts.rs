@@ -8,7 +8,7 @@ use ndarray::{Array3, ArrayView3, Zip, s};
 use super::no_data::{self, NoData};
 use crate::memory::require_memory;
 use crate::raster::{Stored, with_planes};
-use crate::restore::tiling::ProgressBar;
+use crate::restore::tiling::{ProgressBar, Rect};
 use crate::{Error, Grain, Image, Mask, Mosaic, Options, Result};
 
 /// Besides the result, the work holds at least this many bytes for each sample.
@@ -35,6 +35,12 @@ pub struct Part<'a> {
 impl<'a> Parts<'a> {
     pub fn of(image: &'a Image, options: &'a Options) -> Result<Self> {
         options.validate()?;
+        if let Some(infrared) =
+            options.infrared.as_ref().filter(|own| image.is_picture() && Rect::all_of(own) != Rect::all_of(image))
+        {
+            let [own, other] = [infrared, image].map(|each| format!("{}×{}", each.width(), each.height()));
+            return Err(Error::Mismatch(format!("the infrared picture is {own}, but the image is {other}")));
+        }
         Ok(Self { image, options, no_data: no_data::of(image, options) })
     }
 
@@ -51,7 +57,13 @@ impl<'a> Parts<'a> {
         let has_data = |bands: &Range<usize>| {
             self.no_data.as_ref().is_none_or(|all| all.slice(s![bands.clone(), .., ..]).iter().any(|&absent| !absent))
         };
-        self.image.band_groups().into_iter().filter(|_| self.image.is_picture()).filter(has_data)
+        let pictures = self.image.band_groups().into_iter().filter(|_| self.image.is_picture());
+        pictures.filter(|bands| self.infrared_band().as_ref() != Some(bands)).filter(has_data)
+    }
+
+    /// In a search for dust, a fourth band beside red, green and blue is a scanner's infrared picture.
+    fn infrared_band(&self) -> Option<Range<usize>> {
+        (self.options.seeks_dust() && self.image.band_groups() == [0..3, 3..4]).then_some(3..4)
     }
 
     /// Whether the image is one part as it stands, so that nothing needs to be copied.
@@ -80,6 +92,7 @@ impl<'a> Parts<'a> {
 
         let (own, mut picture) = (options.to_mut(), image.bands(bands.clone()));
         let cut = |all: &Array3<bool>| all.slice(s![bands.clone(), .., ..]).to_owned();
+        own.infrared = own.infrared.take().or_else(|| self.infrared_band().map(|band| image.bands(band)));
         own.max_time = own.max_time.map(|time| time / image.band_groups().len() as u32);
         if let Some(mask) = &mut own.mask {
             mask.marked = cut(&fit_mask(mask, image.shape(), "mask")?);
@@ -106,7 +119,8 @@ impl Part<'_> {
     pub fn paste(&self, result: &Image, which: ArrayView3<'_, bool>, image: &mut Image) {
         let place = s![self.bands.clone(), .., ..];
         with_planes!(image.planes_mut(), planes => if let Some(result) = Stored::array(result.planes()) {
-            Zip::from(planes.slice_mut(place)).and(result).and(which.slice(place)).for_each(
+            let colours = result.slice(s![..self.bands.len(), .., ..]);
+            Zip::from(planes.slice_mut(place)).and(colours).and(which.slice(place)).for_each(
                 |sample, &estimate, &marked| *sample = if marked { estimate } else { *sample },
             );
         });

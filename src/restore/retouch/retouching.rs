@@ -53,8 +53,9 @@ impl Retouching {
     /// # Errors
     /// As [`restore`](crate::restore).
     pub fn new(image: Image, options: &Options) -> Result<Self> {
-        let mut retouching = Self::begin(Arc::new(image), options, None, &())?;
-        retouching.mend(&|| None, &())?;
+        let detected = find_suspects(&Parts::of(&image, options)?, None, &())?;
+        let mut retouching = Self::begin(Arc::new(image), detected, options, None)?;
+        retouching.update(&|| None, &())?;
         Ok(retouching)
     }
 
@@ -69,7 +70,7 @@ impl Retouching {
             return Err(Error::Mismatch(format!("a {width}×{height} stamp at {x}, {y} reaches beyond the image")));
         }
         self.overrule(region, stamp, verdict)?;
-        self.mend(&|| None, &())
+        self.update(&|| None, &())
     }
 
     /// The result.
@@ -82,17 +83,16 @@ impl Retouching {
         &self.detection.mask
     }
 
-    /// Finds G, and inpaints nothing yet. An `earlier` result of the same size and type stands in until it is replaced.
+    /// Starts from what was `detected` without strokes, and inpaints nothing yet. An `earlier` result of the same size
+    /// and type stands in until it is replaced.
     pub(crate) fn begin(
         source: Arc<Image>,
+        detected: Detection,
         options: &Options,
         earlier: Option<&Image>,
-        observer: &dyn Observer,
     ) -> Result<Self> {
-        let parts = Parts::of(&source, options)?;
-        let (strokes, detected) = (Stroke::from_options(&parts)?, find_suspects(&parts, observer)?);
-        let (mut detection, mut result) = (detected.clone(), Image::clone(&source));
-        strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
+        let strokes = Stroke::from_options(&Parts::of(&source, options)?)?;
+        let (detection, mut result) = (Stroke::all_applied(&strokes, detected.clone()), Image::clone(&source));
         earlier.iter().for_each(|earlier| result.paste(earlier, [0, 0]));
         Ok(Self {
             report: detection.report.clone(),
@@ -110,7 +110,7 @@ impl Retouching {
 
     /// Goes on with `options` that find the same G.
     #[cfg(feature = "gui")]
-    pub(crate) fn fill_with(&mut self, options: Options) -> Result<()> {
+    pub(crate) fn set_options(&mut self, options: Options) -> Result<()> {
         options.validate()?;
         (self.options, self.plans) = (options, None);
         Ok(())
@@ -127,7 +127,7 @@ impl Retouching {
 
     /// Brings the result up to date, starting from what is `in_view`. Each finished block is offered as a preview.
     /// If it is cancelled, the next call goes on from there.
-    pub(crate) fn mend(&mut self, in_view: &dyn Fn() -> Option<Rect>, observer: &dyn Observer) -> Result<()> {
+    pub(crate) fn update(&mut self, in_view: &dyn Fn() -> Option<Rect>, observer: &dyn Observer) -> Result<()> {
         self.plan()?;
         let parts = Parts::of(&self.source, &self.options)?;
         let (plans, bounds) = (self.plans.as_deref().unwrap_or_default(), Rect::all_of(&self.source));

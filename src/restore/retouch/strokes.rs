@@ -72,6 +72,12 @@ impl Stroke {
         Ok(include.into_iter().chain(protect).collect())
     }
 
+    /// What the detector found, overruled by each of the `strokes` in turn.
+    pub fn all_applied(strokes: &[Self], mut detection: Detection) -> Detection {
+        strokes.iter().for_each(|stroke| stroke.apply(&mut detection, None));
+        detection
+    }
+
     /// Changes `detection`. Only [`Verdict::AsDetected`] needs the `original`, which is as the detector left it.
     pub fn apply(&self, detection: &mut Detection, original: Option<&Detection>) {
         let original = original.filter(|_| self.verdict == Verdict::AsDetected);

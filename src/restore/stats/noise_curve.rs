@@ -33,7 +33,11 @@ impl NoiseCurve {
             let pairs = median.slice(inside).into_iter().zip(samples.slice(inside));
             pairs.map(|(&median, sample)| (median, (sample - median).abs())).collect::<Vec<_>>()
         };
-        let mut residuals: Vec<_> = cells.flat_map_iter(in_cell).collect();
+        Self::of_residuals(cells.flat_map_iter(in_cell).collect(), step)
+    }
+
+    /// From at least one pair of a brightness and the size of a residual there.
+    pub fn of_residuals(mut residuals: Vec<(f32, f32)>, step: f32) -> Self {
         residuals.sort_by(|a, b| a.0.total_cmp(&b.0));
         let knots: [(f32, f32); GROUPS] = std::array::from_fn(|index| {
             let start = residuals.len() * index / GROUPS;
@@ -46,6 +50,11 @@ impl NoiseCurve {
             [from, length, (after - before) / length]
         });
         Self { darkest: knots[0].1, ramps, floor: LEAST.max(step / 2.0) }
+    }
+
+    /// The least that [`Self::sigma_at`] gives.
+    pub fn least(&self) -> f32 {
+        self.ramps.iter().map(|[from, ..]| self.sigma_at(*from)).fold(self.sigma_at(f32::MAX), f32::min)
     }
 
     /// About the noise's standard deviation at this `brightness`.

@@ -15,3 +15,8 @@ pub fn median(values: impl IntoIterator<Item = f32>) -> f32 {
 pub fn without_tails(sorted: &[f32], one_in: usize) -> [f32; 2] {
     [sorted[sorted.len() / one_in], sorted[sorted.len() - 1 - sorted.len() / one_in]]
 }
+
+/// The standard deviation of Gaussian noise that has these `residuals`. Up to half of them may be outliers.
+pub fn deviation(residuals: impl IntoIterator<Item = f32>) -> f32 {
+    1.4826 * median(residuals.into_iter().map(f32::abs))
+}

@@ -68,8 +68,7 @@ impl<'a> Channels<'a> {
 
     /// One sample on the 0–255 scale. `channel` counts from the first of these channels.
     pub fn at(&self, channel: usize, row: usize, column: usize) -> f32 {
-        let sample =
-            with_planes!(self.image.planes(), planes => planes[[self.range.start + channel, row, column]].to_f32());
+        let sample = self.image.sample([self.range.start + channel, row, column]);
         self.levels.on_scale(sample).clamp(-FARTHEST, FARTHEST)
     }
 

@@ -31,6 +31,12 @@ impl Rect {
         self.rows.len() * self.columns.len()
     }
 
+    /// The [row, column] of each of its pixels.
+    pub fn pixels(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let columns = self.columns.clone();
+        self.rows.clone().flat_map(move |row| columns.clone().map(move |column| [row, column]))
+    }
+
     /// This rectangle with a margin, as far as the margin lies inside `bounds`.
     pub fn grown(&self, margin: usize, bounds: &Self) -> Self {
         let grow = |range: &Range<usize>, bound: &Range<usize>| {

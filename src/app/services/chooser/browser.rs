@@ -18,6 +18,7 @@ pub struct Browser {
     folder: PathBuf,
     listing: Job<std::io::Result<Vec<Entry>>>,
     entries: Vec<Entry>,
+    takes_lists: bool,
     /// A name in `folder`, or a whole path.
     typed: String,
     /// What `typed` was filled in from. It is kept because not every name survives being turned into text.
@@ -35,6 +36,7 @@ impl Browser {
             folder: PathBuf::new(),
             listing: Job::default(),
             entries: Vec::new(),
+            takes_lists: request.takes_lists,
             typed: picked.as_deref().map(file_name).unwrap_or_default(),
             picked,
             problem: None,
@@ -81,8 +83,8 @@ impl Browser {
         (self.entries, self.problem, self.wants_focus) = (Vec::new(), None, true);
         // A new job, so as not to wait for a slow drive that the user has left.
         self.listing = Job::default();
-        let folder = self.folder.clone();
-        self.listing.start(ctx, move |_| Ok(read_folder(&folder)));
+        let (folder, takes_lists) = (self.folder.clone(), self.takes_lists);
+        self.listing.start(ctx, move |_| Ok(read_folder(&folder, takes_lists)));
     }
 
     fn location(&mut self, ui: &mut Ui) {

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::request::readable_extensions;
 use crate::app::widgets::file_name;
+use crate::names::in_order;
+use crate::raster::PixelList;
 
 pub struct Entry {
     pub path: PathBuf,
@@ -42,16 +44,18 @@ pub fn typed_path(text: &str) -> PathBuf {
     }
 }
 
-/// The folders and then the images in `folder`, without hidden ones.
-pub fn read_folder(folder: &Path) -> std::io::Result<Vec<Entry>> {
+/// The folders and then the images in `folder`, without hidden ones. Lists of pixels may count as images.
+pub fn read_folder(folder: &Path, with_lists: bool) -> std::io::Result<Vec<Entry>> {
     let is_image = |path: &Path| {
         path.extension().is_some_and(|found| readable_extensions().any(|known| found.eq_ignore_ascii_case(known)))
+            || (with_lists && PixelList::is_named_by(path))
     };
     let mut entries: Vec<Entry> = std::fs::read_dir(folder)?
         .flatten()
         .map(|entry| Entry { is_folder: entry.path().is_dir(), path: entry.path() })
         .filter(|entry| !file_name(&entry.path).starts_with('.') && (entry.is_folder || is_image(&entry.path)))
         .collect();
-    entries.sort_by_cached_key(|entry| (!entry.is_folder, file_name(&entry.path).to_lowercase()));
+    let name = |entry: &Entry| PathBuf::from(file_name(&entry.path).to_lowercase());
+    entries.sort_by(|a, b| b.is_folder.cmp(&a.is_folder).then_with(|| in_order(&name(a), &name(b))));
     Ok(entries)
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::app::widgets::{Choice, file_name};
-use crate::raster::{EXTENSIONS, Format};
+use crate::raster::{EXTENSIONS, Format, PixelList};
 
 /// The formats that are offered for saving, by their extensions.
 pub const FORMATS: [Choice<'_, &str>; 7] = [
@@ -28,6 +28,8 @@ pub struct Request {
     pub(super) wanted: Wanted,
     pub(super) start: Option<PathBuf>,
     pub(super) in_window: bool,
+    /// Whether a list of pixels will do in place of an image.
+    pub(super) takes_lists: bool,
     /// The file that is open, if any.
     pub(super) original: Option<PathBuf>,
 }
@@ -50,12 +52,24 @@ impl Wanted {
 impl Request {
     /// An image to read.
     pub fn open(title: &str) -> Self {
-        Self { title: title.to_owned(), wanted: Wanted::Image, start: None, in_window: false, original: None }
+        Self {
+            title: title.to_owned(),
+            wanted: Wanted::Image,
+            start: None,
+            in_window: false,
+            takes_lists: false,
+            original: None,
+        }
     }
 
     /// A file to write. A name typed without an extension gets that of the `suggested` one.
     pub fn save(title: &str, suggested: impl Into<PathBuf>) -> Self {
         Self { wanted: Wanted::NewFile(suggested.into()), ..Self::open(title) }
+    }
+
+    /// Offers lists of pixels beside the images.
+    pub fn with_lists(self) -> Self {
+        Self { takes_lists: true, ..self }
     }
 
     /// A folder, which need not exist yet and need not be empty.
@@ -87,8 +101,9 @@ impl Request {
         let dialog = rfd::FileDialog::new().set_title(&self.title).set_directory(folder);
         match &self.wanted {
             Wanted::Image => {
+                let lists = PixelList::EXTENSIONS.into_iter().filter(|_| self.takes_lists);
                 let either_case: Vec<_> =
-                    readable_extensions().flat_map(|known| [known.into(), known.to_uppercase()]).collect();
+                    readable_extensions().chain(lists).flat_map(|known| [known.into(), known.to_uppercase()]).collect();
                 dialog.add_filter("Images", &either_case).add_filter("All files", &["*"]).pick_file()
             }
             Wanted::NewFile(name) => {

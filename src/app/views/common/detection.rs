@@ -31,7 +31,15 @@ const DETECTORS: [Choice<'_, Detector>; 5] = [
 
 /// The name that the Detector control knows `detector` by.
 pub fn detector_name(detector: Detector) -> &'static str {
-    DETECTORS.iter().find(|choice| choice.0 == detector).map_or("Mask file", |choice| choice.1)
+    let only_reported = match detector {
+        Detector::Lines => "Bad lines",
+        Detector::Specks => "Specks",
+        Detector::Dust => "Dust",
+        Detector::Infrared => "Infrared",
+        Detector::Series => "Series",
+        _ => "Mask file",
+    };
+    DETECTORS.iter().find(|choice| choice.0 == detector).map_or(only_reported, |choice| choice.1)
 }
 
 /// The detector, and in its fold the rest beside what was `found`. Gives whether the user is setting the sensitivity.

@@ -17,7 +17,10 @@ const KINDS: [Choice<'_, FaultKind>; 5] = [
 /// A kind is ticked if it is removed: because it is named in `faults`, or because it was `found` beyond doubt.
 pub fn show(ui: &mut Ui, faults: &mut Faults, found: &[FaultCount]) {
     let asked = *faults;
-    let count = |kind, removed| found.iter().find(|count| (count.kind, count.removed) == (kind, removed));
+    let count = |kind, removed| {
+        let own = found.iter().filter(|count| (count.kind, count.removed) == (kind, removed));
+        own.map(|own| own.count).reduce(|all, more| all + more)
+    };
     let is_ticked = |kind| asked.names(kind) || (asked.is_auto() && count(kind, true).is_some());
     let with_those = |start: Faults, keep: &dyn Fn(FaultKind) -> bool| {
         KINDS.iter().map(|choice| choice.0).filter(|&kind| keep(kind)).fold(start, Faults::with)
@@ -33,8 +36,8 @@ pub fn show(ui: &mut Ui, faults: &mut Faults, found: &[FaultCount]) {
             };
         }
         let (text, colour) = match (count(kind, true), count(kind, false)) {
-            (Some(removed), _) => (thousands(removed.count), palette(ui).faint_text),
-            (None, Some(left)) => (format!("{} left", thousands(left.count)), palette(ui).warning),
+            (Some(removed), _) => (thousands(removed), palette(ui).faint_text),
+            (None, Some(left)) => (format!("{} left", thousands(left)), palette(ui).warning),
             (None, None) => return,
         };
         ui.add(Label::new(RichText::new(text).small().color(colour)).truncate());

@@ -5,8 +5,9 @@ use egui::{Button, Ui};
 use crate::app::services::chooser::{Chooser, Request};
 use crate::app::services::job::Job;
 use crate::app::services::same::Same;
-use crate::app::services::shared::{MaskFile, Shared};
+use crate::app::services::shared::{MaskContent, MaskFile, Shared};
 use crate::app::widgets::{FileRequest, field, file_field};
+use crate::raster::PixelList;
 use crate::{BadPixels, DEFAULT_MAX_PIXELS, Image, Mask};
 
 /// Where a bad-pixel map comes from.
@@ -29,8 +30,13 @@ impl MaskPicker {
         if let Some(chosen) = self.chooser.show(shared) {
             let recipe = shared.settings.recipe.for_mapping();
             self.loading.start(&shared.ctx, move |link| {
-                let (mask, summary) = match chosen.purpose {
-                    Origin::Map => (Mask::from_image(&Image::open(&chosen.path)?), None),
+                let (content, summary) = match chosen.purpose {
+                    Origin::Map if PixelList::is_named_by(&chosen.path) => {
+                        (MaskContent::List(Same::new(PixelList::open(&chosen.path)?)), None)
+                    }
+                    Origin::Map => {
+                        (MaskContent::Samples(Same::new(Mask::from_image(&Image::open(&chosen.path)?))), None)
+                    }
                     Origin::Frames => {
                         let found = BadPixels::in_files(
                             std::slice::from_ref(&chosen.path),
@@ -39,17 +45,10 @@ impl MaskPicker {
                             link,
                         )?;
                         let summary = found.summary();
-                        (found.mask, Some(summary))
+                        (MaskContent::Samples(Same::new(found.mask)), Some(summary))
                     }
                 };
-                Ok((
-                    MaskFile {
-                        path: chosen.path,
-                        made_with: summary.is_some().then_some(recipe),
-                        mask: Same::new(mask),
-                    },
-                    summary,
-                ))
+                Ok((MaskFile { path: chosen.path, made_with: summary.is_some().then_some(recipe), content }, summary))
             });
         }
         if let Some((mask, summary)) = shared.notices.accept("open the mask", self.loading.finished()) {
@@ -59,9 +58,12 @@ impl MaskPicker {
     }
 
     pub fn field(&mut self, ui: &mut Ui, shared: &mut Shared) {
-        let tip = "A bad-pixel map to use as G in place of a detector: all that is not black in it is restored.";
+        let tip = "A bad-pixel map to use as G in place of a detector: all that is not black in it is restored. \
+                   It may also be a list of columns and rows.";
         match file_field(ui, "Mask file", tip, shared.mask.as_ref().map(|mask| mask.path.as_path())) {
-            Some(FileRequest::Choose) => self.chooser.ask(shared, Origin::Map, Request::open("Open a mask")),
+            Some(FileRequest::Choose) => {
+                self.chooser.ask(shared, Origin::Map, Request::open("Open a mask or a list of pixels").with_lists())
+            }
             Some(FileRequest::Remove) => shared.mask = None,
             None => {}
         }

@@ -105,7 +105,7 @@ impl View for CompareView {
             Command::Run => match Setup::of(shared) {
                 Ok(setup) => {
                     let own = setup.clone();
-                    self.start(shared, || Ok(own.experiment()));
+                    self.start(shared, || own.experiment());
                     self.next_setup = Some(setup);
                 }
                 Err(lack) => shared.notices.warn("compare", lack),

@@ -44,9 +44,10 @@ impl Setup {
         Ok(Self { lineup, densities, recipe, subject, mask: shared.mask.clone() })
     }
 
-    pub fn experiment(self) -> Experiment {
+    pub fn experiment(self) -> crate::Result<Experiment> {
         let Self { lineup, densities, recipe, subject: Subject { name, noisy, clean, noise, strokes }, mask } = self;
         let [include, protect] = Ink::BOTH.map(|ink| strokes.whole_mask(ink, &noisy));
+        let mask = mask.map(|file| file.for_size(noisy.width(), noisy.height())).transpose()?;
         // Noise that Restore added is added again, so that the export records its seed.
         let noise = if lineup.adds_noise { Some(Noise::new(0.0, lineup.seed)) } else { noise };
         let subject = match noise {
@@ -55,7 +56,7 @@ impl Setup {
         };
         let mut methods = lineup.methods.clone();
         methods.iter_mut().for_each(|method| lineup.share_line_search(method));
-        Experiment {
+        Ok(Experiment {
             subjects: vec![subject],
             densities,
             seed: noise.map_or(lineup.seed, |noise| noise.seed),
@@ -66,8 +67,8 @@ impl Setup {
             presets: lineup.presets,
             budget: lineup.budget,
             baselines: lineup.baselines,
-            options: Options { mask: mask.map(|file| (*file.mask).clone()), include, protect, ..recipe.options() },
+            options: Options { mask, include, protect, ..recipe.options() },
             ..Experiment::default()
-        }
+        })
     }
 }

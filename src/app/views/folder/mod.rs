@@ -10,7 +10,7 @@ use egui::Ui;
 
 use crate::app::services::chooser::{Chooser, FORMATS, Request, quality_field};
 use crate::app::services::job::Job;
-use crate::app::services::shared::Shared;
+use crate::app::services::shared::{MaskContent, Shared};
 use crate::app::views::common::mask_picker::MaskPicker;
 use crate::app::views::common::{detection, minimisation, summary};
 use crate::app::views::view::{Command, View};
@@ -46,6 +46,7 @@ struct Order {
     input: Option<PathBuf>,
     output: Option<PathBuf>,
     recursive: bool,
+    is_series: bool,
     extension: Option<&'static str>,
     replaces: bool,
 }
@@ -79,6 +80,7 @@ impl View for FolderView {
             self.plan(shared, Start::NotAsked);
         }
         if let Some(list) = shared.notices.accept("use these folders", self.planning.finished()) {
+            shared.series_jobs = if self.planned.is_series { list.jobs.clone() } else { [].into() };
             self.list = list;
             match self.start {
                 Start::Relisting if self.order.replaces && self.list.existing > 0 => self.start = Start::Confirming,
@@ -159,12 +161,17 @@ impl View for FolderView {
 impl FolderView {
     fn batch(&self, shared: &Shared) -> Batch {
         // A map that was made in the window is in no file.
-        let made = shared.mask.as_ref().filter(|map| map.made_with.is_some());
+        let made = shared.mask.as_ref().and_then(|map| match &map.content {
+            MaskContent::Samples(mask) if map.made_with.is_some() => Some(Mask::clone(mask)),
+            _ => None,
+        });
+        let from_file = shared.mask.as_ref().filter(|_| made.is_none()).map(|map| map.path.clone());
         Batch {
-            options: Options { mask: made.map(|map| Mask::clone(&map.mask)), ..shared.settings.recipe.options() },
+            options: Options { mask: made, ..shared.settings.recipe.options() },
             recursive: self.order.recursive,
             extension: self.order.extension.map(str::to_owned),
-            mask: shared.mask.as_ref().filter(|_| made.is_none()).map(|map| map.path.clone()),
+            mask: from_file,
+            series: self.order.is_series,
             jpeg_quality: shared.settings.jpeg_quality,
             side_by_side: true,
             ..Batch::default()
@@ -212,7 +219,10 @@ impl FolderView {
         field(ui, "", "Also restore the folders inside it, and repeat them in the output.", |ui| {
             ui.checkbox(&mut order.recursive, "Include subfolders")
         });
-        let own = (None, "As each input", "Keep each file's format; a JPEG is compressed again.");
+        let tip = "They are consecutive frames of one sensor, so each is compared with those around it. \
+                   Hot pixels and passing hits go, and sharp stars stay.";
+        field(ui, "", tip, |ui| ui.checkbox(&mut order.is_series, "Files are a series"));
+        let own = (None, "As each input", "Keep each file's format, and all of the file that is not restored.");
         let formats: Vec<_> = [own].into_iter().chain(FORMATS.map(|(id, name, tip)| (Some(id), name, tip))).collect();
         field(ui, "Format", "The format of the results.", |ui| widgets::dropdown(ui, &mut order.extension, &formats));
         if self.list.writes_jpeg {

@@ -115,7 +115,7 @@ fn shapes(opened: &Opened) -> Shapes {
 
 /// In the order of the file browser, and without the masks that hold another image's strokes.
 fn images_in(folder: &Path) -> Vec<PathBuf> {
-    let entries = read_folder(folder).unwrap_or_default().into_iter().filter(|entry| !entry.is_folder);
+    let entries = read_folder(folder, false).unwrap_or_default().into_iter().filter(|entry| !entry.is_folder);
     let mut files: Vec<_> = entries.map(|entry| entry.path).collect();
     let stems: std::collections::HashSet<_> =
         files.iter().filter_map(|file| Some(file.file_stem()?.to_owned())).collect();

@@ -1,5 +1,6 @@
 //! All that the result depends on.
 
+use super::evidence::Frame;
 use crate::app::services::same::Same;
 use crate::app::services::settings::Recipe;
 use crate::app::services::shared::MaskFile;
@@ -9,6 +10,8 @@ use crate::{Image, Noise, Options, Result};
 #[derive(Clone, PartialEq)]
 pub struct Inputs {
     pub source: Source,
+    pub frame: Option<Frame>,
+    pub infrared: Option<Same<Image>>,
     pub recipe: Recipe,
     pub mask: Option<MaskFile>,
     pub strokes: Strokes,
@@ -42,13 +45,15 @@ impl Inputs {
         let (width, height) = (self.source.image.width(), self.source.image.height());
         Ok(Options {
             mask: self.mask.as_ref().map(|file| file.for_size(width, height)).transpose()?,
+            infrared: self.infrared.as_deref().cloned(),
             ..self.recipe.options()
         })
     }
 
     /// Whether the detector finds the same with both.
     pub fn detects_as(&self, other: &Self) -> bool {
-        (&self.source, &self.mask) == (&other.source, &other.mask)
+        (&self.source, &self.frame, &self.infrared, &self.mask)
+            == (&other.source, &other.frame, &other.infrared, &other.mask)
             && self.recipe.for_detection() == other.recipe.for_detection()
     }
 }

@@ -5,6 +5,7 @@ mod brush;
 mod card;
 mod command_line;
 mod descent;
+mod evidence;
 mod gallery;
 mod inputs;
 mod opened;
@@ -67,6 +68,7 @@ pub struct RestoreView {
 enum Role {
     Image,
     Reference,
+    Infrared,
 }
 
 impl View for RestoreView {
@@ -212,6 +214,7 @@ impl RestoreView {
         match (self.chooser.show(shared).map(|chosen| (chosen.purpose, chosen.path)), &mut self.work) {
             (Some((Role::Image, path)), _) => self.open(shared, || Opened::file(path)),
             (Some((Role::Reference, path)), Some(work)) => work.load_reference(shared, path),
+            (Some((Role::Infrared, path)), Some(work)) => work.load_infrared(shared, path),
             _ => {}
         }
         self.mask_picker.poll(shared);
@@ -243,6 +246,14 @@ impl RestoreView {
     fn controls(&mut self, ui: &mut Ui, shared: &mut Shared) -> Option<Command> {
         let Work { opened, stage, pipeline, .. } = self.work.as_mut()?;
         let command = sidebar::heading(ui, opened, &self.album);
+        match opened.evidence.controls(ui, &shared.options_in_outline()) {
+            Some(FileRequest::Choose) => {
+                let request = Request::open("Open the infrared picture").starting_in(opened.folder());
+                self.chooser.ask(shared, Role::Infrared, request);
+            }
+            Some(FileRequest::Remove) => opened.evidence.infrared_file = None,
+            None => {}
+        }
         match sidebar::noise(ui, opened, &mut shared.settings.unfolded.noise) {
             Some(FileRequest::Choose) => {
                 let request = Request::open("Open the clean reference").starting_in(opened.folder());

@@ -1,20 +1,24 @@
 //! The file or sample that is open, and what the user has done to it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::brush::Drawing;
+use super::evidence::{Evidence, Frame, Origin};
 use super::inputs::{Inputs, Source};
 use super::range::DisplayRange;
 use super::stroke_files;
 use crate::app::services::same::Same;
+use crate::app::services::settings::Recipe;
 use crate::app::services::shared::Shared;
 use crate::app::views::view::Way;
 use crate::app::widgets::file_name;
 use crate::metrics::check_comparable;
-use crate::raster::EXTENSIONS;
+use crate::raster::{EXTENSIONS, Reader};
+use crate::restore::FEWEST_FRAMES;
 use crate::samples::SampleImage;
 use crate::study::compare::Experiment;
-use crate::{Document, Error, Image, Noise, NoiseKind, Polarity, Result};
+use crate::{DEFAULT_MAX_PIXELS, Document, Error, Faults, Image, Noise, NoiseKind, Polarity, Result};
 
 /// What a sample starts with: enough to look hopeless.
 const FIRST_NOISE_DENSITY: f64 = 0.4;
@@ -31,6 +35,7 @@ pub struct Opened {
     pub noise: Noise,
     pub reference: Option<Reference>,
     pub drawing: Drawing,
+    pub evidence: Evidence,
 }
 
 pub struct Page {
@@ -46,8 +51,15 @@ pub struct Reference {
 
 impl Opened {
     pub fn file(path: PathBuf) -> Result<Self> {
-        let pages = Document::open(&path)?.into_pages();
-        let mut opened = Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages);
+        let mut reader = Reader::open(&path, DEFAULT_MAX_PIXELS)?;
+        let evidence = Evidence {
+            time_axis: reader.time_axis().filter(|axis| axis.length >= FEWEST_FRAMES),
+            infrared_page: reader.infrared_page()?.map(|_| reader.len() - 1),
+            ..Evidence::default()
+        };
+        let pages = reader.into_pages()?;
+        let mut opened =
+            Self { evidence, ..Self::new(file_name(&path), Some(std::path::absolute(&path).unwrap_or(path)), pages) };
         stroke_files::load_saved(&mut opened);
         Ok(opened)
     }
@@ -67,7 +79,8 @@ impl Opened {
         let page = |image| Page { range: DisplayRange::of(&image), image: Same::new(image) };
         let pages = images.into_iter().map(page).collect();
         let noise = Noise::new(FIRST_NOISE_DENSITY, Experiment::default().seed);
-        Self { name, path, pages, current: 0, adds_noise: false, noise, reference: None, drawing: Drawing::default() }
+        let (drawing, evidence) = Default::default();
+        Self { name, path, pages, current: 0, adds_noise: false, noise, reference: None, drawing, evidence }
     }
 
     pub fn page(&self) -> &Page {
@@ -118,13 +131,43 @@ impl Opened {
     }
 
     pub fn inputs(&self, page: usize, shared: &Shared) -> Inputs {
-        let image = &self.pages[page].image;
+        let (outline, mut recipe) = (shared.options_in_outline(), shared.settings.recipe.clone());
+        let own_infrared = self.evidence.infrared_page.filter(|_| outline.seeks_dust());
+        if own_infrared == Some(page) {
+            // It is evidence, and stays as it is.
+            recipe = Recipe { faults: Faults::NONE, ..Recipe::default() };
+        }
+        let from_file = self.evidence.infrared_file.as_ref().map(|(_, image)| image).filter(|_| outline.seeks_dust());
+        let infrared =
+            from_file.or(own_infrared.map(|page| &self.pages[page].image)).filter(|_| own_infrared != Some(page));
         Inputs {
-            source: Source { image: image.clone(), page, noise: self.adds_noise.then_some(self.noise) },
-            recipe: shared.settings.recipe.clone(),
+            source: self.source(page),
+            frame: self.frame(page).filter(|_| own_infrared != Some(page) && outline.validate_for_series().is_ok()),
+            infrared: infrared.cloned(),
+            recipe,
             mask: shared.mask.clone(),
             strokes: self.drawing.on_page(page),
         }
+    }
+
+    fn source(&self, page: usize) -> Source {
+        Source { image: self.pages[page].image.clone(), page, noise: self.adds_noise.then_some(self.noise) }
+    }
+
+    /// The place of a page in its series, if it is taken as one.
+    fn frame(&self, page: usize) -> Option<Frame> {
+        let Evidence { is_series: true, time_axis, files, .. } = &self.evidence else { return None };
+        let pictures: Vec<usize> = (0..self.pages.len()).filter(|&page| self.pages[page].image.is_picture()).collect();
+        let picture = pictures.binary_search(&page).ok()?;
+        if let Some(axis) = time_axis {
+            let (first, index) = axis.locate(picture);
+            let frames = pictures[first..].iter().step_by(axis.stride).take(axis.length);
+            return Some(Frame { origin: Origin::Pages(frames.map(|&page| self.source(page)).collect()), index });
+        }
+        // The other files have no test noise.
+        let files = files.as_ref().filter(|_| !self.adds_noise)?;
+        let index = files.iter().position(|file| file.file_name() == self.path.as_deref().and_then(Path::file_name))?;
+        Some(Frame { origin: Origin::Files(Arc::clone(files), picture), index })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::evidence::Frames;
 use super::inputs::Inputs;
 use super::opened::Opened;
 use super::pipeline::Pipeline;
@@ -11,8 +12,8 @@ use crate::app::services::notices::list_losses;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
 use crate::raster::{JpegQuality, Writer};
-use crate::restore::detect_observed;
-use crate::{Image, Loss, Observer, Overwrite, Progress, Result, output, restore_observed};
+use crate::restore::inpaint_observed;
+use crate::{Image, Loss, Observer, Overwrite, Progress, Result, output};
 
 /// What is saved.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,17 +69,19 @@ fn save(
 ) -> Result<(Chosen<Product>, Vec<Loss>)> {
     let overwrite = Overwrite::when(chosen.replace);
     output::check(&chosen.path, overwrite)?;
-    let mut images = Vec::new();
+    let (mut images, mut frames) = (Vec::new(), Frames::default());
     for (page, (restored, inputs)) in pages.iter().enumerate() {
         let observer = PageProgress { link, page, pages: pages.len() };
         let image = match (chosen.purpose, restored) {
             (Product::Restored, Some(restored)) => Image::clone(restored),
-            (Product::Restored, None) => {
-                restore_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.image
-            }
             (Product::Noisy, _) => Image::clone(&*inputs.source.noisy()?),
-            (Product::Mask, _) => {
-                detect_observed(&*inputs.source.noisy()?, &inputs.options()?, &observer)?.mask.to_image()
+            (product, _) => {
+                let (noisy, options) = (inputs.source.noisy()?, inputs.options()?);
+                let detection = frames.detect(&noisy, inputs.frame.as_ref(), &options, &observer)?;
+                match product {
+                    Product::Mask => detection.mask.to_image(),
+                    _ => inpaint_observed(&noisy, detection, &options, &observer, None)?.image,
+                }
             }
         };
         images.push(if chosen.purpose == Product::Mask { image } else { image.with_metadata_of(&inputs.source.image) });

@@ -137,6 +137,9 @@ pub fn outcome(ui: &mut Ui, pipeline: &Pipeline, recipe: &Recipe) -> Option<Comm
             if let Some(grain) = report.grain_removed() {
                 widgets::hint(ui, format!("Also {grain}."));
             }
+            if let Some(used) = report.infrared_use() {
+                widgets::hint(ui, as_sentence(used.into()));
+            }
             let (detector, count) = (detector_name(report.detector).to_lowercase(), thousands(report.candidates));
             let what = if report.preset == Preset::Paper { "in G" } else { "samples mended" };
             widgets::hint(ui, format!("{count} {what}  ·  detector: {detector}"));

@@ -9,7 +9,7 @@ use crate::app::services::job::Job;
 use crate::app::services::same::Same;
 use crate::app::services::shared::Shared;
 use crate::app::services::strokes::{Ink, Shape, Stroke, Strokes};
-use crate::raster::{Format, Reader};
+use crate::raster::{Format, PixelList, Reader};
 use crate::restore::Region;
 use crate::{DEFAULT_MAX_PIXELS, Document, Error, Image, Mask, Overwrite, Result};
 
@@ -31,7 +31,7 @@ impl StrokeFiles {
 
     pub fn load(&mut self, shared: &Shared, opened: &Opened, ink: Ink) {
         let title = if ink == Ink::Include { "Load pixels to add" } else { "Load pixels to protect" };
-        self.origin.ask(shared, ink, Request::open(title).starting_in(opened.folder()));
+        self.origin.ask(shared, ink, Request::open(title).with_lists().starting_in(opened.folder()));
     }
 
     pub fn poll(&mut self, shared: &mut Shared, opened: &mut Opened) {
@@ -82,7 +82,12 @@ pub fn load_saved(opened: &mut Opened) {
 }
 
 fn read(path: &Path, ink: Ink, images: &[Same<Image>]) -> Result<Stroke> {
-    let masks = masks_for(images, Reader::pictures_in(path, DEFAULT_MAX_PIXELS)?.into_pages()?);
+    let masks = if PixelList::is_named_by(path) {
+        let mask = PixelList::open(path)?.to_mask(images[0].width(), images[0].height());
+        mask.and_then(|mask| masks_for(images, vec![mask.to_image()]))
+    } else {
+        masks_for(images, Reader::pictures_in(path, DEFAULT_MAX_PIXELS)?.into_pages()?)
+    };
     Ok(Stroke { ink, shape: Shape::Masks(masks.map_err(|error| error.in_file(path))?), page: None })
 }
 

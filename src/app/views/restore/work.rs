@@ -9,7 +9,9 @@ use super::pipeline::Pipeline;
 use super::stage::Stage;
 use super::stroke_files::StrokeFiles;
 use super::{command_line, status};
+use crate::Image;
 use crate::app::services::job::Job;
+use crate::app::services::same::Same;
 use crate::app::services::shared::{Shared, Subject};
 use crate::app::views::view::Command;
 use crate::app::widgets;
@@ -20,16 +22,21 @@ pub struct Work {
     pub stage: Stage,
     pub stroke_files: StrokeFiles,
     loading_reference: Job<Reference>,
+    loading_infrared: Job<(PathBuf, Same<Image>)>,
 }
 
 impl Work {
-    pub fn begin(opened: Opened, shared: &mut Shared) -> Self {
+    pub fn begin(mut opened: Opened, shared: &mut Shared) -> Self {
         if let Some(path) = &opened.path {
+            let job =
+                shared.series_jobs.iter().find(|job| std::path::absolute(&job.input).is_ok_and(|own| own == *path));
+            (opened.evidence.is_series, opened.evidence.files) =
+                (job.is_some(), job.and_then(|job| job.series().cloned()));
             shared.settings.remember_file(path);
         }
         shared.ctx.send_viewport_cmd(ViewportCommand::Title(format!("{} – Unsalt", opened.name)));
-        let (pipeline, stage, stroke_files, loading_reference) = Default::default();
-        let mut work = Self { opened, pipeline, stage, stroke_files, loading_reference };
+        let (pipeline, stage, stroke_files, loading_reference, loading_infrared) = Default::default();
+        let mut work = Self { opened, pipeline, stage, stroke_files, loading_reference, loading_infrared };
         work.follow_controls(shared);
         work
     }
@@ -37,6 +44,9 @@ impl Work {
     pub fn poll(&mut self, shared: &mut Shared) {
         if let Some(reference) = shared.notices.accept("use the reference", self.loading_reference.finished()) {
             self.opened.reference = Some(reference);
+        }
+        if let Some(infrared) = shared.notices.accept("use the infrared picture", self.loading_infrared.finished()) {
+            self.opened.evidence.infrared_file = Some(infrared);
         }
         self.stroke_files.poll(shared, &mut self.opened);
         self.pipeline.receive(shared);
@@ -69,6 +79,10 @@ impl Work {
     pub fn load_reference(&mut self, shared: &Shared, path: PathBuf) {
         let pages = self.opened.images();
         self.loading_reference.start(&shared.ctx, move |_| Reference::open(path, &pages));
+    }
+
+    pub fn load_infrared(&mut self, shared: &Shared, path: PathBuf) {
+        self.loading_infrared.start(&shared.ctx, |_| Image::open(&path).map(|image| (path, Same::new(image))));
     }
 
     /// Whether it can obey a command that concerns only the open image.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use ndarray::Array3;
 
 use super::descent::Descent;
+use super::evidence::Frames;
 use super::inputs::{Inputs, Source};
 use crate::app::services::job::Link;
 use crate::app::services::same::Same;
@@ -49,12 +50,15 @@ pub struct Marks {
     pub repairs: Option<Same<Vec<Repair>>>,
     pub protected: Option<Same<Mask>>,
     pub strokes: Strokes,
+    /// In a series, the frames before and after this one.
+    pub frames_around: Option<[Option<Same<Image>>; 2]>,
 }
 
 /// The last result of each stage, with what it was made from.
 #[derive(Default)]
 pub struct Worker {
     noisy: Memo<Source, Same<Image>>,
+    frames: Frames,
     retouching: Option<(Inputs, Retouching)>,
     noisy_scores: Memo<[Same<Image>; 2], Scores>,
 }
@@ -75,7 +79,7 @@ impl Worker {
         let set = retouching.mask();
         let suspects = Suspects { pixels: Same::new(set.whole_pixels()), count: set.count(), share: set.share() };
         link.send(Update::Found(retouching.report().faults.clone(), suspects));
-        retouching.mend(in_view, &watcher)?;
+        retouching.update(in_view, &watcher)?;
         let restored = Same::new(retouching.image().clone());
         link.send(Update::Restored(restored.clone(), retouching.report().clone()));
 
@@ -86,6 +90,7 @@ impl Worker {
             repairs: list.map(Same::new),
             protected: inputs.strokes.whole_mask(Ink::Protect, &noisy).map(Same::new),
             strokes: inputs.strokes.clone(),
+            frames_around: inputs.frame.as_ref().map(|frame| self.frames.around(frame)),
         }));
 
         if let Some(clean) = clean {
@@ -104,12 +109,13 @@ impl Worker {
                 let earlier = self.retouching.as_ref().filter(|(known, _)| known.source.image == inputs.source.image);
                 let (options, earlier) =
                     (inputs.options_without_strokes()?, earlier.map(|(_, earlier)| earlier.image()));
-                let begun = Retouching::begin(noisy.0.clone(), &options, earlier, watcher)?;
+                let detected = self.frames.detect(noisy, inputs.frame.as_ref(), &options, watcher)?;
+                let begun = Retouching::begin(noisy.0.clone(), detected, &options, earlier)?;
                 self.retouching.insert((Inputs { strokes: Strokes::default(), ..inputs.clone() }, begun))
             }
         };
         if known.recipe != inputs.recipe {
-            retouching.fill_with(inputs.options_without_strokes()?)?;
+            retouching.set_options(inputs.options_without_strokes()?)?;
         }
         for region in inputs.strokes.differences(&known.strokes, noisy) {
             let all = Mask { marked: Array3::from_elem((1, region.rows.len(), region.columns.len()), true) };

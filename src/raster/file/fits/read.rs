@@ -128,6 +128,11 @@ impl Page {
         (self.form.width * self.form.height) as u64
     }
 
+    /// How many planes its unit has.
+    pub fn planes(&self) -> usize {
+        self.unit.planes as usize
+    }
+
     /// Whether its unit has three planes, which could be red, green and blue.
     pub fn is_of_three(&self) -> bool {
         self.unit.planes == 3

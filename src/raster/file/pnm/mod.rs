@@ -36,6 +36,7 @@ impl Native for Notes {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Header {
     /// The digit after the P.
     kind: u8,

@@ -159,6 +159,10 @@ impl Page {
         }
     }
 
+    pub fn description(&self, source: &mut Source<'_>) -> Option<String> {
+        self.tags(source).ok()?.text(tag::DESCRIPTION).map(Into::into)
+    }
+
     /// Where this page's samples lie, given its [`tags`](Self::tags).
     pub(super) fn layout<'a>(&self, tags: &'a Directory, source: &mut Source<'_>) -> Result<Layout<'a>> {
         let mut layout = Layout::new(tags, self.file.dialect.endian, source)?;
@@ -187,8 +191,10 @@ impl Page {
         }
         let mut image = read_image(source, &layout, is_data, metadata, &mut details)?;
         image.metadata_mut().native = Some(Arc::new(details));
-        if let Some(offset) = self.validity {
-            let valid = Mask::from_image(&Self { offset, validity: None, plane: None, ..*self }.read(source)?).marked;
+        let mask = self.validity.map(|offset| Self { offset, validity: None, plane: None, ..*self }.read(source));
+        // Scanning programs flag their infrared picture as a mask, and where that is black there is dust.
+        if let Some(mask) = mask.transpose()?.filter(|mask| !mask.has_shades()) {
+            let valid = Mask::from_image(&mask).marked;
             let voids = Array3::from_shape_fn(image.shape(), |(band, y, x)| !valid[[band % valid.dim().0, y, x]]);
             add_voids(&mut image, voids);
         }

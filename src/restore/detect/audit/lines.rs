@@ -15,7 +15,7 @@ use crate::restore::tiling::Rect;
 
 /// Takes the lines that belong to the picture out of `found`, and gives them back.
 pub fn audit(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
-    if is_grid(&found.lines) {
+    if is_grid(&found.lines) || is_grid(&[&found.lines[..], &found.fainter_lines].concat()) {
         found.objection = Some(Objection::Grid);
         return Vec::new();
     }
@@ -38,6 +38,7 @@ fn is_grid(lines: &[Rect]) -> bool {
         let mut places: Vec<_> =
             lines.iter().filter(|line| across(line) == axis).map(|line| line.corner()[axis]).collect();
         places.sort_unstable();
+        places.dedup();
         places.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()
     };
     let gaps = [0, 1].map(gaps_along).concat();

@@ -20,7 +20,7 @@ mod thresholds;
 
 use super::finder::{Found, Search};
 use crate::restore::stats::components::{self, Component};
-use crate::{FaultKind, Objection};
+use crate::{Course, FaultKind, Objection};
 use shape::Shape;
 use spread::Spread;
 use surroundings::Mark;
@@ -52,7 +52,9 @@ fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
     let mut all = components::of_samples(&found.samples);
     let mut set_aside = Vec::new();
     // An impulse is a sample and has no shape to test, and a hair may have any shape and length.
-    if !matches!(found.kind, FaultKind::Impulses | FaultKind::Dust) {
+    let has_shape = !matches!(found.kind, FaultKind::Impulses | FaultKind::Dust);
+    // Other frames show where a passing fault ends, whatever it has landed on.
+    if has_shape && found.course != Some(Course::Passing) {
         let shapes = shape::of_all(search, &found.samples, &all);
         let of_shape = |wanted: fn(&Shape) -> bool| all.iter().zip(&shapes).filter(move |(_, shape)| wanted(shape));
         let running_on = of_shape(|shape| matches!(shape, Shape::RunsOn)).map(|(mark, _)| mark);
@@ -62,6 +64,8 @@ fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
             all = components::of_samples(&found.samples);
             found.count = found.count.min(all.len());
         }
+    }
+    if has_shape {
         let too_large = all.extract_if(.., |mark| shape::is_too_large(search, mark)).collect::<Vec<_>>();
         set_aside.extend(found.set_aside(&too_large, Objection::TooLarge));
     }

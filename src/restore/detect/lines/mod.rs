@@ -48,7 +48,7 @@ fn marked(search: &Search<'_>, counts: fn(&Line, Evidence) -> bool) -> Option<Fo
     };
     let mut lines: Vec<Line> = screen::candidates(survey).into_par_iter().filter_map(examine).collect();
     let evidence = lines.iter().map(|line| line.evidence).max()?;
-    lines.retain(|line| counts(line, evidence));
+    let fainter_lines = lines.extract_if(.., |line| !counts(line, evidence)).map(|line| line.bounds()).collect();
     // The same line is found from each channel and from each of its rows, so the longest of those stands for it.
     lines.sort_by_key(|line| (line.axis, line.across.start, Reverse(line.along.len())));
     let mut samples = search.no_samples();
@@ -64,6 +64,7 @@ fn marked(search: &Search<'_>, counts: fn(&Line, Evidence) -> bool) -> Option<Fo
     lines.dedup_by_key(|line| (line.axis, line.across.start));
     Some(Found {
         lines: lines.iter().map(Line::bounds).collect(),
+        fainter_lines,
         ..Found::new(FaultKind::Lines, evidence, samples, lines.len())
     })
 }
