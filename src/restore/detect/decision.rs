@@ -1,11 +1,11 @@
 //! Runs the finders and the audit, and decides which finds to remove. No other file reads which kinds the user chose.
 
-use super::audit::audit;
+use super::audit::{audit, is_on_plain_ground};
 use super::finder::{Evidence, Found, Remedy, Search};
 use super::{dust, infrared, lines, outliers, salt_pepper, specks};
 use crate::FaultKind::{Dust, Impulses, Lines, Specks, Spots};
 use crate::raster::count_marked;
-use crate::restore::stats::components::{self, Component};
+use crate::restore::stats::components;
 use crate::{Detector, Faults, Objection, Result};
 
 #[derive(Clone)]
@@ -33,7 +33,7 @@ pub fn decide(search: &Search<'_>, detector: Detector, asked: Faults) -> Result<
 }
 
 /// For the median of some frames of a series. If their scene has moved, what still stands out needs no other proof.
-/// If it has not, what looks like dust in all of them is far more likely to be the scene's.
+/// If it has not, what is in all of them may well be the scene's: so is any dust, and so are spots amid its detail.
 pub fn of_typical_frame(search: &Search<'_>, asked: Faults, has_moved: bool) -> Result<Outcome> {
     let asked = match has_moved {
         true if asked.is_auto() => asked.with(Spots),
@@ -42,6 +42,13 @@ pub fn of_typical_frame(search: &Search<'_>, asked: Faults, has_moved: bool) -> 
     };
     let mut outcome = decide(search, Detector::Auto, asked)?;
     outcome.left.retain(|found| found.kind != Dust);
+    for found in
+        outcome.removed.iter_mut().filter(|found| !has_moved && !asked.names(found.kind) && could_be_stars(found))
+    {
+        let mut marks = components::of_samples(&found.samples);
+        marks.retain(|mark| !is_on_plain_ground(&search.survey, &found.samples, mark));
+        outcome.left.extend(found.set_aside(&marks, Objection::LikeDetail));
+    }
     Ok(outcome)
 }
 
@@ -58,14 +65,11 @@ pub fn in_series(search: &Search<'_>, asked: Faults, fixed: &Outcome, passing: O
         }
         None => {
             let mut all = run_finders(search, asked)?;
-            for found in &mut all {
-                let marks = components::of_samples(&found.samples);
-                let is_fixed = |mark: &&Component| fixed.removed.iter().any(|known| known.touches(&mark.bounds));
-                let share = found.sample_count() as f32 / found.samples.len() as f32;
-                if found.label.1 == Detector::Outlier && share < PLAIN_IMPULSES {
-                    found.set_aside(marks.iter().filter(is_fixed), Objection::NoOtherFrame);
-                    found.objection = found.objection.or(Some(Objection::NoOtherFrame));
-                }
+            for found in all.iter_mut().filter(|found| could_be_stars(found)) {
+                let mut marks = components::of_samples(&found.samples);
+                marks.retain(|mark| fixed.removed.iter().any(|known| known.touches(&mark.bounds)));
+                found.set_aside(&marks, Objection::NoOtherFrame);
+                found.objection = found.objection.or(Some(Objection::NoOtherFrame));
             }
             by_evidence(search, asked, all)
         }
@@ -75,6 +79,10 @@ pub fn in_series(search: &Search<'_>, asked: Faults, fixed: &Outcome, passing: O
     outcome.removed.extend(fixed.removed.iter().cloned());
     outcome.left.extend(fixed.left.iter().cloned());
     Ok(outcome)
+}
+
+fn could_be_stars(found: &Found) -> bool {
+    found.label.1 == Detector::Outlier && (found.sample_count() as f32) < PLAIN_IMPULSES * found.samples.len() as f32
 }
 
 /// Naming a kind overrules the evidence and the audit, but for single marks that the audit found to be the picture's.

@@ -20,8 +20,8 @@ pub enum Shape {
     Whole,
     /// It stands on something thin, but well above it.
     Landed,
-    /// It is a track, and with its unmarked rest has these samples by channel, row and column.
-    Track(Vec<[usize; 3]>),
+    /// It is a track or a cluster, and with its unmarked rest has these samples by channel, row and column.
+    Completed(Vec<[usize; 3]>),
     /// As much again is unmarked, and that could as well be the picture as the fault.
     Partial,
     /// It is part of a line in the picture.
@@ -31,7 +31,8 @@ pub enum Shape {
 pub fn of_all(search: &Search<'_>, marked: &Array3<bool>, marks: &[Component]) -> Vec<Shape> {
     // Measured before the threads start, which would otherwise wait for each other to do it.
     search.survey.noise();
-    let mut shapes: Vec<Shape> = marks.par_iter().map(|mark| of(search, marked, mark)).collect();
+    let are_plentiful = marks.len() as f32 > PLENTIFUL * search.survey.picture.bounds().area() as f32;
+    let mut shapes: Vec<Shape> = marks.par_iter().map(|mark| of(search, marked, mark, are_plentiful)).collect();
     // A gap or a crossing can cut a ring into pieces that end. So in a picture of such lines, no long mark is a track,
     // and a bright point on one is a bead of that line.
     let is_long = |mark: &Component| mark.length() >= SHORTEST_TRACK;
@@ -54,9 +55,10 @@ pub fn of_all(search: &Search<'_>, marked: &Array3<bool>, marks: &[Component]) -
     shapes
 }
 
-/// Marks the rest of each track, and says whether there was any.
+/// Marks the rest of each track or cluster, and says whether there was any.
 pub fn complete(shapes: Vec<Shape>, marked: &mut Array3<bool>) -> bool {
-    let tracks = shapes.into_iter().filter_map(|shape| if let Shape::Track(all) = shape { Some(all) } else { None });
+    let tracks =
+        shapes.into_iter().filter_map(|shape| if let Shape::Completed(all) = shape { Some(all) } else { None });
     tracks.flatten().map(|sample| marked[sample] = true).count() > 0
 }
 
@@ -65,14 +67,14 @@ pub fn is_too_large(search: &Search<'_>, mark: &Component) -> bool {
     search.size.is_none() && (mark.length() > LONGEST || mark.width() > WIDEST)
 }
 
-fn of(search: &Search<'_>, marked: &Array3<bool>, mark: &Component) -> Shape {
+fn of(search: &Search<'_>, marked: &Array3<bool>, mark: &Component, are_plentiful: bool) -> Shape {
     let ridge = Ridge::under(&search.survey, marked, mark);
     let (body, length) = ridge.follow(mark);
     let unmarked: Vec<_> =
         body.iter().copied().filter(|&[row, column]| !marked[[ridge.channel, row, column]]).collect();
     if unmarked.is_empty() {
         let is_track = (SHORTEST_TRACK..=LONGEST).contains(&length) && is_straight(&body);
-        return if is_track { Shape::Track(ridge.with_rim(&body)) } else { Shape::Whole };
+        return if is_track { Shape::Completed(ridge.with_rim(&body)) } else { Shape::Whole };
     }
     let mut crests: Vec<f32> = unmarked.iter().map(|&pixel| ridge.crest(pixel) / ridge.height).collect();
     // A hit that has only landed on something in the picture stands well above it.
@@ -87,7 +89,10 @@ fn of(search: &Search<'_>, marked: &Array3<bool>, mark: &Component) -> Shape {
     // A star that a track has touched is brighter than it, or lies off its line.
     let is_track = length >= SHORTEST_TRACK && quantile(&mut crests, 1.0) <= BODY.recip() && is_straight(&body);
     match unmarked_share {
-        share if is_track && share <= 1.0 - LEAST_MARKED && mark.length() >= 3 => Shape::Track(ridge.with_rim(&body)),
+        share if is_track && share <= 1.0 - LEAST_MARKED && mark.length() >= 3 => {
+            Shape::Completed(ridge.with_rim(&body))
+        }
+        _ if are_plentiful && length < SHORTEST_TRACK => Shape::Completed(ridge.with_rim(&body)),
         0.5.. if unmarked.len() >= 2 => Shape::Partial,
         _ => Shape::Landed,
     }

@@ -3,7 +3,7 @@
 use ndarray::{Array3, Axis, Zip, s};
 use rayon::prelude::*;
 
-use super::thresholds::{REACH, SAMPLED};
+use super::thresholds::{OVER_NOISE, PLAIN_GROUND, REACH, SAMPLED};
 use crate::raster::count_marked;
 use crate::restore::detect::survey::Survey;
 use crate::restore::stats::components::Component;
@@ -44,6 +44,23 @@ pub fn of_marked_samples(survey: &Survey<'_>, marked: &Array3<bool>) -> Vec<Mark
 pub fn of_places(survey: &Survey<'_>, marked: &Array3<bool>) -> Vec<Mark> {
     let pixels = survey.cells(1, SAMPLED * survey.picture.range.len());
     pixels.par_iter().map(|pixel| measure(survey, marked, pixel)).collect()
+}
+
+/// Whether nothing else stands out near a `mark`, beyond its own rim.
+pub fn is_on_plain_ground(survey: &Survey<'_>, marked: &Array3<bool>, mark: &Component) -> bool {
+    let (spacing, bounds, [top, left]) = (survey.spacing(), survey.picture.bounds(), mark.bounds.corner());
+    let (rim, height) = (mark.bounds.grown(spacing, &bounds), measure(survey, marked, &mark.bounds).height.abs());
+    let is_ground = |&[y, x]: &[usize; 2]| {
+        !rim.holds(&Rect::pixel(y, x)) && [y, x].map(|at| at % spacing) == [top % spacing, left % spacing]
+    };
+    survey.picture.range.clone().all(|channel| {
+        let ground =
+            rim.grown(2 * spacing, &bounds).pixels().filter(is_ground).filter(|&[y, x]| !marked[[channel, y, x]]);
+        let values: Vec<f32> = ground.map(|[row, column]| survey.picture.at(channel, row, column)).collect();
+        let level = median(values.iter().copied());
+        let most = f32::max(OVER_NOISE * survey.noise().sigma_at(level), PLAIN_GROUND * height);
+        values.iter().all(|value| (value - level).abs() <= most)
+    })
 }
 
 fn measure(survey: &Survey<'_>, marked: &Array3<bool>, own: &Rect) -> Mark {

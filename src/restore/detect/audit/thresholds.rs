@@ -24,6 +24,8 @@ pub const SHORTEST_TRACK: usize = 8;
 pub const OFF_TRACK: f32 = 1.8;
 /// Pixels, on the mean. Something wider that never ends is a web of texture, which a fault may well have landed on.
 pub const WIDEST_LINE: usize = 4;
+/// Marks for each pixel. Among so many, the rest of a small blob is likelier to be the fault's than a star's.
+pub const PLENTIFUL: f32 = 5e-3;
 /// Share of a track that the finder must have marked. With less, the mark is only a bright point on a line.
 pub const LEAST_MARKED: f32 = 0.25;
 
@@ -68,3 +70,6 @@ pub const BESIDE: usize = 16;
 pub const OVER_EDGES: f32 = 2.0;
 /// Gaps between lines. So many that are equal do not happen by chance, and show a grid.
 pub const EQUAL_GAPS: usize = 3;
+
+/// Share of a mark's height. Where nothing near it stands this high or above the noise, it lies on a plain ground.
+pub const PLAIN_GROUND: f32 = 1.0 / 16.0;

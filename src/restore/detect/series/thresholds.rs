@@ -30,12 +30,13 @@ pub const CORE: f32 = 5.0;
 pub const RIM: f32 = 2.5;
 /// Multiples of the most that landmarks usually vary from frame to frame, as stars do with the seeing.
 pub const OVER_VARIATION: f32 = 2.0;
-/// Share of the samples. Where more are hit, another frame is often hit at the same place, so its word is passed over.
-pub const CROWDED: f32 = 0.005;
+/// Share of the samples. Where more are hit, one hit in a hundred has another in its place in a neighbouring frame.
+/// The neighbour that lies furthest out is then passed over.
+pub const CROWDED: f32 = 0.0025;
 /// Share of the samples. If more differ, the frames are too spoilt or too unlike to be evidence for each other.
 pub const MOST_PASSING: f32 = 0.1;
 /// Pixels across, at half its height. Anything wider is a blotch, and could be something in the scene that moves.
-pub const WIDEST_HIT: f32 = 3.0;
+pub const WIDEST_HIT: f32 = 4.0;
 /// Share of the pixels around a mark. If more are as far out as it is, it is the edge of something larger.
 pub const MOST_ALIKE_AROUND: f32 = 1.0 / 3.0;
 /// Share of a mark's height that its neighbours reach, the way that it falls most steeply. A lens gives a star more.
