@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use ndarray::s;
-
 use super::Batch;
 use crate::raster::{PixelList, Reader};
 use crate::{Error, Image, Mask, Options, Result};
@@ -92,7 +90,7 @@ impl<'a> MaskFile<'a> {
             return refuse(format!("the mask is {width}×{height} but the image is {}×{}", page.width(), page.height()));
         }
         if follows_file_order && page.has_flipped_rows() {
-            return Ok(Mask { marked: mask.marked.slice(s![.., ..;-1, ..]).as_standard_layout().into_owned() });
+            return Ok(mask.upside_down());
         }
         Ok(mask.clone())
     }

@@ -38,6 +38,10 @@ impl Mask {
         Self { marked: self.marked.fold_axis(Axis(0), false, |&any, &marked| any | marked).insert_axis(Axis(0)) }
     }
 
+    pub(crate) fn upside_down(&self) -> Self {
+        Self { marked: self.marked.slice(s![.., ..;-1, ..]).as_standard_layout().into_owned() }
+    }
+
     /// How many samples are in the set.
     pub fn count(&self) -> usize {
         count_marked(&self.marked)

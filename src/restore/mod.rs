@@ -46,7 +46,7 @@ pub use series::Series;
 pub(crate) use {detect::adaptive_median, prepare::channels_without_numbers, report::TracePoint, stats::median_filter};
 #[cfg(feature = "gui")]
 pub(crate) use {
-    retouch::{Fate, Repair, Repairs},
+    retouch::{Fate, Repair, Repairs, report_after_verdicts},
     tiling::Rect as Region,
 };
 

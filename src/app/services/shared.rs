@@ -70,6 +70,8 @@ pub struct MaskFile {
     /// If the map was made in the window, `path` holds the frames and not the map, and this found the faults in them.
     pub made_with: Option<Recipe>,
     pub content: MaskContent,
+    /// It is a FITS file that does not say which way up it is, so its rows go with those of the image's file.
+    pub follows_file_order: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -80,8 +82,9 @@ pub enum MaskContent {
 }
 
 impl MaskFile {
-    /// G for an image of this size. The error names the file.
-    pub fn for_size(&self, width: usize, height: usize) -> Result<Mask> {
+    /// G for `image`. The error names the file.
+    pub fn for_image(&self, image: &Image) -> Result<Mask> {
+        let (width, height) = (image.width(), image.height());
         let mask = match &self.content {
             MaskContent::Samples(mask) => mask,
             MaskContent::List(list) => return list.to_mask(width, height).map_err(|error| error.in_file(&self.path)),
@@ -91,6 +94,6 @@ impl MaskFile {
             let cause = format!("the mask is {mask_width}×{mask_height}, but the image is {width}×{height}");
             return Err(Error::Mismatch(cause).in_file(&self.path));
         }
-        Ok(Mask::clone(mask))
+        Ok(if self.follows_file_order && image.has_flipped_rows() { mask.upside_down() } else { Mask::clone(mask) })
     }
 }

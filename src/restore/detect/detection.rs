@@ -6,6 +6,7 @@ use std::ops::Range;
 use ndarray::{Array3, Zip, s};
 
 use super::diagnosis::{Diagnosis, Hints};
+use super::left::Left;
 use crate::raster::{Levels, count_marked};
 use crate::restore::prepare::{NoData, Part};
 use crate::{Detector, FaultCount, Finding, Image, Impulses, Mask, Options, Report};
@@ -28,8 +29,7 @@ pub struct Detection {
     pub mask: Mask,
     /// What was found. The figures of the minimisation are still zero.
     pub report: Report,
-    /// The pixels of the faults that were found but left, if there are any.
-    pub(in crate::restore) left: Option<Mask>,
+    pub(in crate::restore) left: Left,
     /// The parts of the image that are not blank.
     pub(in crate::restore) parts: Vec<FoundInPart>,
     shape: (usize, usize, usize),
@@ -71,7 +71,13 @@ impl Detection {
     pub(super) fn of_nothing(image: &Image, options: &Options) -> Self {
         let detector = Some(options.chosen_detector()).filter(|&named| named != Detector::Auto);
         let report = Report::new(options, detector.unwrap_or(Detector::Extremes), nothing(image, image.levels()));
-        Self { mask: Mask::empty(image.shape()), report, left: None, parts: Vec::new(), shape: image.shape() }
+        Self {
+            mask: Mask::empty(image.shape()),
+            report,
+            left: Left::default(),
+            parts: Vec::new(),
+            shape: image.shape(),
+        }
     }
 
     /// Adds the `diagnosis` of one `part` of `image`.
@@ -94,7 +100,7 @@ impl Detection {
         } else {
             self.mask.marked.slice_mut(s![part.bands.clone(), .., ..]).assign(&mask.marked);
         }
-        self.left = self.left.take().into_iter().chain(left).reduce(|a, b| Mask { marked: a.marked | b.marked });
+        self.left.extend(left.0);
         self.parts.push(FoundInPart { bands: part.bands.clone(), hints, stand_ins, count });
     }
 
@@ -116,6 +122,18 @@ impl Detection {
             None if own.dim() == self.shape => Cow::Borrowed(&self.mask),
             None => Cow::Owned(Mask { marked: own.to_owned() }),
         }
+    }
+
+    /// Whether [`Self::faulty_samples`] has any sample of this pixel.
+    #[cfg(feature = "gui")]
+    pub(in crate::restore) fn is_faulty(&self, [y, x]: [usize; 2]) -> bool {
+        let is_noisy = |channel: usize| {
+            let part = self.parts.iter().find(|part| part.bands.contains(&channel));
+            part.is_some_and(|part| {
+                part.hints.noisy.iter().any(|(noisy, _)| noisy.marked[[channel - part.bands.start, y, x]])
+            })
+        };
+        (0..self.shape.0).any(|channel| self.mask.marked[[channel, y, x]] && !is_noisy(channel))
     }
 
     /// G without the samples that are in it only for their grain or ringing.

@@ -7,17 +7,17 @@ use ndarray::Array3;
 use super::crop::Crop;
 use super::decision::Outcome;
 use super::finder::{Found, Remedy, Search};
+use super::left::Left;
 use crate::raster::Levels;
 use crate::restore::prepare::{Placement, mosaic};
 use crate::restore::stats::levels;
 use crate::restore::stats::noise::{self, NoiseCause};
 use crate::restore::tiling::flat;
-use crate::{Detector, FaultCount, Image, Impulses, Mask, Mosaic, Objection};
+use crate::{Detector, FaultCount, FaultKind, Image, Impulses, Mask, Mosaic, Objection};
 
 pub struct Diagnosis {
     pub mask: Mask,
-    /// The pixels of the faults that were found but left, if there are any.
-    pub left: Option<Mask>,
+    pub left: Left,
     pub detector: Detector,
     /// The kind of fault that has the most samples, and the share of the samples that all kinds have hit.
     pub noise: Impulses,
@@ -92,7 +92,7 @@ impl Diagnosis {
             noisy,
             share_of_work: 0.0,
         };
-        Self { mask, left: None, detector, noise, density, faults: Vec::new(), by_infrared: None, hints }
+        Self { mask, left: Left::default(), detector, noise, density, faults: Vec::new(), by_infrared: None, hints }
     }
 
     /// G is the user's `mask`, and all that is learnt is how best to inpaint it.
@@ -140,20 +140,16 @@ impl Diagnosis {
             share_of_work: search.watch.fraction(),
             ..diagnosis.hints
         };
-        Self {
-            left: union(left).map(|marked| Mask { marked }.whole_pixels()),
-            density,
-            faults,
-            by_infrared: outcome.by_infrared,
-            ..diagnosis
-        }
+        diagnosis.left.extend(left.into_iter().map(|found| (found.kind, Mask { marked: found.samples })));
+        Self { density, faults, by_infrared: outcome.by_infrared, ..diagnosis }
     }
 
     /// Takes everything out of G, and reports it as left.
     pub fn leave_everything(&mut self) {
         if self.mask.count() > 0 {
             let none = Mask::empty(self.mask.marked.dim());
-            self.left = Some(std::mem::replace(&mut self.mask, none).whole_pixels());
+            let kind = self.faults.first().map_or(FaultKind::Impulses, |count| count.kind);
+            self.left.extend([(kind, std::mem::replace(&mut self.mask, none))]);
             self.faults.iter_mut().for_each(|count| *count = FaultCount { removed: false, partly: 0, ..*count });
             (self.noise, self.density) = (Impulses::None, 0.0);
             (self.hints.flipped, self.hints.replaced, self.hints.noisy) = (None, None, None);

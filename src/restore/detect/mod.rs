@@ -18,6 +18,7 @@ mod diagnosis;
 mod dust;
 mod finder;
 mod infrared;
+mod left;
 mod lines;
 mod network;
 mod outliers;

@@ -6,6 +6,6 @@ mod retouching;
 mod strokes;
 
 #[cfg(feature = "gui")]
-pub use repairs::{Fate, Repair, Repairs};
+pub use repairs::{Fate, Repair, Repairs, report_after_verdicts};
 pub use retouching::Retouching;
 pub use strokes::{Stroke, Verdict};

@@ -5,7 +5,7 @@ use ndarray::s;
 use super::retouching::Retouching;
 use crate::raster::{Stored, with_planes};
 use crate::restore::stats::components::{self, Component};
-use crate::{Image, Mask};
+use crate::{Image, Mask, Report};
 
 /// Beyond this share of the samples, faults run into each other and are no longer things to go through.
 const DENSE: f64 = 0.05;
@@ -44,7 +44,7 @@ impl Repairs {
         let [unaided, detection] = retouching.detections();
         let [detected, samples] = [unaided, detection].map(|detection| detection.faulty_samples());
         let mut all = &detected.marked | &samples.marked;
-        unaided.left.iter().for_each(|left| all |= &left.marked);
+        unaided.left.0.values().for_each(|left| all |= &left.marked);
         let marks =
             (detected.share() <= DENSE).then(|| components::of_samples(&all)).filter(|marks| marks.len() <= MOST);
         let repair = |mark: Component| {
@@ -59,6 +59,23 @@ impl Repairs {
         };
         Self { list: marks.map(|marks| marks.into_iter().map(repair).collect()), samples }
     }
+}
+
+/// The report of `retouching`, less the faults that were left and that the user has since mended.
+pub fn report_after_verdicts(retouching: &Retouching) -> Report {
+    let ([unaided, detection], mut report) = (retouching.detections(), retouching.report().clone());
+    let is_added = |pixel| detection.is_faulty(pixel) && !unaided.is_faulty(pixel);
+    for (&kind, pixels) in &unaided.left.0 {
+        let marks = components::of_samples(&pixels.marked);
+        let mut mended = marks.iter().filter(|mark| mark.pixels().any(is_added)).count();
+        // Faults that touch are one mark, so the last mark may stand for several.
+        mended = if mended == marks.len().max(1) { usize::MAX } else { mended };
+        for left in report.faults.iter_mut().filter(|count| count.kind == kind && !count.removed) {
+            (left.count, mended) = (left.count.saturating_sub(mended), mended.saturating_sub(left.count));
+        }
+    }
+    report.faults.retain(|count| count.count > 0);
+    report
 }
 
 fn greatest_change(mark: &Component, images: [&Image; 2]) -> f32 {

@@ -30,12 +30,15 @@ impl MaskPicker {
         if let Some(chosen) = self.chooser.show(shared) {
             let recipe = shared.settings.recipe.for_mapping();
             self.loading.start(&shared.ctx, move |link| {
+                let mut follows_file_order = false;
                 let (content, summary) = match chosen.purpose {
                     Origin::Map if PixelList::is_named_by(&chosen.path) => {
                         (MaskContent::List(Same::new(PixelList::open(&chosen.path)?)), None)
                     }
                     Origin::Map => {
-                        (MaskContent::Samples(Same::new(Mask::from_image(&Image::open(&chosen.path)?))), None)
+                        let map = Image::open(&chosen.path)?;
+                        follows_file_order = map.has_unstated_row_order();
+                        (MaskContent::Samples(Same::new(Mask::from_image(&map))), None)
                     }
                     Origin::Frames => {
                         let found = BadPixels::in_files(
@@ -48,7 +51,15 @@ impl MaskPicker {
                         (MaskContent::Samples(Same::new(found.mask)), Some(summary))
                     }
                 };
-                Ok((MaskFile { path: chosen.path, made_with: summary.is_some().then_some(recipe), content }, summary))
+                Ok((
+                    MaskFile {
+                        path: chosen.path,
+                        made_with: summary.is_some().then_some(recipe),
+                        content,
+                        follows_file_order,
+                    },
+                    summary,
+                ))
             });
         }
         if let Some((mask, summary)) = shared.notices.accept("open the mask", self.loading.finished()) {

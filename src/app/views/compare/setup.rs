@@ -47,7 +47,7 @@ impl Setup {
     pub fn experiment(self) -> crate::Result<Experiment> {
         let Self { lineup, densities, recipe, subject: Subject { name, noisy, clean, noise, strokes }, mask } = self;
         let [include, protect] = Ink::BOTH.map(|ink| strokes.whole_mask(ink, &noisy));
-        let mask = mask.map(|file| file.for_size(noisy.width(), noisy.height())).transpose()?;
+        let mask = mask.map(|file| file.for_image(&noisy)).transpose()?;
         // Noise that Restore added is added again, so that the export records its seed.
         let noise = if lineup.adds_noise { Some(Noise::new(0.0, lineup.seed)) } else { noise };
         let subject = match noise {

@@ -196,6 +196,7 @@ impl FolderView {
         let quality = (batch.is_jpeg_quality_named && self.list.writes_jpeg).then(|| batch.jpeg_quality.to_string());
         let mut flags = vec![String::from(if *replaces { "--force" } else { "--skip-existing" })];
         flags.extend(batch.recursive.then(|| "--recursive".into()));
+        flags.extend(batch.series.then(|| "--series".into()));
         for (flag, value) in [("--format", batch.extension), ("--jpeg-quality", quality)] {
             flags.extend(value.into_iter().flat_map(|value| [flag.into(), value]));
         }

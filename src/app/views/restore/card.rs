@@ -11,8 +11,8 @@ use crate::app::widgets::{self, quiet, step_button, thousands};
 use crate::restore::{Fate, Repair};
 
 const GAP: f32 = 6.0;
-/// With its margins, when it is open.
-const SIZE: Vec2 = vec2(2.0 * SIDE + GAP + 22.0, SIDE + 108.0);
+/// With its margins, when it is open but has no pictures.
+const SIZE: Vec2 = vec2(2.0 * SIDE + GAP + 22.0, 102.0);
 
 /// Lies in the lower left corner of `area`, or in the right one if it would hide `ring` there.
 pub fn show(
@@ -22,9 +22,10 @@ pub fn show(
     review: &mut Review,
     close_up: Option<&CloseUp>,
 ) -> Option<Command> {
-    let corner = |side| Align2([side, Align::Max]).align_size_within_rect(SIZE, area.shrink(12.0));
+    let size = SIZE + Vec2::DOWN * (SIDE + GAP) * close_up.map_or(1, CloseUp::rows) as f32;
+    let corner = |side| Align2([side, Align::Max]).align_size_within_rect(size, area.shrink(12.0));
     let side = if ring.is_some_and(|ring| ring.intersects(corner(Align::Min))) { Align::Max } else { Align::Min };
-    let height = if review.current.is_some() { SIZE.y } else { 44.0 };
+    let height = if review.current.is_some() { size.y } else { 44.0 };
     let place = corner(side).with_min_y(corner(side).bottom() - height);
     let mut ui = ui.new_child(UiBuilder::new().id_salt("card").max_rect(place).layout(Layout::top_down(Align::Min)));
     // It takes the clicks that would otherwise reach the picture.
@@ -67,7 +68,9 @@ fn open(ui: &mut Ui, review: &mut Review, index: usize, close_up: Option<&CloseU
         widgets::at_right(ui, |ui| ui.add(quiet("×")).accessible_name("End the review").clicked())
     });
     if let Some(close_up) = close_up {
-        ui.horizontal(|ui| close_up.show(ui));
+        for row in 0..close_up.rows() {
+            ui.horizontal(|ui| close_up.show_row(ui, row));
+        }
         let ([y, x], ends) = (close_up.peak, close_up.own_levels.map(|own| [own.black, own.white].map(status::number)));
         let scale = ends.map(|[black, white]| format!("  ·  shown from {} to {}", black.trim(), white.trim()));
         ui.add(

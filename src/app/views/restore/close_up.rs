@@ -21,34 +21,45 @@ const SPAN: [f32; 2] = [16.0, 128.0];
 /// The display range is kept if the fault stands out by this share of it.
 const PLAIN_TO_SEE: f32 = 0.2;
 
+const NAMES: [&str; 4] = ["Before", "After", "Previous frame", "Next frame"];
+
+/// What a repair is seen in.
+#[derive(Clone, PartialEq)]
+pub struct Scene {
+    pub before_and_after: [Same<Image>; 2],
+    /// In a series.
+    pub frames_around: [Option<Same<Image>>; 2],
+    /// The display range.
+    pub shown: Levels,
+}
+
 pub struct CloseUp {
-    made_from: ([Same<Image>; 2], Region, Levels),
-    /// The [row, column] of the pixel that stood out the most, and its samples before and after.
+    made_from: (Scene, Region),
+    /// The [row, column] of the pixel that stood out the most.
     pub peak: [usize; 2],
-    pub values: [String; 2],
     /// What is black and white here, if that is not the display range.
     pub own_levels: Option<Levels>,
-    pictures: [Picture; 2],
+    /// The name of each image, its picture, and its samples at the peak.
+    panels: Vec<(&'static str, Picture, String)>,
     /// From the corner of the place on screen.
     placement: Placement,
 }
 
 impl CloseUp {
-    /// Makes the close-up anew, unless `kept` is of the same repair in the same `images` at the same display range.
-    pub fn of<'a>(kept: &'a mut Option<Self>, repair: &Repair, images: [Same<Image>; 2], shown: Levels) -> &'a Self {
-        let made_from = (images, repair.mark.bounds.clone(), shown);
+    /// Makes the close-up anew, unless `kept` is of the same repair in the same `scene`.
+    pub fn of<'a>(kept: &'a mut Option<Self>, repair: &Repair, scene: Scene) -> &'a Self {
+        let made_from = (scene, repair.mark.bounds.clone());
         kept.take_if(|kept| kept.made_from != made_from);
         kept.get_or_insert_with(|| Self::new(repair, made_from))
     }
 
-    fn new(repair: &Repair, made_from: ([Same<Image>; 2], Region, Levels)) -> Self {
-        let ((images, _, shown), fault) = (&made_from, rings::in_image(repair));
+    fn new(repair: &Repair, made_from: (Scene, Region)) -> Self {
+        let (Scene { before_and_after: images, frames_around, shown }, fault) = (&made_from.0, rings::in_image(repair));
         let widest = if fault.size().max_elem() > SPAN[1] { fault.size().min_elem() } else { fault.size().max_elem() };
         let scale = (SIDE / (2.0 * widest + 8.0).clamp(SPAN[0], SPAN[1])).floor();
         let seen = covered(Rect::from_center_size(fault.center(), Vec2::splat(SIDE / scale)));
         let seen = seen.grown(0, &Region::all_of(&images[0]));
-        let crops = images.each_ref().map(|image| seen.of_image(image));
-        let mut around = some_samples(&crops[1], usize::MAX);
+        let mut around = some_samples(&seen.of_image(&images[1]), usize::MAX);
         around.retain(|sample| sample.is_finite());
         around.sort_unstable_by(f32::total_cmp);
 
@@ -66,19 +77,28 @@ impl CloseUp {
         let own_levels = (!is_plain).then(|| levels_for(pair[0], &around)).flatten();
 
         let corner = pos2(seen.columns.start as f32, seen.rows.start as f32);
+        let panel = |(name, image): (&'static str, Option<&Same<Image>>)| {
+            let image = image.filter(|image| image.shape() == images[0].shape())?;
+            let picture = Picture::new(Arc::new(seen.of_image(image)), own_levels.unwrap_or(*shown));
+            Some((name, picture, status::samples(image, peak[1], peak[0])))
+        };
+        let all = images.iter().map(Some).chain(frames_around.iter().map(Option::as_ref));
         Self {
             peak,
-            values: images.each_ref().map(|image| status::samples(image, peak[1], peak[0])),
             own_levels,
-            pictures: crops.map(|crop| Picture::new(Arc::new(crop), own_levels.unwrap_or(*shown))),
+            panels: NAMES.into_iter().zip(all).filter_map(panel).collect(),
             placement: Placement { origin: pos2(SIDE, SIDE) / 2.0 + (corner - fault.center()) * scale, scale },
             made_from,
         }
     }
 
-    /// The two pictures, side by side.
-    pub fn show(&self, ui: &mut Ui) {
-        for ((name, picture), values) in ["Before", "After"].into_iter().zip(&self.pictures).zip(&self.values) {
+    /// How many rows of two pictures it has.
+    pub fn rows(&self) -> usize {
+        self.panels.len().div_ceil(2)
+    }
+
+    pub fn show_row(&self, ui: &mut Ui, row: usize) {
+        for (name, picture, values) in self.panels.iter().skip(2 * row).take(2) {
             let (place, response) = ui.allocate_exact_size(Vec2::splat(SIDE), Sense::hover());
             response
                 .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("{name}, close up: {}", values.trim())));
@@ -86,7 +106,7 @@ impl CloseUp {
             painter.rect_filled(place, 0, palette(ui).well);
             let origin = (self.placement.origin + place.min.to_vec2()).round();
             picture.paint(&painter, Placement { origin, ..self.placement });
-            for (text, corner) in [(name, Align2::LEFT_TOP), (values.trim(), Align2::LEFT_BOTTOM)] {
+            for (text, corner) in [(*name, Align2::LEFT_TOP), (values.trim(), Align2::LEFT_BOTTOM)] {
                 let caption = painter.layout(text.into(), FontId::proportional(11.0), Color32::WHITE, SIDE - 8.0);
                 let label = corner.align_size_within_rect(caption.size() + vec2(8.0, 4.0), place);
                 painter.rect_filled(label, 0, Color32::from_black_alpha(140));

@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use super::evidence::{Frame, Origin};
 use super::opened::Opened;
 use crate::Noise;
 use crate::app::services::shared::Shared;
@@ -24,8 +25,23 @@ fn commands(shared: &Shared, opened: &Opened) -> Result<Commands, String> {
         let noisy = beside("noisy", opened.lossless_extension(), "NOISY.png")?;
         commands.push(adding(opened.noise, std::mem::replace(&mut input, noisy.clone()), noisy));
     }
-    let output = beside("restored", opened.lossless_extension(), "OUTPUT")?;
-    let mut flags = Vec::new();
+    let (mut output, mut flags) = (beside("restored", opened.lossless_extension(), "OUTPUT")?, Vec::new());
+    if let Some(Frame { origin, index }) = opened.inputs(opened.current, shared).frame {
+        flags.push("--series".into());
+        if let (Origin::Files(files, _), Some(folder)) = (origin, opened.folder()) {
+            // The other files are named as evidence, and the shard is this one alone.
+            let shard = format!("{}/{}", index + 1, files.len());
+            flags.extend(["--shard".into(), shard, "--format".into(), opened.lossless_extension().into()]);
+            for other in files[..index].iter().chain(&files[index + 1..]) {
+                flags.push(text(other)?);
+            }
+            output = text(&folder.join("restored"))?;
+        }
+    }
+    if let Some((path, _)) = opened.evidence.infrared_file.as_ref().filter(|_| shared.options_in_outline().seeks_dust())
+    {
+        flags.extend(["--infrared".into(), text(path)?]);
+    }
     for (flag, ink) in [("--include", Ink::Include), ("--protect", Ink::Protect)] {
         if let Some(path) = opened.drawing.file(ink).filter(|_| opened.drawing.has(ink)) {
             flags.extend([flag.into(), text(path)?]);

@@ -43,9 +43,8 @@ impl Inputs {
     }
 
     pub fn options_without_strokes(&self) -> Result<Options> {
-        let (width, height) = (self.source.image.width(), self.source.image.height());
         Ok(Options {
-            mask: self.mask.as_ref().map(|file| file.for_size(width, height)).transpose()?,
+            mask: self.mask.as_ref().map(|file| file.for_image(&self.source.image)).transpose()?,
             infrared: self.infrared.as_deref().cloned(),
             ..self.recipe.options_with(self.fill)
         })

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use egui::{Button, Context, Key, Panel, Pos2, Rect, Ui};
 
 use super::brush::{Brush, PROTECTED, SUSPECT};
-use super::close_up::CloseUp;
+use super::close_up::{CloseUp, Scene};
 use super::opened::Opened;
 use super::pipeline::{Outputs, Pipeline};
 use super::review::Review;
@@ -218,11 +218,11 @@ impl Stage {
         let ring = self.review.current().map(|repair| rings::on_screen(repair, shown.panes[0].1));
         let has_card = (self.shows_repairs() && !self.review.repairs.is_empty()) || ring.is_some();
         let images = pipeline.outputs.noisy.clone().zip(pipeline.outputs.restored.clone());
-        let close_up = self
-            .review
-            .current()
-            .zip(images)
-            .map(|(repair, images)| CloseUp::of(&mut self.close_up, repair, images.into(), opened.shown_levels()));
+        let frames_around = marks.and_then(|marks| marks.frames_around.clone()).unwrap_or_default();
+        let scene =
+            images.map(|images| Scene { before_and_after: images.into(), frames_around, shown: opened.shown_levels() });
+        let close_up =
+            self.review.current().zip(scene).map(|(repair, scene)| CloseUp::of(&mut self.close_up, repair, scene));
         has_card.then(|| card::show(ui, area, ring, &mut self.review, close_up))?
     }
 

@@ -12,7 +12,7 @@ use super::inputs::{Inputs, Source};
 use crate::app::services::job::Link;
 use crate::app::services::same::Same;
 use crate::app::services::strokes::{Ink, Strokes};
-use crate::restore::{Region, Repair, Repairs};
+use crate::restore::{Region, Repair, Repairs, report_after_verdicts};
 use crate::{FaultCount, Image, Mask, Observer, Progress, Report, Result, Retouching, Scores, Stage, Verdict, score};
 
 pub enum Update {
@@ -78,10 +78,10 @@ impl Worker {
         let retouching = self.follow(inputs, &noisy, &watcher)?;
         let set = retouching.mask();
         let suspects = Suspects { pixels: Same::new(set.whole_pixels()), count: set.count(), share: set.share() };
-        link.send(Update::Found(retouching.report().faults.clone(), suspects));
+        link.send(Update::Found(report_after_verdicts(retouching).faults, suspects));
         retouching.update(in_view, &watcher)?;
         let restored = Same::new(retouching.image().clone());
-        link.send(Update::Restored(restored.clone(), retouching.report().clone()));
+        link.send(Update::Restored(restored.clone(), report_after_verdicts(retouching)));
 
         link.check()?;
         let Repairs { samples, list } = Repairs::of(retouching, &noisy);

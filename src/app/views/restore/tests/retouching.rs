@@ -62,6 +62,7 @@ fn a_fault_that_was_left_is_listed_and_can_be_mended() {
     assert!(window.shows("12 left"));
     press(&mut window, Key::N);
     window.click("Mend it");
+    assert!(window.shows("11 left") && !window.shows("12 left") && !window.shows("Left 12"));
     assert_eq!(still_there(&mut window, &desk), SPOTS[1..]);
 }
 
@@ -76,6 +77,18 @@ fn a_spike_that_the_display_range_hides_is_shown_on_a_scale_of_its_own() {
     window.set_number("Black", 0.0);
     window.set_number("White", 500.0);
     assert!(window.shows("shown from 106"));
+}
+
+#[test]
+fn in_a_series_the_card_shows_the_frames_around_and_the_command_names_it() {
+    let desk = Desk::new();
+    let pages = [clean_image(), clean_image(), spotted(), clean_image(), clean_image()];
+    let mut window = Window::open(Some(&desk.put("stack.tif", Document::new(pages.to_vec()).unwrap())));
+    window.set_number("Page number", 3.0);
+    window.click("Pages are a series");
+    assert_eq!(window.copied_command().last().unwrap(), "--series");
+    window.click("Review");
+    assert!(window.shows("Previous frame, close up: 75") && window.shows("Next frame, close up: 75"));
 }
 
 #[test]
