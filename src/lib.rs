@@ -21,7 +21,7 @@
 //! |---|---|
 //! | pick a preset, a detector or a method | [`Options`] |
 //! | find the suspect samples, or estimate samples of your own choice | [`detect`], [`inpaint`] |
-//! | work on arrays, or with the `image` crate | the conversions of [`Image`] and [`Mask`] |
+//! | work on arrays, or with the `image` crate | the conversions of [`Image`] and [`Mask`], and [`Image::from_array`] |
 //! | show progress and previews, or cancel | [`restore_observed`] |
 //! | change G by hand, and redo only what that touches | [`Retouching`] |
 //! | read and write files of several pages | [`Document`] |
@@ -60,20 +60,20 @@ mod cli;
 pub use error::{Error, Result};
 pub use output::Overwrite;
 
-pub use raster::{DEFAULT_MAX_PIXELS, Document, Image, Loss, Mask, Sample};
+pub use raster::{DEFAULT_MAX_PIXELS, Document, Element, Image, Loss, Mask, Sample};
 
-pub use metrics::{Scores, score};
+pub use metrics::{Scores, score, score_pages};
 pub use noise::{Noise, NoiseKind};
 
 pub use restore::{
     Detection, Detector, FaultCount, FaultKind, Faults, Finding, Grain, Impulses, Mosaic, Objection, Observer, Options,
-    Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, inpaint, restore,
-    restore_observed,
+    Polarity, Preset, Progress, Report, Restored, Retouching, Stage, Suspects, Verdict, detect, detect_observed,
+    inpaint, restore, restore_observed,
 };
 
 pub use map::BadPixels;
 
-pub use batch::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Summary};
+pub use batch::{Batch, BatchObserver, Existing, FileReport, Job, Outcome, Summary, merge_reports};
 
 #[doc(hidden)]
 pub use cli::run as run_program;

@@ -40,16 +40,29 @@ pub fn score(clean: &Image, image: &Image) -> Result<Scores> {
     Ok(tally.scores())
 }
 
+/// Scores the pages of a stack together, one at a time. Each is a pair of the clean image and the one to [`score`].
+///
+/// # Errors
+/// As [`score`], and if a pair is an error.
+pub fn score_pages(pairs: impl IntoIterator<Item = Result<(Image, Image)>>) -> Result<Scores> {
+    let mut tally = Tally::default();
+    for pair in pairs {
+        let (clean, image) = pair?;
+        tally.add(&clean, &image)?;
+    }
+    Ok(tally.scores())
+}
+
 /// Scores all the pictures in a file together.
 pub(crate) fn score_files(clean: &Path, image: &Path, max_pixels: u64) -> Result<Scores> {
     let (clean_pages, pages) = (Reader::pictures_in(clean, max_pixels)?, Reader::pictures_in(image, max_pixels)?);
     let named = |error: Error| error.in_file(clean).in_file(image);
     check_page_counts(clean_pages.len(), pages.len()).map_err(named)?;
-    let mut tally = Tally::default();
-    for (clean_page, page) in clean_pages.zip(pages) {
-        tally.add(&clean_page?, &page?).map_err(named)?;
-    }
-    Ok(tally.scores())
+    score_pages(clean_pages.zip(pages).map(|(clean_page, page)| {
+        let (clean_page, page) = (clean_page?, page?);
+        check_comparable(&clean_page, &page).map_err(named)?;
+        Ok((clean_page, page))
+    }))
 }
 
 pub(crate) fn check_page_counts(clean: usize, image: usize) -> Result<()> {

@@ -63,13 +63,7 @@ impl Noise {
     /// # Errors
     /// If the density is not from 0 to 1, or the grain is negative.
     pub fn apply_to_page(&self, image: &Image, page: usize) -> Result<Image> {
-        check_density(self.density)?;
-        if !(0.0..f64::INFINITY).contains(&self.grain) {
-            return Err(Error::InvalidSetting(format!(
-                "the grain must be zero or a positive number, not {}",
-                self.grain
-            )));
-        }
+        self.validate()?;
         let mut noisy = image.clone();
         if !image.is_picture() {
             return Ok(noisy);
@@ -96,6 +90,18 @@ impl Noise {
             });
         });
         Ok(noisy)
+    }
+
+    /// Refuses settings that no image could be spoilt with.
+    ///
+    /// # Errors
+    /// If the density is not from 0 to 1, or the grain is negative.
+    pub fn validate(&self) -> Result<()> {
+        check_density(self.density)?;
+        if (0.0..f64::INFINITY).contains(&self.grain) {
+            return Ok(());
+        }
+        Err(Error::InvalidSetting(format!("the grain must be zero or a positive number, not {}", self.grain)))
     }
 
     /// The random numbers for one row of one plane, which depend on neither the platform nor the threads.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::masks::Masks;
-use super::outcome::{FileReport, merge};
+use super::outcome::{FileReport, merge_reports};
 use super::{Batch, BatchObserver, Existing, Job};
 use crate::metrics::{Tally, check_comparable, check_page_counts, score_files};
 use crate::output::{self, folder_of};
@@ -124,7 +124,7 @@ impl Findings {
     }
 
     fn into_report(self, pages: usize, scores: Option<Scores>, losses: Vec<Loss>) -> Result<FileReport> {
-        let report = merge(&self.reports).ok_or_else(|| Error::Damaged("it has no pages".into()))?;
+        let report = merge_reports(&self.reports).ok_or_else(|| Error::Damaged("it has no pages".into()))?;
         let mut warnings = Vec::new();
         match (self.channels_without_numbers, self.channels) {
             (0, _) => {}

@@ -10,7 +10,7 @@ mod plan;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-pub use outcome::{FileReport, Outcome, Summary};
+pub use outcome::{FileReport, Outcome, Summary, merge_reports};
 pub use plan::Job;
 
 use crate::raster::JpegQuality;

@@ -76,8 +76,8 @@ impl fmt::Display for Summary {
     }
 }
 
-/// Merges the reports of pages, each given with its number of samples.
-pub(super) fn merge(pages: &[(Report, usize)]) -> Option<Report> {
+/// Merges the reports of pages, each given with its number of samples, as in [`FileReport::report`].
+pub fn merge_reports(pages: &[(Report, usize)]) -> Option<Report> {
     let reports = || pages.iter().map(|(report, _)| report);
     let most = |count: fn(&Report) -> usize| reports().map(count).max().unwrap_or(0);
     let total = |value: fn(&Report) -> f64| reports().map(value).sum();

@@ -20,10 +20,10 @@ pub(super) struct Exact {
 }
 
 impl Exact {
-    /// Fits the window to the codes that are not blank.
-    pub fn new(codes: Array3<u64>, coding: Coding, is_blank: impl Fn(u64) -> bool) -> Self {
-        let some = codes.as_slice().unwrap_or_default().iter().step_by((codes.len() >> 16) | 1);
-        let values = some.filter(|&&code| !is_blank(code)).map(|&code| coding.value(code));
+    /// Fits the window to the codes that are not blank. `is_blank` is given the index of a code too.
+    pub fn new(codes: Array3<u64>, coding: Coding, is_blank: impl Fn(usize, u64) -> bool) -> Self {
+        let some = codes.as_slice().unwrap_or_default().iter().enumerate().step_by((codes.len() >> 16) | 1);
+        let values = some.filter(|&(index, &code)| !is_blank(index, code)).map(|(_, &code)| coding.value(code));
         Self { window: window(values.filter(|value| value.is_finite()).collect()), codes, coding }
     }
 

@@ -19,7 +19,7 @@ mod sample;
 mod treatment;
 
 pub use self::image::Image;
-pub use file::{DEFAULT_MAX_PIXELS, Document};
+pub use file::{DEFAULT_MAX_PIXELS, Document, Element};
 pub(crate) use file::{JpegQuality, Reader, Writer, extension_for_gif, looks_like_image};
 pub(crate) use format::{EXTENSIONS, Format};
 pub(crate) use levels::Levels;

@@ -115,7 +115,7 @@ impl From<Faults> for String {
 }
 
 /// How many faults of one kind were found. It displays as a phrase for people, such as "25 hot or dead pixels".
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FaultCount {
     /// Their kind.
@@ -130,7 +130,7 @@ pub struct FaultCount {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub objection: Option<Objection>,
     /// How many of those that were removed went only in part, because the rest of each could be the picture's own.
-    #[serde(skip_serializing_if = "is_zero")]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub partly: usize,
 }
 
@@ -141,7 +141,7 @@ fn is_zero(count: &usize) -> bool {
 /// Why marks that look like faults were left. It displays as a clause for people.
 ///
 /// Naming their kind in [`Faults`] overrules it. Those that lie in texture or run on also need a sensitivity of 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Objection {

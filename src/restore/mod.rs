@@ -82,7 +82,11 @@ pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observe
     inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None)
 }
 
-pub(crate) fn detect_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
+/// Finds G, with progress and cancellation.
+///
+/// # Errors
+/// As [`restore_observed`].
+pub fn detect_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Detection> {
     let parts = prepare::Parts::of(image, options)?;
     let strokes = retouch::Stroke::from_options(&parts)?;
     let mut detection = detect::find_suspects(&parts, observer)?;

@@ -219,7 +219,10 @@ impl Options {
     }
 
     /// Refuses settings that no image could be restored with.
-    pub(crate) fn validate(&self) -> Result<()> {
+    ///
+    /// # Errors
+    /// [`Error::InvalidSetting`], which names the setting and its range.
+    pub fn validate(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::InvalidSetting(message));
         // Beyond these limits α leaves the range of the kernels' 32-bit arithmetic.
         if let Some(alpha) = self.alpha.filter(|alpha| !(1e-30..=1e30).contains(alpha)) {

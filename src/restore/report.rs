@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Detector, FaultCount, FaultKind, Faults, Objection, Options, Preset};
 use crate::optimize::Stop;
@@ -24,7 +24,7 @@ pub struct Restored {
 }
 
 /// What a restoration found and did.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The preset that ran.
@@ -129,7 +129,7 @@ impl Report {
 }
 
 /// The noise that a detector found. It displays as a phrase for people.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// What the impulses look like.
@@ -143,7 +143,7 @@ pub struct Finding {
 }
 
 /// What the impulses in an image look like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Impulses {

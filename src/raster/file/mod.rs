@@ -22,6 +22,7 @@ mod webp;
 
 mod tiff;
 
+mod array;
 mod builder;
 mod copier;
 mod document;
@@ -32,6 +33,7 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
+pub use array::Element;
 pub use document::{DEFAULT_MAX_PIXELS, Document};
 pub(crate) use jpeg::JpegQuality;
 pub(crate) use reader::{Reader, extension_for_gif, looks_like_image};

@@ -16,6 +16,11 @@ use crate::raster::{Image, Planes, Stored, with_planes};
 pub trait Codes {
     /// Every channel, with each sample made by `convert` from its code.
     fn read<T: Copy + Default>(&mut self, convert: impl Fn(u64) -> T) -> Result<Array3<T>>;
+
+    /// Whether the sample at this place in the planes is no data, whatever its code.
+    fn is_void(&self, _index: usize) -> bool {
+        false
+    }
 }
 
 /// The memory that [`hold`] takes for a sample.
@@ -34,7 +39,7 @@ pub fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metadata) -> 
     Ok(match (storage.number, storage.bits) {
         _ if needs_working_copy(coding) => {
             let is_blank = |code| metadata.blank.is_some_and(|blank| is_alike(storage, code, blank));
-            let exact = Exact::new(codes.read(|code| code)?, coding, is_blank);
+            let exact = Exact::new(codes.read(|code| code)?, coding, |at, code| is_blank(code) || codes.is_void(at));
             let planes = Planes::F32(exact.working_copy());
             metadata.exact = Some(Arc::new(exact));
             planes
