@@ -85,6 +85,7 @@ impl Draft {
             let why = format!("it is a symbolic link to {}, which does not exist", target.display());
             return Err(failed(io::Error::other(why)));
         }
+        let target = if cfg!(windows) { of_any_length(&target).unwrap_or(target) } else { target };
         // Locked until the file is listed, so that an interruption cannot miss it.
         let mut unfinished = unfinished();
         // Opened by hand, since tempfile's own files are private to their owner and its errors name them.
@@ -116,7 +117,7 @@ impl Draft {
         let failed = Error::writing(&self.destination);
         let file = self.file.into_inner().map_err(|error| failed(error.into_error()))?;
         // A network file system may report a full disk only now.
-        file.sync_data().or_else(tolerate_unsupported).map_err(&failed)?;
+        sync(&file).map_err(&failed)?;
         drop(file);
         let renamed = match self.overwrite {
             Overwrite::Refuse => {
@@ -167,7 +168,6 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// Removes every hidden file, and lets no other be begun until `end` has ended the process.
-#[cfg(unix)]
 pub(crate) fn abandon_drafts(end: impl FnOnce()) {
     let unfinished = unfinished();
     unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
@@ -185,11 +185,29 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn tolerate_unsupported(error: io::Error) -> io::Result<()> {
-    match error.kind() {
-        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
-        _ => Err(error),
+/// `path` with the prefix `\\?\`, without which Windows takes only 260 characters. The standard library adds it where
+/// it is needed, but tempfile's renaming does not.
+fn of_any_length(path: &Path) -> Option<PathBuf> {
+    let whole = std::path::absolute(path).ok()?;
+    Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?))
+}
+
+/// Waits until the file is on its drive, if the drive can say so.
+fn sync(file: &File) -> io::Result<()> {
+    let synced = file.sync_data();
+    // On macOS that is F_FULLFSYNC, which a network share refuses. It still takes a plain fsync.
+    #[cfg(target_os = "macos")]
+    let synced = synced.or_else(|error| if is_unsupported(&error) { Ok(rustix::fs::fsync(file)?) } else { Err(error) });
+    synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    // The standard library has no kind for these: macOS's ENOTSUP is another number than its EOPNOTSUPP.
+    #[cfg(target_os = "macos")]
+    if let Some(rustix::io::Errno::NOTSUP | rustix::io::Errno::NOTTY) = rustix::io::Errno::from_io_error(error) {
+        return true;
     }
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
 }
 
 #[cfg(test)]

@@ -57,6 +57,7 @@ pub(crate) fn timed_here<R>(work: impl FnOnce() -> R) -> (R, Times) {
     (result, Times { wall_seconds: start.elapsed().as_secs_f64(), cpu_seconds: thread_seconds() - cpu_before })
 }
 
-fn thread_seconds() -> f64 {
+/// The processor time that this thread has had.
+pub(crate) fn thread_seconds() -> f64 {
     ThreadTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())
 }

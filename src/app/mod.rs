@@ -29,14 +29,27 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<(), String> {
         .with_inner_size(settings_file::window_size())
         .with_min_inner_size(LEAST_SIZE);
     // Dithering would add noise of its own to the pictures.
-    let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
-    let shell =
-        |context: &eframe::CreationContext<'_>| Shell::new(&context.egui_ctx, settings_file::default_path(), file);
+    let options = eframe::NativeOptions {
+        viewport,
+        dithering: false,
+        event_loop_builder: Some(Box::new(tune_event_loop)),
+        ..Default::default()
+    };
+    let shell = |context: &eframe::CreationContext<'_>| {
+        Shell::new(&context.egui_ctx, settings_file::default_path(), file).owning_dialogs(context)
+    };
     eframe::run_native("Unsalt", options, Box::new(|context| Ok(Box::new(shell(context))))).map_err(|error| {
         // The windowing libraries put their own source locations before the cause.
         let error = error.to_string();
         format!("the display cannot show a window ({}). {ADVICE}", error.rsplit(": ").next().unwrap_or(&error))
     })
+}
+
+/// macOS's default menu takes ⌘Q and ends the program at once. Without it the key reaches our own Quit, which first
+/// asks about unsaved work.
+fn tune_event_loop(_builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(_builder, false);
 }
 
 fn has_display() -> bool {

@@ -2,7 +2,6 @@
 
 mod compare;
 mod console;
-#[cfg(unix)]
 mod interrupt;
 mod limit;
 mod map;
@@ -15,6 +14,8 @@ mod profile;
 mod restore;
 mod sense;
 mod solve;
+#[cfg(any(windows, test))]
+mod wildcards;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -91,7 +92,6 @@ impl Command {
 /// Runs the `unsalt` program on this process's arguments. Not part of the library's interface.
 pub fn run() -> ExitCode {
     crate::memory::keep_freed_blocks();
-    #[cfg(unix)]
     interrupt::watch();
     dispatch().and_then(|status| console::check_printed().map(|()| status)).unwrap_or_else(|error| {
         console::report(&error);
@@ -103,7 +103,11 @@ pub fn run() -> ExitCode {
 fn dispatch() -> Result<ExitCode> {
     let grammar = grammar();
     refuse_mistyped_command(&grammar)?;
-    let program = Program::from_arg_matches_mut(&mut grammar.get_matches()).unwrap_or_else(|error| error.exit());
+    let arguments = std::env::args_os();
+    #[cfg(windows)]
+    let arguments = wildcards::expand(arguments)?;
+    let mut matches = grammar.get_matches_from(arguments);
+    let program = Program::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.exit());
     program.command.map_or_else(|| open_window(program.file), Command::run)
 }
 

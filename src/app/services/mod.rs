@@ -4,6 +4,7 @@ pub mod chooser;
 pub mod exporter;
 pub mod job;
 pub mod notices;
+pub mod quoting;
 pub mod same;
 pub mod settings;
 pub mod settings_file;

@@ -22,6 +22,8 @@ pub struct Shared {
     pub subject: Option<Subject>,
     /// What a menu of methods has just asked of their editor.
     pub method_wish: Option<Wish>,
+    /// What each of the system's file dialogs starts from. It knows the window that owns them.
+    pub file_dialog: rfd::FileDialog,
 }
 
 impl Shared {

@@ -89,7 +89,8 @@ impl Shell {
             settings.recipe = Recipe::published();
         }
         ctx.set_theme(settings.theme);
-        let shared = Shared { ctx: ctx.clone(), notices, settings, mask: None, subject: None, method_wish: None };
+        let (ctx, file_dialog) = (ctx.clone(), rfd::FileDialog::new());
+        let shared = Shared { ctx, notices, settings, mask: None, subject: None, method_wish: None, file_dialog };
         let mut shell = Self {
             tabs: tabs(),
             active: 0,
@@ -104,6 +105,14 @@ impl Shell {
             shell.open(file);
         }
         shell
+    }
+
+    /// Has the system's file dialogs stay in front of `window`. On Windows they need a parent for that.
+    pub fn owning_dialogs(mut self, window: &eframe::CreationContext<'_>) -> Self {
+        if cfg!(windows) {
+            self.shared.file_dialog = self.shared.file_dialog.set_parent(window);
+        }
+        self
     }
 
     #[cfg(test)]

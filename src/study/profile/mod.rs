@@ -1,5 +1,6 @@
 //! Performance profiles after Dolan and Moré: how far each method's cost lies above the lowest, problem by problem.
 
+mod clock;
 mod report;
 mod run;
 mod standard;

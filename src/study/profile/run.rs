@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+use super::clock::measurable;
 use super::suite::Case;
 use super::{Profile, Run, Suite};
 use crate::optimize::{Limits, Method, Stop};
@@ -11,9 +12,6 @@ use crate::study::{Outcome, Problem};
 use crate::timing::timed;
 use crate::{Error, Image, Observer, Options, Preset, Progress, Result, Stage};
 
-/// A quicker run than this is repeated until it adds up to it, since one timing would mostly measure cold caches.
-const LEAST_TIMED_SECONDS: f64 = 0.002;
-const MOST_REPEATS: usize = 50;
 /// About how many variables are updated between two chances to cancel.
 const WORK_BETWEEN_POLLS: usize = 200_000;
 /// H can also stop falling for a method that merely crawls. So it must also end within this share of the lowest H.
@@ -110,11 +108,8 @@ fn solve(problem: &Problem, method: &Method, limits: &Limits, place: &Place<'_>)
     if outcome.stop == Stop::Cancelled || place.report(1.0).is_break() {
         return Err(Error::Cancelled);
     }
-    let repeats = ((LEAST_TIMED_SECONDS / outcome.cpu_seconds) as usize).min(MOST_REPEATS);
-    for _ in 0..repeats {
-        let again = problem.solve_here(method, limits, &mut |_| ControlFlow::Continue(()));
-        outcome.cpu_seconds = outcome.cpu_seconds.min(again.cpu_seconds);
-    }
+    let again = || Ok(problem.solve_here(method, limits, &mut |_| ControlFlow::Continue(())).cpu_seconds);
+    outcome.cpu_seconds = measurable(outcome.cpu_seconds, again)?;
     Ok(outcome)
 }
 
@@ -138,7 +133,8 @@ fn restore<'a>(
         options.method = method.clone();
         let report = inpaint_observed(noisy, detection.clone(), &options, &place(index), None)?.report;
         let crate::Report { objective, iterations, evaluations, restarts, stop, cpu_seconds, .. } = report;
-        let gradient_norm = f64::NAN;
+        let again = || Ok(inpaint_observed(noisy, detection.clone(), &options, &(), None)?.report.cpu_seconds);
+        let (cpu_seconds, gradient_norm) = (measurable(cpu_seconds, again)?, f64::NAN);
         outcomes.push(Outcome { objective, gradient_norm, iterations, evaluations, restarts, stop, cpu_seconds });
         candidates = report.candidates;
     }

@@ -56,7 +56,8 @@ impl<P> Chooser<P> {
         let folder = candidates.into_iter().flatten().find(|folder| folder.is_dir()).unwrap_or_else(|| "/".into());
         let step = if shared.settings.system_dialogs && !request.in_window {
             let (mut dialog, request, folder) = (Job::default(), request.clone(), folder.clone());
-            dialog.start(&shared.ctx, move |_| Ok(request.ask_system(&folder)));
+            let blank = shared.file_dialog.clone();
+            dialog.start(&shared.ctx, move |_| Ok(request.ask_system(blank, &folder)));
             Step::System { dialog, since: Instant::now() }
         } else {
             Step::Browsing(Box::new(Browser::new(&shared.ctx, &request, &folder)))

@@ -83,8 +83,8 @@ impl Request {
         self.original.as_deref().and_then(identity).is_some_and(|original| identity(path) == Some(original))
     }
 
-    pub(super) fn ask_system(&self, folder: &Path) -> Option<PathBuf> {
-        let dialog = rfd::FileDialog::new().set_title(&self.title).set_directory(folder);
+    pub(super) fn ask_system(&self, blank: rfd::FileDialog, folder: &Path) -> Option<PathBuf> {
+        let dialog = blank.set_title(&self.title).set_directory(folder);
         match &self.wanted {
             Wanted::Image => {
                 let either_case: Vec<_> =

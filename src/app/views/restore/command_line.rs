@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::opened::Opened;
+use crate::app::services::quoting;
 use crate::app::services::settings::Recipe;
 use crate::app::services::shared::{MaskFile, Shared};
 use crate::app::services::strokes::Ink;
@@ -32,7 +33,7 @@ pub fn copy(shared: &mut Shared, opened: &Opened) {
     }
 }
 
-/// For a POSIX shell. It names only what differs from the defaults.
+/// It names only what differs from the defaults.
 fn command(opened: &Opened, recipe: &Recipe, mask: Option<&MaskFile>) -> Result<String, String> {
     // An absolute path cannot pass for a flag.
     let text = |path: &Path| {
@@ -61,8 +62,7 @@ fn command(opened: &Opened, recipe: &Recipe, mask: Option<&MaskFile>) -> Result<
         }
     }
     commands.push(restore);
-    let quoted = commands.iter().map(|words| shlex::try_join(words.iter().map(String::as_str)));
-    Ok(quoted.collect::<Result<Vec<_>, _>>().map_err(|cause| cause.to_string())?.join(" && "))
+    quoting::command_line(&commands)
 }
 
 /// One run of the program, with the flags in which `recipe` differs from the defaults.
