@@ -39,6 +39,24 @@ fn a_name_need_not_be_utf_8() {
     assert!(scratch.path("out").join(name).exists());
 }
 
+#[cfg(windows)]
+#[test]
+fn the_program_expands_wildcards_itself() {
+    let scratch = folder_of(&["a.png", "b[1].PNG", "c.bmp"]);
+    scratch.run(r"restore in\*.png -o out").succeeds();
+    assert_eq!(scratch.list("out"), ["a.png", "b[1].PNG"]);
+    scratch.run(r"restore in\*.tif -o out").fails(1, &["*.tif", "no file matches"]);
+}
+
+#[test]
+fn a_path_may_be_longer_than_260_characters() {
+    let (scratch, folder) = (folder_of(&["a.png"]), vec!["long".repeat(20); 4].join("/"));
+    for flags in ["", "--force"] {
+        scratch.run(&format!("restore in -o {folder} {flags}")).succeeds();
+        assert_eq!(scratch.list(&folder), ["a.png"]);
+    }
+}
+
 #[test]
 fn clashing_names_are_caught_before_any_work() {
     let scratch = folder_of(&["a.png", "b.png", "b.bmp", "other/b.png"]);
@@ -134,7 +152,7 @@ fn files_side_by_side_come_out_as_one_after_another_does_and_are_told_in_order()
 
     let run = scratch.run("restore in -o together --preset fast").succeeds();
     scratch.run("restore in -o alone --preset fast --threads 1").succeeds();
-    let told: String = run.stdout.lines().filter_map(|line| line.strip_prefix("in/")?.get(..1)).collect();
+    let told: String = run.stdout.lines().filter_map(|line| line.strip_prefix("in")?.get(1..2)).collect();
     assert_eq!(told, "abcdef");
     for name in scratch.list("in") {
         assert_eq!(scratch.read(format!("together/{name}")), scratch.read(format!("alone/{name}")), "{name}");
