@@ -89,8 +89,16 @@ impl Shell {
             settings.recipe = Recipe::published();
         }
         ctx.set_theme(settings.theme);
-        let (ctx, file_dialog) = (ctx.clone(), rfd::FileDialog::new());
-        let shared = Shared { ctx, notices, settings, mask: None, subject: None, method_wish: None, file_dialog };
+        let shared = Shared {
+            ctx: ctx.clone(),
+            notices,
+            settings,
+            mask: None,
+            series_jobs: [].into(),
+            subject: None,
+            method_wish: None,
+            file_dialog: rfd::FileDialog::new(),
+        };
         let mut shell = Self {
             tabs: tabs(),
             active: 0,
