@@ -47,6 +47,10 @@ impl Image {
     }
 }
 
+pub fn copy_of(image: &Bound<'_, PyAny>) -> PyResult<unsalt::Image> {
+    Ok(image.cast::<Image>()?.get().0.clone())
+}
+
 pub fn mask_from(marks: &Bound<'_, PyAny>) -> PyResult<Mask> {
     marks.extract::<PyReadonlyArray3<'_, bool>>()?.as_array().try_into().map_err(refusal)
 }

@@ -9,6 +9,7 @@ mod minimize;
 mod options;
 mod restore;
 mod running;
+mod series;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -23,6 +24,7 @@ mod _native {
         minimize::minimize,
         options::check_settings,
         restore::{detect, merge_reports, restore},
+        series::Series,
     };
 
     #[pymodule_export]

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyIterator};
 use unsalt::{BadPixels, Noise};
 
-use crate::image::{Image, Marks, marks_of};
+use crate::image::{Image, Marks, copy_of, marks_of};
 use crate::options::{for_each_keyword, id, options_from, unknown_keyword};
 use crate::refusal;
 use crate::running::run;
@@ -54,8 +54,4 @@ pub fn score(py: Python<'_>, pairs: Py<PyIterator>) -> PyResult<(f64, f64, f64)>
     let both = |pair: &Bound<'_, PyAny>| Ok((copy_of(&pair.get_item(0)?)?, copy_of(&pair.get_item(1)?)?));
     let scores = run(py, None, |caller| unsalt::score_pages(caller.items(pairs, both)))?;
     Ok((scores.psnr, scores.ssim, scores.rel_err))
-}
-
-fn copy_of(image: &Bound<'_, PyAny>) -> PyResult<unsalt::Image> {
-    Ok(image.cast::<Image>()?.get().0.clone())
 }

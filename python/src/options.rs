@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::de::value::{Error as IdError, StrDeserializer};
 use unsalt::{Grain, Options};
 
-use crate::image::mask_from;
+use crate::image::{copy_of, mask_from};
 use crate::method::method_from;
 use crate::refusal;
 
@@ -43,6 +43,7 @@ pub fn options_from(settings: &Bound<'_, PyDict>) -> PyResult<Options> {
             "mask" => options.mask = Some(mask_from(value)?),
             "include" => options.include = Some(mask_from(value)?),
             "protect" => options.protect = Some(mask_from(value)?),
+            "infrared" => options.infrared = Some(copy_of(value)?),
             "threads" => options.threads = Some(threads(value)?),
             _ => return Err(unknown_keyword()),
         }

@@ -8,20 +8,34 @@ use unsalt::Report;
 use crate::image::{Image, Marks, marks_of};
 use crate::options::options_from;
 use crate::running::run;
+use crate::series::Series;
+
+/// A frame alone, or a series and the index of one of its frames.
+#[derive(FromPyObject)]
+pub enum Frame {
+    Alone(Py<Image>),
+    InSeries(Py<Series>, usize),
+}
 
 /// The result, G, and the fields of the report.
 #[pyfunction]
-pub fn restore<'py>(image: &Image, settings: &Bound<'py, PyDict>) -> PyResult<(Image, Marks<'py>, Bound<'py, PyAny>)> {
+pub fn restore<'py>(frame: Frame, settings: &Bound<'py, PyDict>) -> PyResult<(Image, Marks<'py>, Bound<'py, PyAny>)> {
     let (py, options) = (settings.py(), options_from(settings)?);
-    let restored = run(py, options.threads, |caller| unsalt::restore_observed(&image.0, &options, caller))?;
+    let restored = run(py, options.threads, |caller| match &frame {
+        Frame::Alone(image) => unsalt::restore_observed(&image.get().0, &options, caller),
+        Frame::InSeries(series, index) => series.get().lock().restore_observed(*index, &options, caller),
+    })?;
     Ok((Image(restored.image), marks_of(py, &restored.mask), pythonize(py, &restored.report)?))
 }
 
 /// G, and the fields of the report.
 #[pyfunction]
-pub fn detect<'py>(image: &Image, settings: &Bound<'py, PyDict>) -> PyResult<(Marks<'py>, Bound<'py, PyAny>)> {
+pub fn detect<'py>(frame: Frame, settings: &Bound<'py, PyDict>) -> PyResult<(Marks<'py>, Bound<'py, PyAny>)> {
     let (py, options) = (settings.py(), options_from(settings)?);
-    let detection = run(py, options.threads, |caller| unsalt::detect_observed(&image.0, &options, caller))?;
+    let detection = run(py, options.threads, |caller| match &frame {
+        Frame::Alone(image) => unsalt::detect_observed(&image.get().0, &options, caller),
+        Frame::InSeries(series, index) => series.get().lock().detect_observed(*index, &options, caller),
+    })?;
     Ok((marks_of(py, &detection.mask), pythonize(py, &detection.report)?))
 }
 

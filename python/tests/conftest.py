@@ -62,6 +62,19 @@ def colour(clean: NDArray[np.uint8]) -> Any:
 
 
 @pytest.fixture
+def night() -> Any:
+    """Eight frames of sharp stars that drift, with a hot pixel in all of them and a cosmic ray in each."""
+    random, (time, rows, columns) = np.random.default_rng(1), np.indices((8, 96, 96))
+    sky = np.full(time.shape, 900.0)
+    for row, column, peak in random.uniform([0, 0, 3e3], [96, 96, 2e4], (25, 3)):
+        sky += peak * np.exp(-((rows - row - 2.3 * time) ** 2 + (columns - column + 1.6 * time) ** 2) / 0.65)
+    frames = random.poisson(sky).astype(np.uint16)
+    frames[:, 50, 30] += 6000
+    frames[range(8), range(20, 76, 7), 60] += 6000
+    return frames
+
+
+@pytest.fixture
 def stack(clean: NDArray[np.uint8]) -> Any:
     """Two by three noisy frames, all different."""
     return unsalt.add_noise(np.tile(clean, (2, 3, 1, 1)), 0.2)

@@ -74,6 +74,26 @@ def test_a_stack_has_one_report(program: Program, stack: Any) -> None:
     assert_same(program, stack)
 
 
+def test_a_series(program: Program, night: Any) -> None:
+    assert_same(program, night, "--series", series=True)
+    detection = unsalt.detect(night, series=True)
+    assert [fault.course for fault in detection.report.faults] == ["fixed", "passing"]
+    assert_array_equal(detection.mask, program.read("mask.tif") > 0)
+
+
+def test_series_run_along_the_first_axis(program: Program, night: Any) -> None:
+    assert_same(program, np.stack([night, night[:, ::-1]], axis=1) / 0.7, "--series", series=True)
+
+
+def test_an_infrared_picture(program: Program, clean: Any) -> None:
+    light = np.ones(clean.shape)
+    light[10:14, 20:24] = 0.5
+    scan, infrared = (np.dstack([clean * light] * 3) * 200).astype(np.uint16), (light * 50000).astype(np.uint16)
+    program.write("ir.tif", infrared)
+    assert_same(program, scan, "--faults dust --infrared ir.tif", faults="dust", infrared=infrared, channel_axis=-1)
+    assert unsalt.detect(np.dstack([scan, infrared]), faults="dust", channel_axis=-1).report.infrared
+
+
 def test_a_tuned_rule_from_a_file(program: Program, noisy: Any) -> None:
     path = program.folder / "mine.m"
     path.write_text("t = 0.1;\nbeta = max(0, (g'*y - t*g'*s) / (d'*y));")

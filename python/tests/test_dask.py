@@ -48,6 +48,20 @@ def test_channels_masks_and_no_data(stack: Any) -> None:
     assert_array_equal(result.mask.compute(), expected.mask)
 
 
+def test_a_frame_of_a_series_reads_only_its_neighbours(night: Any) -> None:
+    frames, read = np.stack([night, night[:, ::-1]], axis=1), set()
+
+    def noted(block: Any, block_id: tuple[int, ...] = ()) -> Any:
+        read.add(block_id[:2])
+        return block
+
+    lazy = dask.array.from_array(frames, chunks=(1, 1, -1, -1)).map_blocks(noted, meta=frames[:0])
+    result, expected = unsalt.restore(lazy, series=True), unsalt.restore(frames, series=True)
+    assert_array_equal(result.image[1, 1].compute(), expected.image[1, 1])
+    assert read == {(time, 1) for time in range(5)}
+    assert_array_equal(result.image.compute(), expected.image)
+
+
 def test_results_with_other_settings_are_not_confused(noisy: Any) -> None:
     lazy = dask.array.from_array(noisy)
     salt, pepper = dask.compute(unsalt.detect(lazy, polarity="salt").mask, unsalt.detect(lazy, polarity="pepper").mask)

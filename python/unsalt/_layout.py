@@ -65,17 +65,17 @@ class Layout:
     def from_frames(self, frames: Any) -> Any:
         return frames[..., 0] if self.channel_axis is None else np.moveaxis(frames, -1, self.channel_axis)
 
-    def mask_to_frames(self, mask: object, name: str) -> Any:
-        """A user's mask with the axes of the frames. It has no stack if it serves them all."""
-        marks = as_array(mask, name)
-        # Each shape that a mask may have, and where its channels are. The first that fits counts.
+    def overlay_to_frames(self, overlay: object, name: str) -> Any:
+        """A mask or an infrared picture with the axes of the frames. It has no stack if it serves them all."""
+        array = as_array(overlay, name)
+        # Each shape that it may have, and where its channels are. The first that fits counts.
         shapes = [(self.shape, self.channel_axis), (self.pixels, None), (self.pixels[-2:], None)]
         if self.channel_axis is not None and self.frame_channel_axis is not None:
             frame = list(self.pixels[-2:])
             frame.insert(self.frame_channel_axis, self.shape[self.channel_axis])
             shapes.append((tuple(frame), self.frame_channel_axis))
         for shape, channel_axis in shapes:
-            if marks.shape == shape:
-                return marks[..., None] if channel_axis is None else np.moveaxis(marks, channel_axis, -1)
+            if array.shape == shape:
+                return array[..., None] if channel_axis is None else np.moveaxis(array, channel_axis, -1)
         allowed = " or ".join(dict.fromkeys(str(shape) for shape, _ in shapes))
-        raise ValueError(f"{name}: its shape is {marks.shape}, but must be {allowed}")
+        raise ValueError(f"{name}: its shape is {array.shape}, but must be {allowed}")

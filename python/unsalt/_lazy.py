@@ -9,20 +9,22 @@ import dask
 import dask.array
 import numpy as np
 
+from . import _native
 from ._report import report_of
-from ._stack import Frame, Job, Outcome
+from ._stack import Frame, Job, Outcome, series_of
 
 
-def for_each_frame(job: Job, frames: Any, masks: dict[str, Any]) -> Outcome:
+def for_each_frame(job: Job, frames: Any, overlays: dict[str, Any], is_series: bool) -> Outcome:
     """Leaves the work for later. The three parts of the outcome share their tasks."""
     stack, frames = frames.shape[:-3], _by_frame(frames)
     pages = _by_frame(np.arange(math.prod(stack)).reshape(*stack, 1, 1, 1))
     # Each block of `outcomes` is an `Outcome` instead of an array, and is taken apart below.
     outcomes = dask.array.map_blocks(
-        partial(_do_block, job, list(masks)),
+        partial(_do_block, job, list(overlays), stack),
         frames,
         pages,
-        *map(_by_frame, masks.values()),
+        *map(_by_frame, overlays.values()),
+        *map(_by_frame, _neighbours(frames) if is_series else []),
         token="unsalt",
         chunks=frames.chunks,
         meta=frames._meta,
@@ -41,8 +43,20 @@ def _by_frame(array: Any) -> Any:
     return dask.array.from_array(array, chunks, asarray=False)
 
 
-def _do_block(job: Job, names: list[str], samples: Any, page: Any, *masks: Any) -> Outcome:
-    own = {name: mask.reshape(mask.shape[-3:]) for name, mask in zip(names, masks, strict=True)}
-    image, mask, report = job(Frame(samples.reshape(samples.shape[-3:]), page.item(), own))
+def _neighbours(frames: Any) -> list[Any]:
+    """For each frame of a series, array k holds the kth of the frames that bear on it, or else the last of those."""
+    count = len(frames)
+    starts, ends = np.transpose([_native.Series.frames_for(index, count) for index in range(count)])
+    return [frames[np.minimum(starts + k, ends - 1)] for k in range(max(ends - starts))]
+
+
+def _do_block(job: Job, names: list[str], stack: tuple[int, ...], samples: Any, page: Any, *blocks: Any) -> Outcome:
+    """The `blocks` are the overlays that have those `names`, and then any neighbours in a series."""
+    frame, *others = (block.reshape(block.shape[-3:]) for block in (samples, *blocks))
+    in_series = None
+    if neighbours := others[len(names) :]:
+        index, count = page.item() // math.prod(stack[1:]), stack[0]
+        in_series = series_of(neighbours, _native.Series.frames_for(index, count)[0], count), index
+    image, mask, report = job(Frame(frame, page.item(), dict(zip(names, others, strict=False)), in_series))
     image, mask = (None if part is None else part.reshape(samples.shape) for part in (image, mask))
     return Outcome(image, mask, report)

@@ -32,6 +32,8 @@ class FaultCount:
     """How many samples they cover."""
     removed: bool
     """Whether they were put in G."""
+    course: str | None = None
+    """In a series, "fixed" for those that stay on the sensor, and "passing" for those in one frame only."""
     objection: str | None = None
     """Why they were left."""
     partly: int = 0
@@ -52,6 +54,8 @@ class Report:
     """First the kinds that were removed, then those that were left."""
     grain: float | None = None
     """If grain was removed, its deviation at the picture's mean brightness."""
+    infrared: bool | None = None
+    """If there was an infrared picture, whether it could be used."""
     method: str
     candidates: int
     """How many samples are in G."""

@@ -44,6 +44,8 @@ def restore(
     mask: ArrayLike | None = None,
     include: ArrayLike | None = None,
     protect: ArrayLike | None = None,
+    infrared: ArrayLike | None = None,
+    series: bool = False,
     channel_axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Restored[Any, Any]:
@@ -61,6 +63,12 @@ def restore(
         Samples to restore whatever is detected, such as those of `bad_pixels`.
     protect
         Samples to leave whatever is detected.
+    infrared
+        A scanner's grey infrared picture, which shows where the dust is. `faults` must name dust. A fourth channel is
+        then taken for one too.
+    series
+        Takes the first axis of the stack for consecutive frames of one sensor. What stays on the sensor and what passes
+        are removed, and what stays in the scene is spared.
     channel_axis
         The axis of colours or bands, or None for grey. Of three or four channels, the first three are taken for RGB.
     preset : {"balanced", "fast", "best", "paper"}
@@ -98,8 +106,8 @@ def restore(
     >>> bool(result.image.max() < 700)
     True
     """
-    masks = {"mask": mask, "include": include, "protect": protect}
-    return Restored(*_jobs.run(_jobs.restore, array, channel_axis, checked(settings), masks))
+    overlays = {"mask": mask, "include": include, "protect": protect, "infrared": infrared}
+    return Restored(*_jobs.run(_jobs.restore, array, channel_axis, checked(settings), overlays, series))
 
 
 @overload
@@ -112,6 +120,8 @@ def detect(
     mask: ArrayLike | None = None,
     include: ArrayLike | None = None,
     protect: ArrayLike | None = None,
+    infrared: ArrayLike | None = None,
+    series: bool = False,
     channel_axis: int | None = None,
     **settings: Unpack[Settings],
 ) -> Detection[Any, Any]:
@@ -125,8 +135,8 @@ def detect(
     >>> [(fault.kind, fault.count) for fault in unsalt.detect(frame).report.faults]
     [('lines', 1)]
     """
-    masks = {"mask": mask, "include": include, "protect": protect}
-    outcome = _jobs.run(_jobs.detect, array, channel_axis, checked(settings), masks)
+    overlays = {"mask": mask, "include": include, "protect": protect, "infrared": infrared}
+    outcome = _jobs.run(_jobs.detect, array, channel_axis, checked(settings), overlays, series)
     return Detection(outcome.mask, outcome.report)
 
 

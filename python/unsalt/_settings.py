@@ -38,6 +38,8 @@ class Keywords(Settings, total=False):
     mask: ArrayLike | None
     include: ArrayLike | None
     protect: ArrayLike | None
+    infrared: ArrayLike | None
+    series: bool
     channel_axis: int | None
 
 

@@ -1,15 +1,16 @@
 """Does a job on each frame of a stack, and gathers what comes of it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._layout import is_lazy
 from ._report import report_of
-from ._samples import masked_like
+from ._samples import masked_like, to_image
 
 
 class Outcome(NamedTuple):
@@ -26,27 +27,39 @@ class Frame(NamedTuple):
     samples: NDArray[Any]
     page: int
     """Its place in the flattened stack."""
-    masks: dict[str, NDArray[Any]]
+    overlays: dict[str, NDArray[Any]]
+    """Its masks and its infrared picture, by their keywords."""
+    in_series: tuple[_native.Series, int] | None
+    """Its series and its index there, if it is in one."""
 
 
 Job = Callable[[Frame], Outcome]
 
 
-def for_each_frame(job: Job, frames: Any, masks: dict[str, Any]) -> Outcome:
-    """Does the work now. Each of `masks` has the stack's axes too, or serves every frame."""
+def for_each_frame(job: Job, frames: Any, overlays: dict[str, Any], is_series: bool) -> Outcome:
+    """Does the work now. Each of the `overlays` has the stack's axes too, or serves every frame."""
     stack = frames.shape[:-3]
-    masks = {name: computed(mask) for name, mask in masks.items()}
-    images, marks, reports = np.zeros(frames.shape, frames.dtype), np.zeros(frames.shape, np.bool_), []
-    for page, place in enumerate(np.ndindex(stack)):
-        own = {name: mask[place] if mask.ndim > 3 else mask for name, mask in masks.items()}
-        image, mask, report = job(Frame(frames[place], page, own))
+    overlays = {name: computed(overlay) for name, overlay in overlays.items()}
+    images, marks, reports = np.zeros(frames.shape, frames.dtype), np.zeros(frames.shape, np.bool_), {}
+    # The first axis runs fastest, so that one series is done before the next begins.
+    for page, place in sorted(enumerate(np.ndindex(stack)), key=lambda numbered: numbered[1][1:]):
+        if is_series and place[0] == 0:
+            series = series_of(frames[:, *place[1:]], 0, stack[0])
+        own = {name: overlay[place] if overlay.ndim > 3 else overlay for name, overlay in overlays.items()}
+        image, mask, report = job(Frame(frames[place], page, own, (series, place[0]) if is_series else None))
         if image is not None:
             images[place] = image
         if mask is not None:
             marks[place] = mask
         if report is not None:
-            reports.append(report)
-    return Outcome(masked_like(frames, images), marks, report_of(reports) if reports else None)
+            reports[page] = report
+    merged = report_of([reports[page] for page in sorted(reports)]) if reports else None
+    return Outcome(masked_like(frames, images), marks, merged)
+
+
+def series_of(frames: Sequence[NDArray[Any]], first: int, count: int) -> _native.Series:
+    """A series of `count` frames, of which `frames` are those from index `first` on."""
+    return _native.Series(count, lambda index: to_image(frames[index - first]))
 
 
 def each_frame(frames: Any) -> Iterator[NDArray[Any]]:

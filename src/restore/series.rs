@@ -92,12 +92,11 @@ impl<'a> Series<'a> {
         inpaint_observed(&self.stretch.images[&index], detection, options, observer, None)
     }
 
-    pub(crate) fn detect_observed(
-        &mut self,
-        index: usize,
-        options: &Options,
-        observer: &dyn Observer,
-    ) -> Result<Detection> {
+    /// As [`detect_observed`](crate::detect_observed), for the frame with this `index`.
+    ///
+    /// # Errors
+    /// As [`Self::restore_observed`].
+    pub fn detect_observed(&mut self, index: usize, options: &Options, observer: &dyn Observer) -> Result<Detection> {
         options.validate_for_series()?;
         let frame = self.move_to(index)?;
         let Options { faults, size, mosaic, nodata, polarity, sensitivity, .. } = *options;
