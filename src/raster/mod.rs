@@ -21,7 +21,7 @@ mod time_axis;
 mod treatment;
 
 pub use self::image::Image;
-pub use file::{DEFAULT_MAX_PIXELS, Document};
+pub use file::{DEFAULT_MAX_PIXELS, Document, Element};
 pub(crate) use file::{JpegQuality, Reader, Writer, extension_for_gif, images_at, looks_like_image};
 pub(crate) use format::{EXTENSIONS, Format};
 pub(crate) use levels::Levels;

@@ -99,6 +99,7 @@ impl Shell {
             series_jobs: [].into(),
             subject: None,
             method_wish: None,
+            file_dialog: rfd::FileDialog::new(),
         };
         let mut shell = Self {
             tabs: tabs(),
@@ -114,6 +115,14 @@ impl Shell {
             shell.open(file);
         }
         shell
+    }
+
+    /// Has the system's file dialogs stay in front of `window`. On Windows they need a parent for that.
+    pub fn owning_dialogs(mut self, window: &eframe::CreationContext<'_>) -> Self {
+        if cfg!(windows) {
+            self.shared.file_dialog = self.shared.file_dialog.set_parent(window);
+        }
+        self
     }
 
     #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::app::services::quoting;
 use crate::app::services::shared::{MaskFile, Shared};
 use crate::optimize::Method;
 use crate::{Fill, Grain, Options};
@@ -14,7 +15,7 @@ pub type Commands = Vec<Vec<String>>;
 
 /// Puts the `commands` on the clipboard, and warns of an `omission`.
 pub fn copy(shared: &mut Shared, commands: Result<Commands, String>, omission: Option<&str>) {
-    let Some(line) = shared.notices.accept(TASK, Some(commands.and_then(line))) else { return };
+    let Some(line) = shared.notices.accept(TASK, Some(commands.and_then(|commands| quoting::command_line(&commands)))) else { return };
     shared.ctx.copy_text(line);
     if let Some(omission) = omission {
         shared.notices.warn(TASK, omission);
@@ -52,12 +53,6 @@ pub fn restoring(
     restore.extend(more);
     commands.push(restore);
     Ok(commands)
-}
-
-/// For a POSIX shell.
-fn line(commands: Commands) -> Result<String, String> {
-    let quoted = commands.iter().map(|words| shlex::try_join(words.iter().map(String::as_str)));
-    Ok(quoted.collect::<Result<Vec<_>, _>>().map_err(|cause| cause.to_string())?.join(" && "))
 }
 
 /// One run of the program, with the flags in which `options` differ from the defaults.

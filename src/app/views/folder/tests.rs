@@ -1,6 +1,6 @@
 //! The Folder view, judged by the files that it writes.
 
-use crate::app::testing::{Desk, Window, samples, spoilt_image};
+use crate::app::testing::{Desk, Window, clean_image, samples, spoilt_image};
 use crate::{Fill, Image, Mask, Options, restore};
 
 fn restored() -> Vec<u8> {
@@ -89,4 +89,21 @@ fn the_fill_and_the_other_controls_reach_the_results_the_command_and_a_row_that_
     let hole = desk.path("hole.png").display().to_string();
     let flags = ["--fill", "texture", "--mask", &hole, "--skip-existing", "--recursive", "--format", "tif"];
     assert_eq!(window.copied_command()[5..], flags);
+}
+
+#[test]
+fn the_files_of_a_series_are_evidence_for_each_other_here_and_in_restore() {
+    let (desk, clean) = (Desk::new(), clean_image());
+    let mut hit = samples(&clean);
+    hit[clean.colour_channels() * (10 * clean.width() + 10)] ^= 128;
+    let hit = Image::from_interleaved(clean.width(), clean.height(), clean.colour_channels(), &hit).unwrap();
+    for (name, image) in [("f9", &clean), ("f10", &hit), ("f11", &clean)] {
+        desk.put(&format!("night/{name}.png"), image.clone());
+    }
+    let mut window = Window::open(Some(&desk.path("night")));
+    window.click("Files are a series");
+    window.click("Restore all");
+    assert_eq!(samples(&Image::open(desk.path("night/restored/f10.png")).unwrap()), samples(&clean));
+    window.click("Review f10.png");
+    assert!(window.shows("Found a passing hit"));
 }
