@@ -1,6 +1,6 @@
 //! Runs the finders and the audit, and decides which finds to remove. No other file reads which kinds the user chose.
 
-use super::audit::{audit, is_on_plain_ground};
+use super::audit::{audit, stands_alone};
 use super::finder::{Evidence, Found, Remedy, Search};
 use super::{dust, infrared, lines, outliers, salt_pepper, specks};
 use crate::FaultKind::{Dust, Impulses, Lines, Specks, Spots};
@@ -46,7 +46,7 @@ pub fn of_typical_frame(search: &Search<'_>, asked: Faults, has_moved: bool) -> 
         outcome.removed.iter_mut().filter(|found| !has_moved && !asked.names(found.kind) && could_be_stars(found))
     {
         let mut marks = components::of_samples(&found.samples);
-        marks.retain(|mark| !is_on_plain_ground(&search.survey, &found.samples, mark));
+        marks.retain(|mark| !stands_alone(&search.survey, &found.samples, mark));
         outcome.left.extend(found.set_aside(&marks, Objection::LikeDetail));
     }
     Ok(outcome)

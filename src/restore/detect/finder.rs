@@ -151,6 +151,7 @@ impl Found {
             group.count += if self.kind == FaultKind::Impulses { moved } else { 1 };
         }
         self.count = self.count.saturating_sub(group.count).max(usize::from(self.samples.iter().any(|&marked| marked)));
+        self.partly = self.partly.min(self.count);
         Some(Self { objection: Some(objection), ..group })
     }
 

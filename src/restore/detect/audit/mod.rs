@@ -24,7 +24,7 @@ use crate::{Course, FaultKind, Objection};
 use shape::Shape;
 use spread::Spread;
 use surroundings::Mark;
-pub use surroundings::is_on_plain_ground;
+pub use surroundings::stands_alone;
 use thresholds::{DENSE, MOST_SPARED, SAMPLED, SURVIVORS};
 
 /// Splits what was `found` into the marks that pass, and a group for each objection to the others.

@@ -3,7 +3,7 @@
 use ndarray::{Array3, Axis, Zip, s};
 use rayon::prelude::*;
 
-use super::thresholds::{OVER_NOISE, PLAIN_GROUND, REACH, SAMPLED};
+use super::thresholds::{BESIDE_LONE, OVER_NOISE, REACH, SAMPLED};
 use crate::raster::count_marked;
 use crate::restore::detect::survey::Survey;
 use crate::restore::stats::components::Component;
@@ -46,20 +46,20 @@ pub fn of_places(survey: &Survey<'_>, marked: &Array3<bool>) -> Vec<Mark> {
     pixels.par_iter().map(|pixel| measure(survey, marked, pixel)).collect()
 }
 
-/// Whether nothing else stands out near a `mark`, beyond its own rim.
-pub fn is_on_plain_ground(survey: &Survey<'_>, marked: &Array3<bool>, mark: &Component) -> bool {
-    let (spacing, bounds, [top, left]) = (survey.spacing(), survey.picture.bounds(), mark.bounds.corner());
+/// Whether a `mark` has only noise around its rim, or is one pixel that stands far above all that is near it.
+pub fn stands_alone(survey: &Survey<'_>, marked: &Array3<bool>, mark: &Component) -> bool {
+    let (spacing, bounds, corner) = (survey.spacing(), survey.picture.bounds(), mark.bounds.corner());
     let (rim, height) = (mark.bounds.grown(spacing, &bounds), measure(survey, marked, &mark.bounds).height.abs());
-    let is_ground = |&[y, x]: &[usize; 2]| {
-        !rim.holds(&Rect::pixel(y, x)) && [y, x].map(|at| at % spacing) == [top % spacing, left % spacing]
-    };
     survey.picture.range.clone().all(|channel| {
-        let ground =
-            rim.grown(2 * spacing, &bounds).pixels().filter(is_ground).filter(|&[y, x]| !marked[[channel, y, x]]);
-        let values: Vec<f32> = ground.map(|[row, column]| survey.picture.at(channel, row, column)).collect();
-        let level = median(values.iter().copied());
-        let most = f32::max(OVER_NOISE * survey.noise().sigma_at(level), PLAIN_GROUND * height);
-        values.iter().all(|value| (value - level).abs() <= most)
+        let is_ground = |&[y, x]: &[usize; 2]| {
+            !marked[[channel, y, x]] && [y, x].map(|at| at % spacing) == corner.map(|at| at % spacing)
+        };
+        let ground = || rim.grown(2 * spacing, &bounds).pixels().filter(is_ground);
+        let level = median(ground().map(|[row, column]| survey.picture.at(channel, row, column)));
+        let apart = |[row, column]: [usize; 2]| (survey.picture.at(channel, row, column) - level).abs();
+        let noise = OVER_NOISE * survey.noise().sigma_at(level);
+        ground().all(|at @ [row, column]| rim.holds(&Rect::pixel(row, column)) || apart(at) <= noise)
+            || (mark.area == 1 && ground().all(|at| apart(at) <= BESIDE_LONE * height))
     })
 }
 

@@ -71,5 +71,5 @@ pub const OVER_EDGES: f32 = 2.0;
 /// Gaps between lines. So many that are equal do not happen by chance, and show a grid.
 pub const EQUAL_GAPS: usize = 3;
 
-/// Share of a mark's height. Where nothing near it stands this high or above the noise, it lies on a plain ground.
-pub const PLAIN_GROUND: f32 = 1.0 / 16.0;
+/// Share of a pixel's height. Even the sharpest optics give the samples next to it more.
+pub const BESIDE_LONE: f32 = 1.0 / 16.0;

@@ -9,13 +9,13 @@ use rayon::prelude::*;
 
 use super::alignment::Alignment;
 use super::frame::Frame;
-use super::thresholds::{BACKGROUND_SIDE, LEAST_HEIGHT, LEAST_TRAVEL, STRETCH};
+use super::thresholds::{ALL_SIDES, BACKGROUND_SIDE, LEAST_HEIGHT, LEAST_TRAVEL, STRETCH};
 use crate::restore::detect::crop::Crop;
 use crate::restore::detect::decision::{self, Outcome};
 use crate::restore::detect::finder::{Found, Remedy, Search};
 use crate::restore::prepare;
 use crate::restore::stats::components::{self, Component};
-use crate::restore::stats::{Background, median};
+use crate::restore::stats::{Background, quantile};
 use crate::restore::tiling::{Rect, Watch};
 use crate::{Course, FaultKind, Image, Mosaic, Objection, Options, Result};
 
@@ -95,20 +95,21 @@ fn travel(frames: &[&Frame]) -> f32 {
     distances.iter().rev().nth(1).copied().unwrap_or_default()
 }
 
-/// Whether the mark stands out in every frame. Of five, one may have a star or a highlight over it.
+/// Whether the mark stands out from all sides in every frame. Of five, one may have a star or a highlight beside it.
 fn stays(mark: &Component, typical: &Image, frames: &[&Frame]) -> bool {
     let spacing = frames.iter().map(|frame| frame.spacing).max().unwrap_or(1);
-    let reach = spacing * (1 + mark.width().ceil() as usize / 2);
-    let height = |picture: &Image, at @ [channel, row, column]: [usize; 3]| {
-        let around =
-            Rect::pixel(row, column).grown(reach + spacing * usize::from(mark.area > 1), &Rect::all_of(picture));
-        let same_colour =
-            around.pixels().filter(|[y, x]| y % spacing == row % spacing && x % spacing == column % spacing);
-        picture.sample(at) - median(same_colour.map(|[y, x]| picture.sample([channel, y, x])))
+    let around = mark.bounds.grown(spacing, &Rect::all_of(typical));
+    // The wings of stars that pass nearby can leave a peak in the median, but they are a peak in no single frame.
+    let height = |picture: &Image, at @ [channel, row, column]: [usize; 3], sign: f32| {
+        let is_beside = |&[y, x]: &[usize; 2]| {
+            !mark.bounds.holds(&Rect::pixel(y, x)) && y % spacing == row % spacing && x % spacing == column % spacing
+        };
+        let beside = around.pixels().filter(is_beside).map(|[y, x]| sign * picture.sample([channel, y, x]));
+        sign * picture.sample(at) - quantile(&mut Vec::from_iter(beside), ALL_SIDES)
     };
     let samples = (0..typical.colour_channels()).flat_map(|channel| mark.pixels().map(move |[y, x]| [channel, y, x]));
-    let heights = samples.map(|at| (at, height(typical, at)));
-    let Some((peak, usual)) = heights.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) else { return false };
-    let lacking = frames.iter().filter(|frame| height(&frame.picture, peak) * frame.step as f32 / usual < LEAST_HEIGHT);
-    lacking.count() <= frames.len() / STRETCH
+    let heights = samples.flat_map(|at| [1.0, -1.0].map(|sign| (at, sign, height(typical, at, sign))));
+    let Some((peak, sign, usual)) = heights.max_by(|a, b| a.2.total_cmp(&b.2)) else { return false };
+    let lacks_it = |frame: &&&Frame| height(&frame.picture, peak, sign) * (frame.step as f32) < LEAST_HEIGHT * usual;
+    usual > 0.0 && frames.iter().filter(lacks_it).count() <= frames.len() / STRETCH
 }

@@ -24,12 +24,13 @@ pub const LEAST_FRACTION: f32 = 0.1;
 
 /// Pixels. Over a tile of this side, changing light is taken to move the background evenly.
 pub const TILE_SIDE: usize = 96;
-/// Multiples of the noise by which the core of a passing fault lies beyond all the other frames.
-pub const CORE: f32 = 5.0;
+/// Multiples of the noise by which the core of a passing fault lies beyond all the other frames. The noise is the typical
+/// difference between frames, so this is about six standard deviations, which chance does not reach in a large frame.
+pub const CORE: f32 = 7.0;
 /// Multiples of the noise by which its rim differs from their median.
-pub const RIM: f32 = 2.5;
-/// Multiples of the most that landmarks usually vary from frame to frame, as stars do with the seeing.
-pub const OVER_VARIATION: f32 = 2.0;
+pub const RIM: f32 = 3.0;
+/// Multiples of what the median landmark varies by from frame to frame, as stars do with the seeing. Few vary by half that.
+pub const OVER_VARIATION: f32 = 4.0;
 /// Share of the samples. Where more are hit, one hit in a hundred has another in its place in a neighbouring frame.
 /// The neighbour that lies furthest out is then passed over.
 pub const CROWDED: f32 = 0.0025;
@@ -48,3 +49,5 @@ pub const BACKGROUND_SIDE: usize = 32;
 pub const LEAST_TRAVEL: f32 = 2.0;
 /// Share of its typical height that a fixed fault has in a single frame, with that frame's noise.
 pub const LEAST_HEIGHT: f32 = 0.4;
+/// Share of the samples beside it that this height is counted from. The others may be another fault, or its own rim.
+pub const ALL_SIDES: f32 = 0.8;

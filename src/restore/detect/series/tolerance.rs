@@ -7,14 +7,12 @@ use super::frame::Frame;
 use super::thresholds::{CORE, OVER_VARIATION, PATCH_REACH, RIM};
 use crate::raster::Levels;
 use crate::restore::detect::survey::Survey;
-use crate::restore::stats::{NoiseCurve, quantile};
+use crate::restore::stats::{NoiseCurve, median};
 use crate::restore::tiling::Rect;
 
 /// The noise is measured in cells of this side, with about so many samples in all.
 const CELL_SIDE: usize = 24;
 const SAMPLED: usize = 1 << 13;
-/// Share of the landmarks that vary by no more than is usual.
-const USUAL: f32 = 0.8;
 
 /// For one channel, in its stored values.
 pub struct Tolerance {
@@ -50,15 +48,14 @@ impl Tolerance {
             let varies_by = |(place, own, expected): ([usize; 2], f32, f32)| {
                 let (noise, contrast) = (tolerance.noise_at(expected), comparison.contrast(place));
                 // Without contrast, a landmark could only show the noise again.
-                (contrast > 2.0 * CORE * noise).then(|| ((own - expected).abs() - RIM * noise).max(0.0) / contrast)
+                (contrast > CORE * noise).then(|| ((own - expected).abs() - RIM * noise).max(0.0) / contrast)
             };
             let pairs = comparison.pairs().filter(|([row, column], ..)| middle.holds(&Rect::pixel(*row, *column)));
             pairs.filter_map(varies_by).reduce(f32::max)
         };
         // Landmarks that agree with no other frame are faults, and say nothing of the scene.
         let known = neighbours.iter().map(|other| &other.alignment.landmarks).max_by_key(|all| all.len())?;
-        let mut variations: Vec<f32> = known.par_iter().copied().filter_map(at_landmark).collect();
-        tolerance.variation = quantile(&mut variations, USUAL);
+        tolerance.variation = median(known.par_iter().copied().filter_map(at_landmark).collect::<Vec<_>>());
         Some(tolerance)
     }
 
