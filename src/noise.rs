@@ -72,11 +72,11 @@ impl Noise {
         let ((channels, height, width), levels) = (image.shape(), image.levels());
         let deviation = (self.grain / image.value_per_step()) as f32;
         let ceiling = if image.is_unsigned() { levels.white } else { f32::MAX };
-        let voids = image.voids().and_then(|marked| marked.as_slice());
+        let no_data = image.no_data().and_then(|marked| marked.as_slice());
         with_planes!(noisy.planes_mut(), array => {
             let rows = array.as_slice_mut().unwrap_or_default().par_chunks_mut(width).take(channels * height);
             rows.enumerate().for_each(|(index, row)| {
-                let spared = voids.map(|voids| (&voids[index * width..], row.to_vec()));
+                let spared = no_data.map(|no_data| (&no_data[index * width..], row.to_vec()));
                 if deviation > 0.0 {
                     // From the far end of the streams, which no row's impulses come from.
                     let mut draws = self.draws(page, index, height);
@@ -84,8 +84,8 @@ impl Noise {
                     add_grain(row, draws, deviation, ceiling);
                 }
                 self.spoil_row(row, self.draws(page, index, height), levels);
-                if let Some((voids, before)) = spared {
-                    (0..width).filter(|&x| voids[x]).for_each(|x| row[x] = before[x]);
+                if let Some((no_data, before)) = spared {
+                    (0..width).filter(|&x| no_data[x]).for_each(|x| row[x] = before[x]);
                 }
             });
         });

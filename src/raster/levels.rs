@@ -40,8 +40,8 @@ impl Image {
         if let Some(white) = self.declared_white() {
             return Levels { black: 0.0, white: white.into() };
         }
-        let either = ignored.zip(self.voids()).map(|(mask, voids)| &mask.marked | voids);
-        let ignored = either.as_ref().or(ignored.map(|mask| &mask.marked)).or(self.voids());
+        let either = ignored.zip(self.no_data()).map(|(mask, no_data)| &mask.marked | no_data);
+        let ignored = either.as_ref().or(ignored.map(|mask| &mask.marked)).or(self.no_data());
         match self.planes() {
             Planes::U8(_) => Levels { black: 0.0, white: 255.0 },
             Planes::U16(array) => {
@@ -62,7 +62,7 @@ impl Image {
         match self.planes() {
             Planes::U8(_) => self.levels(),
             _ => {
-                let range = robust_range(self.some_finite_samples(self.voids()));
+                let range = robust_range(self.some_finite_samples(self.no_data()));
                 let whole_numbers = !matches!(self.planes(), Planes::F32(_));
                 // A step of one count is never a contrast.
                 if whole_numbers && range.span() < 255.0 {

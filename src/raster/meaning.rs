@@ -68,8 +68,8 @@ impl Image {
     }
 
     /// The samples that the file marks as no data, if there are any. Its shape is [`shape`](Self::shape).
-    pub(crate) fn voids(&self) -> Option<&Array3<bool>> {
-        self.metadata().voids.as_deref().filter(|voids| voids.dim() == self.shape())
+    pub(crate) fn no_data(&self) -> Option<&Array3<bool>> {
+        self.metadata().no_data.as_deref().filter(|no_data| no_data.dim() == self.shape())
     }
 
     /// The value that a sample stands for: itself, but in a working copy that had to be shifted or scaled.
@@ -77,9 +77,9 @@ impl Image {
         self.metadata().exact.as_ref().map_or(sample.into(), |exact| exact.window.apply(sample.into()))
     }
 
-    /// Whether it has bands, voids or digits that only TIFF and FITS can hold.
+    /// Whether it has bands, no data or digits that only TIFF and FITS can hold.
     pub(crate) fn is_scientific(&self) -> bool {
-        self.band_groups().len() > 1 || self.voids().is_some() || self.metadata().exact.is_some()
+        self.band_groups().len() > 1 || self.no_data().is_some() || self.metadata().exact.is_some()
     }
 
     /// How far the value moves when a sample moves by 1.
@@ -99,9 +99,9 @@ impl Image {
                 None => pairs.for_each(|(value, sample)| *value = sample.to_f32().into()),
             }
         });
-        if let Some(voids) = self.voids() {
-            let marks = values.iter_mut().zip(voids.slice(s![channel, y, ..]));
-            marks.filter(|(_, void)| **void).for_each(|(value, _)| *value = f64::NAN);
+        if let Some(no_data) = self.no_data() {
+            let marks = values.iter_mut().zip(no_data.slice(s![channel, y, ..]));
+            marks.filter(|(_, absent)| **absent).for_each(|(value, _)| *value = f64::NAN);
         }
     }
 

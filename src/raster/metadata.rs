@@ -31,7 +31,7 @@ pub(super) struct Metadata {
     /// The code that means no data.
     pub blank: Option<u64>,
     /// The colour samples that have that code, or that a validity mask leaves out.
-    pub voids: Option<Arc<Array3<bool>>>,
+    pub no_data: Option<Arc<Array3<bool>>>,
     pub palette: Option<(Palette, Held)>,
     /// The colour samples have been multiplied by alpha.
     pub premultiplied: bool,

@@ -2,7 +2,7 @@
 
 use ndarray::{Array3, ArrayView3, Axis};
 
-use super::bytes::codes::{Coder, Codes, add_voids, held_bytes, hold};
+use super::bytes::codes::{Coder, Codes, add_no_data, held_bytes, hold};
 use crate::memory::require_memory;
 use crate::raster::coding::{Coding, Number};
 use crate::raster::metadata::Metadata;
@@ -88,15 +88,15 @@ impl Image {
             return Err(Error::Mismatch(format!("the marks of no data have the shape {marks:?}, not {pixels:?}")));
         }
         require_memory(columns as u64, rows as u64, channels as u64 * held_bytes(coding))?;
-        let voids = no_data.map(|marks| marks.permuted_axes([2, 0, 1]).as_standard_layout().into_owned());
+        let no_data = no_data.map(|marks| marks.permuted_axes([2, 0, 1]).as_standard_layout().into_owned());
         let mut source =
-            Source { pixels, voids: voids.as_ref().and_then(|voids| voids.as_slice()).unwrap_or_default() };
+            Source { pixels, no_data: no_data.as_ref().and_then(|no_data| no_data.as_slice()).unwrap_or_default() };
         let mut metadata = Metadata::default();
         let mut image =
             Self::from_bands(hold(&mut source, coding, &mut metadata)?, channels, matches!(channels, 3 | 4));
         *image.metadata_mut() = metadata;
-        if let Some(voids) = voids {
-            add_voids(&mut image, voids);
+        if let Some(no_data) = no_data {
+            add_no_data(&mut image, no_data);
         }
         Ok(image)
     }
@@ -132,7 +132,7 @@ impl Image {
 struct Source<'a, 'b, T> {
     pixels: ArrayView3<'a, T>,
     /// In the order of the planes. Empty if every sample is data.
-    voids: &'b [bool],
+    no_data: &'b [bool],
 }
 
 impl<T: Element> Codes for Source<'_, '_, T> {
@@ -145,8 +145,8 @@ impl<T: Element> Codes for Source<'_, '_, T> {
         Ok(planes)
     }
 
-    fn is_void(&self, index: usize) -> bool {
-        self.voids.get(index) == Some(&true)
+    fn is_absent(&self, index: usize) -> bool {
+        self.no_data.get(index) == Some(&true)
     }
 }
 

@@ -76,7 +76,7 @@ pub fn of(image: &Image, options: &Options) -> Option<Array3<bool>> {
     let named = options.nodata.and_then(|value| gaps::with_value(image, value));
     // NaN and infinity are faults too, so they stay when no fault is to be removed.
     let kept = options.only_reports().then(|| not_finite::samples(image)).flatten();
-    let sources = [image.voids().cloned(), named, gaps::of_detector(image), kept];
+    let sources = [image.no_data().cloned(), named, gaps::of_detector(image), kept];
     let mut no_data = sources.into_iter().flatten().reduce(|all, more| all | more);
     for channel in channels_without_numbers(image) {
         no_data.get_or_insert_with(|| Array3::default(image.shape())).index_axis_mut(Axis(0), channel).fill(true);
@@ -86,14 +86,14 @@ pub fn of(image: &Image, options: &Options) -> Option<Array3<bool>> {
 
 /// The colour channels in which every sample is no data, NaN or infinite.
 pub fn channels_without_numbers(image: &Image) -> Vec<usize> {
-    let is_empty = |&channel: &usize| match (image.planes(), image.voids().map(|all| all.index_axis(Axis(0), channel)))
-    {
-        (Planes::F32(planes), Some(no_data)) => Zip::from(planes.index_axis(Axis(0), channel))
-            .and(no_data)
-            .all(|sample, &absent| absent || !sample.is_finite()),
-        (Planes::F32(planes), None) => planes.index_axis(Axis(0), channel).iter().all(|sample| !sample.is_finite()),
-        (_, no_data) => no_data.is_some_and(|no_data| no_data.iter().all(|&absent| absent)),
-    };
+    let is_empty =
+        |&channel: &usize| match (image.planes(), image.no_data().map(|all| all.index_axis(Axis(0), channel))) {
+            (Planes::F32(planes), Some(no_data)) => Zip::from(planes.index_axis(Axis(0), channel))
+                .and(no_data)
+                .all(|sample, &absent| absent || !sample.is_finite()),
+            (Planes::F32(planes), None) => planes.index_axis(Axis(0), channel).iter().all(|sample| !sample.is_finite()),
+            (_, no_data) => no_data.is_some_and(|no_data| no_data.iter().all(|&absent| absent)),
+        };
     (0..image.colour_channels()).filter(is_empty).collect()
 }
 

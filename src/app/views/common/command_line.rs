@@ -15,7 +15,10 @@ pub type Commands = Vec<Vec<String>>;
 
 /// Puts the `commands` on the clipboard, and warns of an `omission`.
 pub fn copy(shared: &mut Shared, commands: Result<Commands, String>, omission: Option<&str>) {
-    let Some(line) = shared.notices.accept(TASK, Some(commands.and_then(|commands| quoting::command_line(&commands)))) else { return };
+    let Some(line) = shared.notices.accept(TASK, Some(commands.and_then(|commands| quoting::command_line(&commands))))
+    else {
+        return;
+    };
     shared.ctx.copy_text(line);
     if let Some(omission) = omission {
         shared.notices.warn(TASK, omission);

@@ -18,7 +18,7 @@ pub trait Codes {
     fn read<T: Copy + Default>(&mut self, convert: impl Fn(u64) -> T) -> Result<Array3<T>>;
 
     /// Whether the sample at this place in the planes is no data, whatever its code.
-    fn is_void(&self, _index: usize) -> bool {
+    fn is_absent(&self, _index: usize) -> bool {
         false
     }
 }
@@ -39,7 +39,7 @@ pub fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metadata) -> 
     Ok(match (storage.number, storage.bits) {
         _ if needs_working_copy(coding) => {
             let is_blank = |code| metadata.blank.is_some_and(|blank| is_alike(storage, code, blank));
-            let exact = Exact::new(codes.read(|code| code)?, coding, |at, code| is_blank(code) || codes.is_void(at));
+            let exact = Exact::new(codes.read(|code| code)?, coding, |at, code| is_blank(code) || codes.is_absent(at));
             let planes = Planes::F32(exact.working_copy());
             metadata.exact = Some(Arc::new(exact));
             planes
@@ -56,11 +56,11 @@ pub fn hold(codes: &mut impl Codes, coding: Coding, metadata: &mut Metadata) -> 
 }
 
 /// Notes which colour samples have the blank code, if the file named one.
-pub fn mark_voids(image: &mut Image) {
+pub fn mark_no_data(image: &mut Image) {
     let metadata = image.metadata();
     let Some((blank, Coding { storage, .. })) = metadata.blank.zip(metadata.coding) else { return };
     let colour = s![..image.colour_channels(), .., ..];
-    let voids = match (image.exact(), image.planes()) {
+    let no_data = match (image.exact(), image.planes()) {
         (Some(exact), _) => exact.codes.slice(colour).mapv(|code| is_alike(storage, code, blank)),
         (_, Planes::F32(planes)) => planes.slice(colour).mapv(|value| is_alike(storage, value.to_bits().into(), blank)),
         (_, planes) => {
@@ -71,16 +71,16 @@ pub fn mark_voids(image: &mut Image) {
             with_planes!(planes, planes => planes.slice(colour).mapv(|sample| sample.to_f32() == held))
         }
     };
-    add_voids(image, voids);
+    add_no_data(image, no_data);
 }
 
-/// Takes `voids`, of the image's shape, for no data too.
-pub fn add_voids(image: &mut Image, mut voids: Array3<bool>) {
-    if let Some(earlier) = image.voids() {
-        voids |= earlier;
+/// Takes these samples, in the image's shape, for no data too.
+pub fn add_no_data(image: &mut Image, mut no_data: Array3<bool>) {
+    if let Some(earlier) = image.no_data() {
+        no_data |= earlier;
     }
-    if voids.iter().any(|&void| void) {
-        image.metadata_mut().voids = Some(Arc::new(voids));
+    if no_data.iter().any(|&absent| absent) {
+        image.metadata_mut().no_data = Some(Arc::new(no_data));
     }
 }
 
@@ -143,10 +143,10 @@ impl<'a> Coder<'a> {
         let Some(blank) = self.blank.filter(|_| channel < self.image.colour_channels()) else { return };
         let metadata = self.image.metadata();
         let is_recoded = (metadata.coding, metadata.blank) != (Some(coding), self.blank);
-        let voids = self.image.voids().map(|voids| voids.slice(place));
+        let no_data = self.image.no_data().map(|no_data| no_data.slice(place));
         let count = with_planes!(self.image.planes(), planes => planes.slice(place).len());
         for (x, code) in codes.iter_mut().step_by(stride).take(count).enumerate() {
-            match voids.is_some_and(|voids| voids[x]) {
+            match no_data.is_some_and(|no_data| no_data[x]) {
                 true if is_recoded => *code = blank,
                 false if *code == blank => *code = beside(coding.storage, blank),
                 _ => {}

@@ -17,13 +17,13 @@ impl Fitted<'_> {
             Format::WebP => metadata.exif.as_deref().is_none_or(|block| exif::resolution(block).is_some()),
             Format::Fits | Format::Gif | Format::Pbm | Format::Pnm | Format::Pam => false,
         });
-        let holds_voids = format.holds_any_samples() && (metadata.blank.is_some() || format == Format::Tiff);
+        let holds_no_data = format.holds_any_samples() && (metadata.blank.is_some() || format == Format::Tiff);
         let mut dropped = names_of([
             ("the ICC profile", metadata.icc_profile.is_some() && profile_for(&self.image, format).is_none()),
             ("the resolution", !holds_resolution),
             ("EXIF", metadata.exif.as_deref().is_some_and(|block| !fits(block))),
             ("XMP", metadata.xmp.as_deref().is_some_and(|packet| !fits(packet))),
-            ("which samples are no data", metadata.voids.is_some() && !holds_voids),
+            ("which samples are no data", metadata.no_data.is_some() && !holds_no_data),
         ]);
         dropped.extend(metadata.native.iter().flat_map(|native| native.dropped_in(format, metadata)));
         if !dropped.is_empty() {

@@ -11,7 +11,7 @@ use super::units::{self, Found};
 use super::{BLOCK, Unit, flipped_bit, flipping_zero, stored_as};
 use crate::memory::can_allocate;
 use crate::raster::coding::{Coding, Linear, Number};
-use crate::raster::file::bytes::codes::{Codes, held_bytes, hold, mark_voids};
+use crate::raster::file::bytes::codes::{Codes, held_bytes, hold, mark_no_data};
 use crate::raster::file::bytes::packing::Endian;
 use crate::raster::file::bytes::source::{Source, unsupported};
 use crate::raster::file::tags::orientation;
@@ -157,7 +157,7 @@ impl Page {
         let planes = hold(&mut Plane { source, page: self }, self.form.coding, &mut metadata)?;
         let mut image = Image::from_bands(planes, 1, false);
         *image.metadata_mut() = metadata;
-        mark_voids(&mut image);
+        mark_no_data(&mut image);
         Ok(orientation::apply(image, (row_order == RowOrder::Flipped).then_some(orientation::BOTTOM_UP)))
     }
 }

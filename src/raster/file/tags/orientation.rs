@@ -43,8 +43,8 @@ pub fn apply(mut image: Image, orientation: Option<u64>) -> Image {
     if let Some(exact) = metadata.exact.as_mut().map(Arc::make_mut) {
         exact.codes = turned(&exact.codes, orientation);
     }
-    if let Some(voids) = &mut metadata.voids {
-        *voids = Arc::new(turned(voids, orientation));
+    if let Some(no_data) = &mut metadata.no_data {
+        *no_data = Arc::new(turned(no_data, orientation));
     }
     if let Some((_, Held::Colours(indices))) = &mut metadata.palette {
         *indices = Arc::new(turned(indices, orientation));

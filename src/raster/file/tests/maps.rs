@@ -11,14 +11,14 @@ use crate::raster::file::tags::tag::*;
 use crate::{Document, Image, Mask, Noise, Options, restore};
 
 /// Most of the picture, with a slanting shore, and one lone sample.
-fn is_void(at: usize) -> bool {
+fn is_absent(at: usize) -> bool {
     let (x, y) = (at % super::WIDTH, at / super::WIDTH);
     x + y < 50 || (x, y) == (40, 30)
 }
 
 fn terrain(storage: Storage, nodata: &str) -> Vec<u8> {
     let value =
-        |(at, shade): (usize, f64)| if is_void(at) { nodata.parse().unwrap() } else { (4095.0 * shade).round() };
+        |(at, shade): (usize, f64)| if is_absent(at) { nodata.parse().unwrap() } else { (4095.0 * shade).round() };
     let codes: Vec<u64> = spoilt(0).into_iter().enumerate().map(value).map(|value| storage.code(value)).collect();
     let mut bytes = Vec::new();
     storage.pack(&codes, Little, &mut bytes);
@@ -30,7 +30,7 @@ fn terrain(storage: Storage, nodata: &str) -> Vec<u8> {
     )
 }
 
-fn voids_of(image: &Image) -> Vec<usize> {
+fn no_data_of(image: &Image) -> Vec<usize> {
     values(image, 0).into_iter().enumerate().filter_map(|(at, value)| value.is_nan().then_some(at)).collect()
 }
 
@@ -46,10 +46,14 @@ fn nodata_is_neither_noise_nor_a_neighbour() {
             let file = terrain(Storage { number, bits }, nodata);
             let (copy, losses) = restored(&file, "tif");
             let result = decode(&copy);
-            assert_eq!(voids_of(&result), Vec::from_iter((0..spoilt(0).len()).filter(|&at| is_void(at))), "{nodata}");
+            assert_eq!(
+                no_data_of(&result),
+                Vec::from_iter((0..spoilt(0).len()).filter(|&at| is_absent(at))),
+                "{nodata}"
+            );
             assert!(tags_of(&copy).text(GDAL_NODATA).unwrap() == nodata && losses.is_empty());
             assert_clean(&result, 0, 0, (0.0, 4095.0));
-            assert_eq!(voids_of(&decode(&rebuild(&result, "fits").0)), voids_of(&result));
+            assert_eq!(no_data_of(&decode(&rebuild(&result, "fits").0)), no_data_of(&result));
             values(&result, 0).into_iter().map(f64::to_bits).collect::<Vec<_>>()
         });
         assert!(results[0] == results[1], "the value that marks no data has had a say");
@@ -60,10 +64,10 @@ fn nodata_is_neither_noise_nor_a_neighbour() {
 fn no_mask_and_no_added_noise_changes_which_samples_are_data() {
     let map = decode(&terrain(Storage { number: Number::Unsigned, bits: 16 }, "0"));
     let noisy = decode(&rebuild(&Noise::new(0.5, 1).apply(&map).unwrap(), "tif").0);
-    assert_eq!(voids_of(&noisy), voids_of(&map));
+    assert_eq!(no_data_of(&noisy), no_data_of(&map));
 
     let nearly_all = ndarray::Array3::from_shape_fn(map.shape(), |(_, row, _)| row > 0);
-    let with_data = Mask { marked: &nearly_all & &!map.voids().unwrap() };
+    let with_data = Mask { marked: &nearly_all & &!map.no_data().unwrap() };
     let result = restore(&map, &Options { include: Some(Mask { marked: nearly_all }), ..Options::default() }).unwrap();
     assert!(result.mask.marked.slice(ndarray::s![.., 1.., ..]) == with_data.marked.slice(ndarray::s![.., 1.., ..]));
     assert!(rebuild(&map, "png").1.contains("no data"));
@@ -83,9 +87,9 @@ fn tiles_that_were_left_out_hold_nodata_and_are_left_out_again() {
 #[test]
 fn a_validity_mask_and_an_overview_are_copied_and_the_mask_is_obeyed() {
     let mut shades = spoilt(0);
-    (0..shades.len()).filter(|&at| is_void(at)).for_each(|at| shades[at] = (at % 2) as f64);
+    (0..shades.len()).filter(|&at| is_absent(at)).for_each(|at| shades[at] = (at % 2) as f64);
     let mut bits = Vec::new();
-    Storage::up_to(1).pack(&Vec::from_iter((0..shades.len()).map(|at| u64::from(!is_void(at)))), Little, &mut bits);
+    Storage::up_to(1).pack(&Vec::from_iter((0..shades.len()).map(|at| u64::from(!is_absent(at)))), Little, &mut bits);
     let pages = [
         tiff_of(Little, SIZE, &[GREY, WORDS], &[&words(&shades)]),
         tiff_of(Little, SIZE, &[(PHOTOMETRIC, &[4]), (SUBFILE_TYPE, &[4])], &[&bits]),
@@ -97,7 +101,7 @@ fn a_validity_mask_and_an_overview_are_copied_and_the_mask_is_obeyed() {
     assert!(after.pages()[1..] == before.pages()[1..] && !after.pages()[1].is_picture());
     assert_clean(&after.pages()[0], 0, 0, (0.0, 65535.0));
     let [old, new] = [&before, &after].map(|document| document.pages()[0].to_interleaved::<u16>().unwrap());
-    assert!((0..old.len()).all(|at| !is_void(at) || old[at] == new[at]));
+    assert!((0..old.len()).all(|at| !is_absent(at) || old[at] == new[at]));
     assert!(rebuild(&decode(&file), "png").1.contains("validity mask"));
 }
 

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::samples::Chunks;
 use crate::Result;
 use crate::raster::coding::Number;
-use crate::raster::file::bytes::codes::{Codes, hold, mark_voids};
+use crate::raster::file::bytes::codes::{Codes, hold, mark_no_data};
 use crate::raster::file::bytes::packing::rescale;
 use crate::raster::file::bytes::source::{Source, damaged, unsupported};
 use crate::raster::file::tags::tag;
@@ -37,7 +37,7 @@ pub(super) fn read_image(
                 // The colours were looked up and joined with alpha, so the table no longer applies.
                 (details.photometric, details.colour_map) = (None, None);
             }
-            mark_voids(&mut image);
+            mark_no_data(&mut image);
             return Ok(image);
         }
         Photometric::Cmyk | Photometric::YCbCr if !shallow => {
@@ -58,7 +58,7 @@ pub(super) fn read_image(
     if shallow {
         image.declare_white(storage.ones() as u16);
     }
-    mark_voids(&mut image);
+    mark_no_data(&mut image);
     if layout.photometric == Photometric::WhiteIsZero {
         image.invert(held_white);
         image.metadata_mut().inverted = true;

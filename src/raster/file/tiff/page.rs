@@ -190,7 +190,7 @@ impl<'a> Page<'a> {
     fn nodata(&self) -> Option<String> {
         let (blank, storage) = (self.coder().blank?, self.encoding.storage);
         match storage.number {
-            Number::Float => self.image.voids().map(|_| format!("{:e}", storage.value(blank)).to_lowercase()),
+            Number::Float => self.image.no_data().map(|_| format!("{:e}", storage.value(blank)).to_lowercase()),
             _ => Some(storage.integer(blank).to_string()),
         }
     }

@@ -14,7 +14,7 @@ use super::series::Series;
 use super::{details, raw};
 use crate::Result;
 use crate::memory::can_allocate;
-use crate::raster::file::bytes::codes::add_voids;
+use crate::raster::file::bytes::codes::add_no_data;
 use crate::raster::file::bytes::source::{Source, cut_short, damaged, unsupported};
 use crate::raster::file::tags::directory::{Dialect, Directory};
 use crate::raster::file::tags::{orientation, tag};
@@ -195,8 +195,8 @@ impl Page {
         // Scanning programs flag their infrared picture as a mask, and where that is black there is dust.
         if let Some(mask) = mask.transpose()?.filter(|mask| !mask.has_shades()) {
             let valid = Mask::from_image(&mask).marked;
-            let voids = Array3::from_shape_fn(image.shape(), |(band, y, x)| !valid[[band % valid.dim().0, y, x]]);
-            add_voids(&mut image, voids);
+            let no_data = Array3::from_shape_fn(image.shape(), |(band, y, x)| !valid[[band % valid.dim().0, y, x]]);
+            add_no_data(&mut image, no_data);
         }
         if is_dng {
             raw::balance(&mut image, &tags, layout.storage.ones());
