@@ -10,6 +10,7 @@ use super::comparison::{Comparison, Neighbour};
 use super::frame::Frame;
 use super::thresholds::{CORE, CROWDED, MOST_ALIKE_AROUND, MOST_PASSING, RIM, SOFTEST, TILE_SIDE, WIDEST_HIT};
 use super::tolerance::Tolerance;
+use crate::raster::count_marked;
 use crate::restore::detect::finder::{Evidence, Found, Search};
 use crate::restore::stats::components::{self, Component};
 use crate::restore::stats::median;
@@ -31,11 +32,13 @@ impl Differences {
         let measure = |channel| Tolerance::measure(&search.survey, frame, neighbours, channel);
         let tolerances = (0..frame.picture.colour_channels()).map(measure).collect::<Option<Vec<_>>>();
         let Some(tolerances) = tolerances else { return Ok(None) };
-        let share = |own: &Self| own.cores.len() as f32 / own.grades.len() as f32;
-        let mut differences = Self::graded(search, frame, neighbours, &tolerances, 0)?;
-        if share(&differences) > CROWDED {
-            differences = Self::graded(search, frame, neighbours, &tolerances, 1)?;
+        let share = |own: &Self| count_marked(&own.cores_with_rims(None)) as f32 / own.grades.len() as f32;
+        let differences = Self::graded(search, frame, neighbours, &tolerances, 0)?;
+        if share(&differences) <= CROWDED {
+            return Ok(Some(differences));
         }
+        drop(differences);
+        let differences = Self::graded(search, frame, neighbours, &tolerances, 1)?;
         Ok(Some(differences).filter(|own| share(own) <= MOST_PASSING))
     }
 
