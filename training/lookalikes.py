@@ -89,7 +89,7 @@ def stipple(dice: Dice, library: Library, side: int) -> Picture:
 
 def scatter_plot(dice: Dice, library: Library, side: int) -> Picture:
     """Markers that gather in clouds and along curves, over a plain ground, a grid or a map."""
-    sheet = np.full((side, side, 3), dice.pick((255, 255, 235, 20, 0)), np.float32)
+    sheet: Picture = np.full((side, side, 3), dice.pick((255, 255, 235, 20, 0)), np.float32)
     if dice.chance(0.2):
         sheet = displayed.photograph(dice, library, side) * dice.uniform(0.2, 1)
     elif dice.chance(0.4):
