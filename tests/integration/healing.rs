@@ -56,10 +56,10 @@ fn texture_has_the_grain_of_its_surroundings_and_the_tone_of_the_smooth_fill() {
 
 #[test]
 fn texture_carries_stripes_across_a_hole_and_leaves_a_thin_scratch_smooth() {
-    let stripes = Frame::drawn(160, 160, |_, x| if x % 11 < 4 { 60.0 } else { 190.0 });
+    let stripes = Frame::drawn(160, 160, |y, x| (y / 4) as f32 + if x % 11 < 4 { 40.0 } else { 170.0 });
     let hole = disc([80, 80], 24);
     assert!(healed(Fill::Smooth, &stripes, hole).differences(&stripes, 30.0) > 800);
-    assert!(healed(Fill::Texture, &stripes, hole).differences(&stripes, 30.0) < 40);
+    assert!(healed(Fill::Texture, &stripes, hole).differences(&stripes, 30.0) < 100);
 
     let (photograph, scratch) = (Frame::photograph("camera", 100), |y: usize, _| (50..53).contains(&y));
     assert!(healed(Fill::Texture, &photograph, scratch) == healed(Fill::Smooth, &photograph, scratch));

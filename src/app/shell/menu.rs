@@ -119,7 +119,7 @@ static ARROWS: &[Item] = &[
 
 /// Every item of the menus.
 pub fn items() -> impl Iterator<Item = &'static Item> {
-    [ZOOM, PAGES, REPAIRS, BRUSH, HISTORY, RUN, VIEWS, OPEN, FILES, SAVE, HELP, QUIT].into_iter().flatten()
+    [ZOOM, PAGES, REPAIRS, BRUSH, HISTORY, RUN, VIEWS, OPEN, FILES, SAVE, STROKES, HELP, QUIT].into_iter().flatten()
 }
 
 /// The action whose shortcut was pressed, unless a dialog, a menu or a text field has the keyboard.

@@ -83,6 +83,8 @@ fn the_fill_and_the_other_controls_reach_the_results_the_command_and_a_row_that_
     for label in ["Folder", "Texture", "Include subfolders", "Format", "TIFF", "Restore all"] {
         window.click(label);
     }
+    // The list of formats is still open, and has the keyboard.
+    window.press(egui::Modifiers::NONE, egui::Key::Escape);
     let options = Options { fill: Fill::Texture, mask: Some(Mask::from_image(&hole)), ..Options::default() };
     let expected = samples(&restore(&spoilt_image(), &options).unwrap().image);
     assert_eq!(samples(&Image::open(desk.path("scans/restored/a.tif")).unwrap()), expected);
