@@ -1,5 +1,7 @@
 //! Streams of bits that run from the highest bit of each byte, as JPEG and Rice coding have them.
 
+use std::ops::Range;
+
 pub struct BitReader<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -31,6 +33,11 @@ impl<'a> BitReader<'a> {
         number
     }
 
+    /// How many bits have been taken.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
     /// Whether more bits have been taken than there were.
     pub fn has_run_out(&self) -> bool {
         self.position > 8 * self.bytes.len()
@@ -54,6 +61,15 @@ impl BitWriter {
         while self.count >= 8 {
             self.count -= 8;
             self.bytes.push((self.pending >> self.count) as u8);
+        }
+    }
+
+    /// Appends a `range` of the bits of `bytes`.
+    pub fn copy(&mut self, bytes: &[u8], range: Range<usize>) {
+        let mut source = BitReader { bytes, position: range.start };
+        while source.position < range.end {
+            let count = (range.end - source.position).min(32) as u32;
+            self.put(source.take(count), count);
         }
     }
 

@@ -6,12 +6,13 @@ use rayon::prelude::*;
 
 use super::blocks;
 use super::colour::Conversion;
-use super::frame::{Frame, Scan};
+use super::frame::{Block, Frame, Process, Scan};
 use super::huffman::{Histogram, Huffman};
 use super::read::decode;
 use super::rescan::{self, BySlot};
-use super::scans::{self, Coefficients};
+use super::scans;
 use super::segments::{Part, Segments};
+use super::splice::spliced;
 use super::write::{JpegQuality, encode};
 use super::{ADOBE, END_OF_IMAGE, HUFFMAN_TABLES, START_OF_IMAGE, START_OF_SCAN, is_application, write_segment};
 use crate::raster::coding::Storage;
@@ -34,8 +35,8 @@ pub(in crate::raster::file) fn amend(
 
     let mut out = vec![0xFF, START_OF_IMAGE];
     let loss = match repaired {
-        Some(coefficients) => {
-            write_scans(&segments, &coefficients, &file, 0, &mut out);
+        Some(scans) => {
+            write_scans(&segments, &scans, &file, 0, &mut out);
             Loss::recoded_blocks()
         }
         None if segments.frame.channels() == 4 => return Ok(None),
@@ -69,26 +70,37 @@ pub(in crate::raster::file) fn amend_components(
 ) -> Result<Option<Vec<u8>>> {
     let segments = Segments::read(&mut Source::of_bytes(stream, max_pixels))?;
     let channels = segments.frame.channels();
-    let change = Change { old, new, width, channels, conversion: Conversion::None, inks: &[] };
-    let coefficients = change.apply(&segments)?;
+    let changed = changed_cells([old, new], width, channels);
+    let scans =
+        Change { old, new, width, channels, changed, conversion: Conversion::None, inks: &[] }.apply(&segments)?;
     let mut out = vec![0xFF, START_OF_IMAGE];
-    let has_new_tables = write_scans(&segments, &coefficients, stream, shared, &mut out);
+    write_scans(&segments, &scans, stream, shared, &mut out);
     // A reader would go on to use the new tables for the other chunks.
     let shares_tables = segments.parts.iter().any(|part| part.marker == HUFFMAN_TABLES && part.range.start < shared);
-    Ok((!(has_new_tables && shares_tables)).then_some(out))
+    Ok((!(have_new_tables(&scans) && shares_tables)).then_some(out))
 }
 
-/// The coefficients with the repairs in them, unless most blocks hold one.
-fn repair(segments: &mut Segments, image: &Image) -> Result<Option<Coefficients>> {
-    let conversion = Conversion::of(segments)?;
-    let (old, new) = (decode(segments, conversion)?, Storage::up_to(255).pack_rows(image));
-    if changes_most_blocks([&old, &new], image.width(), image.channels()) {
+/// The scans with the repairs in them, unless most blocks hold one.
+fn repair(segments: &mut Segments, image: &Image) -> Result<Option<Vec<CodedScan>>> {
+    let (conversion, width, channels) = (Conversion::of(segments)?, image.width(), image.channels());
+    let (old, new) = rayon::join(|| decode(segments, conversion), || Storage::up_to(255).pack_rows(image));
+    let old = old?;
+    let changed = changed_cells([&old, &new], width, channels);
+    if are_most(&changed) {
         return Ok(None);
     }
     let inks = if segments.frame.channels() == 4 { decode(segments, Conversion::None)? } else { Vec::new() };
-    let change =
-        Change { old: &old, new: &new, width: image.width(), channels: image.channels(), conversion, inks: &inks };
-    change.apply(segments).map(Some)
+    Change { old: &old, new: &new, width, channels, changed, conversion, inks: &inks }.apply(segments).map(Some)
+}
+
+struct CodedScan {
+    /// The segments of its Huffman tables, if a repair needs a code that the file's own tables lack.
+    new_tables: Vec<u8>,
+    data: Vec<u8>,
+}
+
+fn have_new_tables(scans: &[CodedScan]) -> bool {
+    scans.iter().any(|scan| !scan.new_tables.is_empty())
 }
 
 /// A picture's rows of pixels before and after its repairs.
@@ -97,29 +109,43 @@ struct Change<'a> {
     new: &'a [u8],
     width: usize,
     channels: usize,
+    /// The cells of 8×8 pixels that differ.
+    changed: Array2<bool>,
     conversion: Conversion,
     /// The four components of the old pixels, if they are CMYK.
     inks: &'a [u8],
 }
 
 impl Change<'_> {
-    fn apply(&self, segments: &Segments) -> Result<Coefficients> {
-        let (frame, mut coefficients) = (&segments.frame, scans::decode(segments)?);
-        let changed = changed_cells([self.old, self.new], self.width, self.channels);
-        for (index, blocks) in coefficients.iter_mut().enumerate() {
-            let steps = frame.components[index].steps.ok_or_else(|| damaged("a quantisation table is missing"))?;
-            let (stride, finest, sampling) = (frame.grid(index).0, frame.finest(), frame.components[index].sampling);
-            blocks.par_iter_mut().enumerate().for_each(|(place, block)| {
-                let (row, column) = (place / stride, place % stride);
-                let is_changed = |y| spanned(column, finest.0, sampling.0).any(|x| changed.get([y, x]) == Some(&true));
-                if spanned(row, finest.1, sampling.1).any(is_changed) {
-                    let repairs =
-                        std::array::from_fn(|at| self.repair(frame, index, 8 * row + at / 8, 8 * column + at % 8));
-                    blocks::repair(block, &steps, &repairs);
-                }
-            });
+    fn apply(&self, segments: &Segments) -> Result<Vec<CodedScan>> {
+        let frame = &segments.frame;
+        let steps: Option<Vec<_>> = frame.components.iter().map(|component| component.steps).collect();
+        let steps = steps.ok_or_else(|| damaged("a quantisation table is missing"))?;
+        let (strides, finest) =
+            (Vec::from_iter((0..frame.channels()).map(|index| frame.grid(index).0)), frame.finest());
+        let repair_block = |component: usize, place: usize, block: &mut Block| {
+            let (row, column) = (place / strides[component], place % strides[component]);
+            let (across, down) = frame.components[component].sampling;
+            let in_row = |y| spanned(column, finest.0, across).any(|x| self.changed.get([y, x]) == Some(&true));
+            let is_changed = spanned(row, finest.1, down).any(in_row);
+            if is_changed {
+                let repair = |at: usize| self.repair(frame, component, 8 * row + at / 8, 8 * column + at % 8);
+                blocks::repair(block, &steps[component], &std::array::from_fn(repair));
+            }
+            is_changed
+        };
+
+        let splice = |scan| Some(CodedScan { new_tables: Vec::new(), data: spliced(segments, scan, repair_block)? });
+        if frame.process == Process::Sequential
+            && let Some(scans) = segments.scans.iter().map(splice).collect()
+        {
+            return Ok(scans);
         }
-        Ok(coefficients)
+        let mut coefficients = scans::decode(segments)?;
+        for (component, blocks) in coefficients.iter_mut().enumerate() {
+            blocks.par_iter_mut().enumerate().for_each(|(place, block)| _ = repair_block(component, place, block));
+        }
+        Ok(code_whole(segments, &coefficients))
     }
 
     /// The value that a sample of a component should take: the mean over the repaired pixels that it stands for.
@@ -154,7 +180,8 @@ fn spanned(at: usize, finest: usize, own: usize) -> std::ops::Range<usize> {
 fn changed_cells([old, new]: [&[u8]; 2], width: usize, channels: usize) -> Array2<bool> {
     let row_bytes = width * channels;
     let mut changed = Array2::default(((old.len() / row_bytes).div_ceil(8), width.div_ceil(8)));
-    for (y, (old, new)) in old.chunks_exact(row_bytes).zip(new.chunks_exact(row_bytes)).enumerate() {
+    let rows = old.chunks_exact(row_bytes).zip(new.chunks_exact(row_bytes)).enumerate();
+    for (y, (old, new)) in rows.filter(|(_, (old, new))| old != new) {
         for (x, (old, new)) in old.chunks(8 * channels).zip(new.chunks(8 * channels)).enumerate() {
             changed[[y / 8, x]] |= old != new;
         }
@@ -164,19 +191,29 @@ fn changed_cells([old, new]: [&[u8]; 2], width: usize, channels: usize) -> Array
 
 /// Whether more than half the cells of 8×8 pixels differ. The file's own tables would then cost quality everywhere.
 pub(in crate::raster::file) fn changes_most_blocks(pictures: [&[u8]; 2], width: usize, channels: usize) -> bool {
-    let changed = changed_cells(pictures, width, channels);
+    are_most(&changed_cells(pictures, width, channels))
+}
+
+fn are_most(changed: &Array2<bool>) -> bool {
     2 * changed.iter().filter(|&&is_changed| is_changed).count() > changed.len()
 }
 
-/// Appends the segments of `stream` from `start` on, with the scans coded again and the end marker. Gives whether the
-/// Huffman tables had to be replaced, because a repair needs a code that they lack.
-fn write_scans(
-    segments: &Segments,
-    coefficients: &Coefficients,
-    stream: &[u8],
-    start: usize,
-    out: &mut Vec<u8>,
-) -> bool {
+/// Appends the segments of `stream` from `start` on, with these `scans` in place of its own, and the end marker.
+fn write_scans(segments: &Segments, scans: &[CodedScan], stream: &[u8], start: usize, out: &mut Vec<u8>) {
+    let (keeps_tables, mut scans) = (!have_new_tables(scans), scans.iter());
+    for part in segments.parts.iter().filter(|part| part.range.start >= start) {
+        let own = &stream[part.range.clone()];
+        if let Some(scan) = (part.marker == START_OF_SCAN).then(|| scans.next()).flatten() {
+            [&scan.new_tables, own, &scan.data].into_iter().for_each(|bytes| out.extend(bytes));
+        } else if keeps_tables || part.marker != HUFFMAN_TABLES {
+            out.extend(own);
+        }
+    }
+    out.extend([0xFF, END_OF_IMAGE]);
+}
+
+/// Codes every scan again: with the file's own tables if they have all the codes that it takes, or else with new ones.
+fn code_whole(segments: &Segments, coefficients: &scans::Coefficients) -> Vec<CodedScan> {
     let frame = &segments.frame;
     let counts: Vec<_> =
         segments.scans.par_iter().map(|scan| rescan::count_symbols(frame, scan, coefficients)).collect();
@@ -186,21 +223,14 @@ fn write_scans(
     };
     let keeps_tables = segments.scans.iter().zip(&counts).all(is_covered);
 
-    let mut scans = segments.scans.iter().zip(&counts);
-    for part in segments.parts.iter().filter(|part| part.range.start >= start) {
-        let scan = (part.marker == START_OF_SCAN).then(|| scans.next()).flatten();
-        let fitted = scan.filter(|_| !keeps_tables).map(|(_, counts)| define_tables(counts, out));
-        if keeps_tables || part.marker != HUFFMAN_TABLES {
-            out.extend(&stream[part.range.clone()]);
-        }
-        if let Some((scan, _)) = scan {
-            let fitted =
-                fitted.as_ref().map(|tables| tables.each_ref().map(|class| class.each_ref().map(Option::as_ref)));
-            rescan::write(frame, scan, coefficients, &fitted.unwrap_or_else(|| own_tables(scan)), out);
-        }
-    }
-    out.extend([0xFF, END_OF_IMAGE]);
-    !keeps_tables
+    let code = |(scan, counts)| {
+        let (mut new_tables, mut data) = (Vec::new(), Vec::new());
+        let fitted = (!keeps_tables).then(|| define_tables(counts, &mut new_tables));
+        let fitted = fitted.as_ref().map(|tables| tables.each_ref().map(|class| class.each_ref().map(Option::as_ref)));
+        rescan::write(frame, scan, coefficients, &fitted.unwrap_or_else(|| own_tables(scan)), &mut data);
+        CodedScan { new_tables, data }
+    };
+    segments.scans.par_iter().zip(&counts).map(code).collect()
 }
 
 fn own_tables(scan: &Scan) -> BySlot<Option<&Huffman>> {

@@ -64,7 +64,11 @@ impl Huffman {
 
     /// Whether it has a code for every symbol that occurs.
     pub fn covers(&self, histogram: &Histogram) -> bool {
-        histogram.iter().zip(self.codes).all(|(&count, (_, length))| count == 0 || length > 0)
+        histogram.iter().zip(0..=u8::MAX).all(|(&count, symbol)| count == 0 || self.has(symbol))
+    }
+
+    pub fn has(&self, symbol: u8) -> bool {
+        self.codes[usize::from(symbol)].1 > 0
     }
 
     /// Its part of a segment of tables. `place` holds its class and its slot.

@@ -13,6 +13,7 @@ mod read;
 mod rescan;
 mod scans;
 mod segments;
+mod splice;
 mod write;
 
 pub(super) use amend::{amend, amend_components, changes_most_blocks};

@@ -35,9 +35,7 @@ pub(super) fn write(
 ) {
     let walk = Walk::new(frame, scan);
     for piece in 0..walk.pieces() {
-        if piece > 0 {
-            out.extend([0xFF, FIRST_RESTART + ((piece - 1) % 8) as u8]);
-        }
+        out.extend(restart_marker(piece).into_iter().flatten());
         let mut bits = BitWriter::default();
         Encoder::run(frame, scan, (&walk, piece), coefficients, |token| match token {
             Token::Symbol { class, slot, symbol } => {
@@ -47,6 +45,31 @@ pub(super) fn write(
         });
         stuff(bits, out);
     }
+}
+
+/// Appends one block of a sequential scan, unless the member's own tables lack a code for it.
+pub(super) fn write_block(
+    scan: &Scan,
+    member: &Member,
+    last_dc: &mut i32,
+    block: &Block,
+    bits: &mut BitWriter,
+) -> Option<()> {
+    let mut is_covered = true;
+    let emit = |token| match token {
+        Token::Symbol { class, symbol, .. } => match member.tables[class].as_ref().filter(|table| table.has(symbol)) {
+            Some(table) => table.write(symbol, bits),
+            None => is_covered = false,
+        },
+        Token::Bits(pattern, count) => bits.put(pattern, count),
+    };
+    Encoder::new(scan, Process::Sequential, emit).block(member, last_dc, block);
+    is_covered.then_some(())
+}
+
+/// The marker before a piece of a scan. The first piece has none.
+pub(super) fn restart_marker(piece: usize) -> Option<[u8; 2]> {
+    piece.checked_sub(1).map(|before| [0xFF, FIRST_RESTART + (before % 8) as u8])
 }
 
 enum Token {
@@ -72,10 +95,13 @@ struct Encoder<'a, F> {
 }
 
 impl<'a, F: FnMut(Token)> Encoder<'a, F> {
+    fn new(scan: &'a Scan, process: Process, emit: F) -> Self {
+        let most_empty_blocks = if process == Process::Progressive { MOST_EMPTY_BLOCKS } else { 1 };
+        Self { scan, emit, slot: 0, empty_blocks: 0, most_empty_blocks, corrections: Vec::new() }
+    }
+
     fn run(frame: &Frame, scan: &'a Scan, (walk, piece): (&Walk, usize), coefficients: &Coefficients, emit: F) {
-        let most_empty_blocks = if frame.process == Process::Progressive { MOST_EMPTY_BLOCKS } else { 1 };
-        let mut encoder = Self { scan, emit, slot: 0, empty_blocks: 0, most_empty_blocks, corrections: Vec::new() };
-        let mut last_dc = [0; 4];
+        let (mut encoder, mut last_dc) = (Self::new(scan, frame.process, emit), [0; 4]);
         walk.blocks(piece, |at, block| {
             let member = &scan.members[at];
             encoder.block(member, &mut last_dc[at], &coefficients[member.component][block]);

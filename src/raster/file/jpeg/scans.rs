@@ -1,6 +1,6 @@
 //! Decodes the scans into quantised coefficients, as annexes F and G of ITU-T T.81 code them.
 
-use super::frame::{Block, Member, Process, Scan, Walk};
+use super::frame::{Block, Frame, Member, Process, Scan, Walk};
 use super::huffman::{Huffman, read_signed, unstuffed};
 use super::segments::Segments;
 use crate::memory::require_memory;
@@ -54,8 +54,7 @@ fn decode_scan(segments: &Segments, scan: &Scan, only_last_piece: bool, coeffici
     let pieces = scan.pieces.get(..walk.pieces()).ok_or_else(ends_early)?;
     for (index, piece) in pieces.iter().enumerate().skip(if only_last_piece { pieces.len() - 1 } else { 0 }) {
         let bytes = unstuffed(&segments.coded[piece.clone()]);
-        let is_progressive = segments.frame.process == Process::Progressive;
-        let mut decoder = Decoder { bits: BitReader::new(&bytes), scan, is_progressive, empty_blocks: 0 };
+        let mut decoder = Decoder::new(&segments.frame, scan, &bytes);
         let mut last_dc = [0; 4];
         let decoded = walk.blocks(index, |at, block| {
             let member = &scan.members[at];
@@ -66,7 +65,7 @@ fn decode_scan(segments: &Segments, scan: &Scan, only_last_piece: bool, coeffici
     Ok(())
 }
 
-struct Decoder<'a> {
+pub(super) struct Decoder<'a> {
     bits: BitReader<'a>,
     scan: &'a Scan,
     is_progressive: bool,
@@ -74,8 +73,23 @@ struct Decoder<'a> {
     empty_blocks: u32,
 }
 
-impl Decoder<'_> {
-    fn block(&mut self, member: &Member, last_dc: &mut i32, block: &mut Block) -> Option<()> {
+impl<'a> Decoder<'a> {
+    /// For the unstuffed `bytes` of one piece of the scan.
+    pub fn new(frame: &Frame, scan: &'a Scan, bytes: &'a [u8]) -> Self {
+        Self {
+            bits: BitReader::new(bytes),
+            scan,
+            is_progressive: frame.process == Process::Progressive,
+            empty_blocks: 0,
+        }
+    }
+
+    /// How many bits it has read.
+    pub fn position(&self) -> usize {
+        self.bits.position()
+    }
+
+    pub fn block(&mut self, member: &Member, last_dc: &mut i32, block: &mut Block) -> Option<()> {
         let (scan, [dc, ac]) = (self.scan, &member.tables);
         if *scan.band.start() == 0 && scan.refines {
             block[0] |= (self.bits.take(1) << scan.low_bit) as i16;
