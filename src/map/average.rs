@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::Array3;
 
 use super::frozen::Ranges;
-use crate::restore::{STRETCH, typical_frame};
+use crate::restore::{STRETCH, no_data_of, typical_frame};
 use crate::{Error, Image, Mask, Options, Result};
 
 /// The sums and the ranges take so many bytes for each sample, and the median of five frames as many again.
@@ -17,6 +17,8 @@ pub(super) struct Average {
     /// Of the typical frame of each group, times the number of frames that it stands for.
     sums: Array3<f64>,
     ranges: Ranges,
+    /// The samples that have been no data in every frame.
+    no_data: Option<Array3<bool>>,
     pub frames: usize,
     /// Whether a frame's file said that it is a mosaic.
     pub mosaic: bool,
@@ -25,7 +27,7 @@ pub(super) struct Average {
 impl Average {
     pub fn new() -> Self {
         let (sums, ranges) = (Array3::zeros((0, 0, 0)), Ranges::new((0, 0, 0)));
-        Self { latest: VecDeque::new(), sums, ranges, frames: 0, mosaic: false }
+        Self { latest: VecDeque::new(), sums, ranges, no_data: None, frames: 0, mosaic: false }
     }
 
     pub fn add(&mut self, frame: Image, options: &Options) -> Result<()> {
@@ -39,6 +41,8 @@ impl Average {
             return Err(Error::Mismatch(format!("the frame has {own} samples, but the first has {first}")));
         }
         self.ranges.add(&frame);
+        let own = no_data_of(&frame, options);
+        self.no_data = if self.frames == 0 { own } else { self.no_data.take().zip(own).map(|(all, own)| all & own) };
         self.mosaic |= frame.has_bayer_mosaic();
         self.frames += 1;
         if self.latest.len() == STRETCH {
@@ -56,7 +60,12 @@ impl Average {
             remaining => self.add_latest(remaining, options)?,
         }
         let mean = self.sums.mapv(|sum| (sum / self.frames as f64) as f32);
-        Ok((Image::from_colour_planes(mean), self.ranges.frozen(self.frames)))
+        let (mut mean, mut frozen) = (Image::from_colour_planes(mean), self.ranges.frozen(self.frames));
+        if let Some(no_data) = self.no_data {
+            frozen.marked &= &!&no_data;
+            mean.set_no_data(no_data);
+        }
+        Ok((mean, frozen))
     }
 
     /// Adds the typical frame of the latest five, to stand for so many `new` ones among them.

@@ -72,6 +72,10 @@ impl Image {
         self.metadata().no_data.as_deref().filter(|no_data| no_data.dim() == self.shape())
     }
 
+    pub(crate) fn set_no_data(&mut self, no_data: Array3<bool>) {
+        self.metadata_mut().no_data = Some(std::sync::Arc::new(no_data));
+    }
+
     /// The value that a sample stands for: itself, but in a working copy that had to be shifted or scaled.
     pub(crate) fn value_of(&self, sample: f32) -> f64 {
         self.metadata().exact.as_ref().map_or(sample.into(), |exact| exact.window.apply(sample.into()))

@@ -43,7 +43,12 @@ pub use preset::Preset;
 pub use report::{Finding, Impulses, Report, Restored};
 pub use retouch::{Retouching, Verdict};
 pub use series::Series;
-pub(crate) use {detect::adaptive_median, prepare::channels_without_numbers, report::TracePoint, stats::median_filter};
+pub(crate) use {
+    detect::adaptive_median,
+    prepare::{channels_without_numbers, no_data_of},
+    report::TracePoint,
+    stats::median_filter,
+};
 #[cfg(feature = "gui")]
 pub(crate) use {
     retouch::{Fate, Repair, Repairs, report_after_verdicts},

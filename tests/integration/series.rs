@@ -7,6 +7,7 @@ use rand_distr::StandardNormal;
 use unsalt::{BadPixels, Course, Document, FaultKind, Image, Options, Overwrite, Restored, Series};
 
 use crate::frames::{Frame, removing, rng};
+use crate::scenes::exposed;
 use crate::support::Scratch;
 
 const SIDE: usize = 128;
@@ -187,6 +188,18 @@ fn what_is_no_series_is_refused_with_the_cause() {
     scratch.run("restore a.png b.png d.png -o out --series").fails(1, &["one size", "d.png", "64×64", "128×128"]);
     scratch.run("restore a.png b.png c.png -o out --series --preset paper").fails(2, &["paper preset"]);
     scratch.run("restore a.png b.png c.png -o . --force --series").fails(2, &["which is an input"]);
+}
+
+#[test]
+fn a_map_leaves_out_what_is_no_data() {
+    let mut options = Options::default();
+    options.nodata = Some(0.0);
+    let dark = |frame: usize| {
+        let mut dark = raised(&exposed(&Frame::drawn(SIDE, SIDE, |_, _| 900.0), frame as u64), &HOT);
+        dark.samples[..5 * SIDE].fill(0.0);
+        Ok(dark.words())
+    };
+    assert_eq!(BadPixels::find((0..7).map(dark), &options).unwrap().mask.count(), HOT.len());
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod orientation;
 mod parts;
 
 pub use margins::inside_margins;
-pub use no_data::{NoData, channels_without_numbers};
+pub use no_data::{NoData, channels_without_numbers, of as no_data_of};
 pub use not_finite::with_numbers_only;
 pub use orientation::{Orientation, Placement};
 pub use parts::{Part, Parts, fit_mask};
