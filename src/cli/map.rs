@@ -19,7 +19,7 @@ pub(super) struct Args {
     /// A dark frame, frames of one sensor, stacks of them, or folders of them
     #[arg(required = true, value_name = "FRAME")]
     frames: Vec<PathBuf>,
-    /// The map to write, for --mask or --include: white on black, or a list if it is named .csv, .txt or .badpixels
+    /// The map to write, for --mask or --include: white on black, or a list if it is named .csv, .tsv, .txt or .badpixels
     #[arg(short, long, value_name = "MAP")]
     output: PathBuf,
     /// Replace the map if it exists

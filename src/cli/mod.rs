@@ -29,7 +29,7 @@ use crate::{Error, Result};
 #[derive(Parser)]
 #[command(name = "unsalt", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
 struct Program {
-    /// An image to open in the window, instead of a built-in sample
+    /// An image or a folder to open in the window, instead of a built-in sample
     file: Option<PathBuf>,
 
     #[command(subcommand)]

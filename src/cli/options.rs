@@ -63,10 +63,10 @@ pub(super) struct DetectionArgs {
     /// How the noisy samples are found
     #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
     detector: Detector,
-    /// Which impulses are removed
+    /// Whether bright faults are removed, dark ones, or both
     #[arg(long, value_enum, default_value_t, help_heading = DETECTION)]
     polarity: Polarity,
-    /// From 0 (only the plainest impulses) to 1 (anything doubtful)
+    /// From 0 (only the plainest faults) to 1 (anything doubtful)
     #[arg(long, value_name = "S", default_value_t = Options::default().sensitivity, help_heading = DETECTION)]
     sensitivity: f64,
     /// The side of the adaptive median's largest window: odd, from 3 to 255
