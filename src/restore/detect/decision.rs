@@ -133,14 +133,24 @@ fn run_finders(search: &Search<'_>, asked: Faults) -> Result<Vec<Found>> {
     add(&mut all, if asked.names(Impulses) { salt_pepper::find_all(search)? } else { salt_pepper::find(search)? });
     let found = if asked.names(Specks) { specks::find_all(search, &all) } else { specks::find(search, &all) };
     add(&mut all, found);
-    // A lone impulse is a hot pixel too, so whichever of the two the user names, the network's marks are meant.
-    let going: Vec<&Found> = all.iter().filter(|found| found.is_proven() && is_removed(asked, found)).collect();
+    // A lone impulse is a hot pixel too, so whichever of the two the user names, the marks of both are meant.
+    let goes_as_spots = |found: &Found| {
+        asked.names(Spots)
+            && found.label.0 == crate::Impulses::SaltPepper
+            && found.is_proven()
+            && !is_removed(asked, found)
+    };
+    let going: Vec<&Found> =
+        all.iter().filter(|found| found.is_proven() && (is_removed(asked, found) || goes_as_spots(found))).collect();
     let found = match (asked.names(Impulses) && going.iter().all(|found| found.kind != Impulses), asked.names(Spots)) {
         (true, false) => outliers::find_all(search, &going, Some(Impulses))?,
         (false, true) => outliers::find_all(search, &going, Some(Spots))?,
         (true, true) => outliers::find_all(search, &going, None)?,
         (false, false) => outliers::find(search, &Vec::from_iter(all.iter().filter(|found| found.is_proven())))?,
     };
+    for exact in all.iter_mut().filter(|found| goes_as_spots(found)) {
+        (exact.kind, exact.count) = (Spots, components::of_samples(&exact.samples).len());
+    }
     add(&mut all, found.filter(|found| found.kind != Dust || !asked.names(Dust)));
     match search.infrared.and_then(|picture| infrared::find(search, picture)) {
         Some(dust) => all.extend(audited(search, dust)),

@@ -5,12 +5,14 @@
 //!
 //! 1. `shape`: does a mark end, or does it run on into something that is not marked? Is it of a size that faults have?
 //! 2. `spread`: do the marks gather in the picture's texture, or in one part of it?
-//! 3. `remainder`: if they cover much of the picture, is a picture left without them?
+//! 3. `repetition`: do impulses repeat, as a pattern does?
+//! 4. `remainder`: if they cover much of the picture, is a picture left without them?
 //!
 //! Bad `lines` are too few for statistics, and have tests of their own.
 
 mod lines;
 mod remainder;
+mod repetition;
 mod shape;
 mod spread;
 mod surroundings;
@@ -18,7 +20,7 @@ mod surroundings;
 mod tests;
 mod thresholds;
 
-use super::finder::{Found, Search};
+use super::finder::{Evidence, Found, Search};
 use crate::restore::stats::components::{self, Component};
 use crate::{Course, FaultKind, Objection};
 use shape::Shape;
@@ -45,7 +47,15 @@ fn audit_dense(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
     let spread = Spread::new(&search.survey, &found.samples, &marks);
     found.objection =
         remainder::objection(&search.survey, &found.samples, &marks).or_else(|| spread.objection(&marks, found.kind));
+    refute_pattern(found, &marks);
     Vec::new()
+}
+
+/// A sensor's own layout can put its bad pixels on a grid, but nothing does that to impulses.
+fn refute_pattern(found: &mut Found, marks: &[Mark]) {
+    if found.kind == FaultKind::Impulses && repetition::do_repeat(&found.samples, marks) {
+        (found.objection, found.evidence) = (Some(Objection::LikeDetail), found.evidence.min(Evidence::Doubtful));
+    }
 }
 
 fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
@@ -84,6 +94,7 @@ fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
             marks.extract_if(.., |mark| is_in_texture(mark)).count() as f32 > MOST_SPARED * measured as f32;
     }
     found.objection = spread.objection(&marks, found.kind);
+    refute_pattern(found, &marks);
 
     // The finder's evidence may have come from the very marks that were the picture's. If many ran on, the rest must be
     // enough to show by themselves that they fall evenly. If many lay in texture, or were only the tips of

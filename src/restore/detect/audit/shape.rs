@@ -5,10 +5,11 @@
 
 use std::collections::HashSet;
 
-use ndarray::Array3;
+use ndarray::{Array3, Axis};
 use rayon::prelude::*;
 
 use super::thresholds::*;
+use crate::raster::{Stored, with_planes};
 use crate::restore::detect::finder::Search;
 use crate::restore::detect::survey::Survey;
 use crate::restore::stats::components::Component;
@@ -92,7 +93,13 @@ fn of(search: &Search<'_>, marked: &Array3<bool>, mark: &Component, are_plentifu
         share if is_track && share <= 1.0 - LEAST_MARKED && mark.length() >= 3 => {
             Shape::Completed(ridge.with_rim(&body))
         }
-        _ if are_plentiful && length < SHORTEST_TRACK => Shape::Completed(ridge.with_rim(&body)),
+        _ if are_plentiful
+            && body.len() <= LARGEST_CLUSTER
+            && length < SHORTEST_TRACK
+            && ridge.is_on_plain_ground(body[0]) =>
+        {
+            Shape::Completed(ridge.with_rim(&body))
+        }
         0.5.. if unmarked.len() >= 2 => Shape::Partial,
         _ => Shape::Landed,
     }
@@ -124,8 +131,7 @@ impl<'a> Ridge<'a> {
         let in_channel = |channel: usize| {
             let ridge = Self { survey, channel, sign: 1.0, height: 0.0, sigma: 0.0 };
             let pixels = || mark.pixels().filter(|&[row, column]| marked[[channel, row, column]]);
-            // A thin thing covers too little of this grid to move its median. Even steps keep to one colour of a mosaic.
-            let background = median(ridge.around(pixels().next()?, 2, 2).map(|pixel| ridge.value(pixel)));
+            let background = median(ridge.ground(pixels().next()?));
             let mut heights: Vec<f32> = pixels().map(|pixel| ridge.value(pixel) - background).collect();
             let sign = heights.iter().sum::<f32>().signum();
             heights.iter_mut().for_each(|height| *height *= sign);
@@ -139,6 +145,19 @@ impl<'a> Ridge<'a> {
         };
         let ridges = survey.picture.range.clone().filter_map(in_channel);
         ridges.max_by(|a, b| a.height.total_cmp(&b.height)).expect("a mark has a marked sample")
+    }
+
+    /// Amid the picture's own detail, whatever stands out beside a mark is more of that detail.
+    fn is_on_plain_ground(&self, pixel: [usize; 2]) -> bool {
+        let mut ground = self.ground(pixel);
+        quantile(&mut ground, 0.75) - quantile(&mut ground, 0.25) <= OVER_NOISE * self.sigma
+    }
+
+    /// A thin thing covers too little of this grid to move its median. Even steps keep to one colour of a mosaic.
+    fn ground(&self, pixel: [usize; 2]) -> Vec<f32> {
+        let mut ground = Vec::with_capacity(25);
+        self.around(pixel, 2, 2).for_each(|pixel| ground.push(self.value(pixel)));
+        ground
     }
 
     fn value(&self, [row, column]: [usize; 2]) -> f32 {
@@ -162,13 +181,16 @@ impl<'a> Ridge<'a> {
     /// How far `pixel` stands out from both of the samples two steps away on either side, in the direction where it does so
     /// most. That is the height of something thin, and next to nothing on an edge or a broad hill.
     fn crest(&self, pixel: [usize; 2]) -> f32 {
-        let ((_, height, width), own) = (self.survey.picture.shape(), self.value(pixel));
-        let over = |[down, across]: [isize; 2]| {
-            let [row, column] = [pixel[0].wrapping_add_signed(down), pixel[1].wrapping_add_signed(across)];
-            (row < height && column < width).then(|| self.sign * (own - self.value([row, column])))
-        };
-        let directions = [[0, 2], [2, 0], [2, 2], [2, -2]].into_iter();
-        directions.filter_map(|step| Some(over(step)?.min(over(step.map(|own| -own))?))).fold(0.0, f32::max)
+        let steps = [[0, 2], [2, 0], [2, 2], [2, -2]].into_iter();
+        with_planes!(self.survey.picture.image.planes(), planes => {
+            let (plane, levels) = (planes.index_axis(Axis(0), self.channel), self.survey.picture.levels);
+            let own = plane[pixel].to_f32();
+            let over = |[down, across]: [isize; 2]| {
+                let other = plane.get([pixel[0].wrapping_add_signed(down), pixel[1].wrapping_add_signed(across)])?;
+                Some(self.sign * (own - other.to_f32()))
+            };
+            steps.filter_map(|step| Some(over(step)?.min(over(step.map(|own| -own))?))).fold(0.0, f32::max) / levels.unit()
+        })
     }
 
     /// The pixels of `mark` and all that stand out and hang together with it, and their length, up to just over [`LONGEST`].

@@ -79,14 +79,21 @@ fn measure(survey: &Survey<'_>, marked: &Array3<bool>, own: &Rect) -> Mark {
         let (values, left_out) = (values.index_axis(Axis(0), channel), left_out.index_axis(Axis(0), channel));
         let known = Zip::from(values.slice(lattice))
             .and(left_out.slice(lattice))
-            .map_collect(|&v, &out| if out { f32::NAN } else { v });
-        let background = median(known.iter().copied().filter(|value| !value.is_nan()));
-        let lines = known.rows().into_iter().chain(known.columns());
-        let steps =
-            lines.flat_map(|line| (1..line.len()).map(move |at| line[at] - line[at - 1])).filter(|step| !step.is_nan());
-        let (sum, count) = steps.fold((0.0, 0.0), |(sum, count), step| (sum + step.abs(), count + 1.0));
+            .map_collect(|&v, &out| if out { f32::NAN.abs() } else { v });
+        let (known, width) = (flat(&known), known.ncols());
+        let (mut sum, mut count) = (0.0, 0_u32);
+        let along_rows = known.chunks(width).map(|row| [row, &row[1..]]);
+        for [these, next] in along_rows.chain([[known, &known[width..]]]) {
+            for step in these.iter().zip(next).map(|(this, next)| (next - this).abs()) {
+                // `max` turns NaN into zero without a branch, which noise would have mispredicted.
+                (sum, count) = (sum + step.max(0.0), count + u32::from(!step.is_nan()));
+            }
+        }
+        // The samples that are left out sort last.
+        let (mut sorted, present) = (known.to_vec(), known.iter().filter(|value| !value.is_nan()).count());
+        let background = if present == 0 { 0.0 } else { *sorted.select_nth_unstable_by(present / 2, f32::total_cmp).1 };
         mark.background += background / channels;
-        mark.texture += sum / f32::max(count, 1.0) / channels;
+        mark.texture += sum / count.max(1) as f32 / channels;
         let higher =
             |most: f32, value: &f32| if (value - background).abs() > most.abs() { value - background } else { most };
         mark.height = own.fold(mark.height, higher);

@@ -183,3 +183,14 @@ fn lines_that_repeat_evenly_are_a_grid() {
     assert_eq!(with_dead([20, 52, 84, 148, 180]).objections(Lines), [Some(Objection::Grid)]);
     assert_eq!(with_dead([20, 41, 90, 104, 180]).objections(Lines), [None]);
 }
+
+#[test]
+fn impulses_that_repeat_are_a_pattern_and_as_many_at_random_are_not() {
+    for count in [1, 20] {
+        let (tile, mut tiled) = (Scene::plain().sprinkled(count, 255.0, |y, x| y < 13 && x < 17).marks, Scene::plain());
+        tiled.marks = Array2::from_shape_fn((SIDE, SIDE), |(y, x)| tile[[y % 13, x % 17]]);
+        tiled.samples.zip_mut_with(&tiled.marks, |sample, &marked| *sample = if marked { 255.0 } else { *sample });
+        assert_eq!(tiled.objections(Impulses), [Some(Objection::LikeDetail)]);
+        assert_eq!(Scene::plain().sprinkled(180 * count, 255.0, |_, _| true).objections(Impulses), [None]);
+    }
+}

@@ -1,5 +1,7 @@
 //! The limits of the audit. A mark's height is how far it stands from its background.
 
+use std::ops::RangeInclusive;
+
 /// Share of the samples. Impulses that cover more touch so often that their connected components mean nothing.
 pub const DENSE: f32 = 0.03;
 /// Marks, and places to compare them with, that are measured. More would not make the tests any surer.
@@ -26,6 +28,8 @@ pub const OFF_TRACK: f32 = 1.8;
 pub const WIDEST_LINE: usize = 4;
 /// Marks for each pixel. Among so many, the rest of a small blob is likelier to be the fault's than a star's.
 pub const PLENTIFUL: f32 = 5e-3;
+/// Pixels: the most that such a blob may have. A larger one is more often a star that has been hit.
+pub const LARGEST_CLUSTER: usize = 16;
 /// Share of a track that the finder must have marked. With less, the mark is only a bright point on a line.
 pub const LEAST_MARKED: f32 = 0.25;
 
@@ -53,6 +57,13 @@ pub const MOST_RATE: f32 = 3.0;
 pub const MOST_SPARED: f32 = 1.0 / 3.0;
 /// Marks that the rest must then number, for the tests of their spread to have any power.
 pub const SURVIVORS: usize = 24;
+
+/// Pixels: the shifts by which marks may repeat. A finer pattern also repeats at a multiple of its period.
+pub const PERIODS: RangeInclusive<usize> = 8..=32;
+/// Marks that it takes to test for that, and the most that are worth their time.
+pub const REPEATING_MARKS: RangeInclusive<usize> = 24..=128;
+/// Share of the marks that one shift may take onto others, beyond what most shifts do. Chance gives under a fifth.
+pub const MOST_REPEATED: f32 = 0.5;
 
 /// Share of the difference between distant samples. If adjacent ones differ by as much, they show no picture.
 pub const NO_PICTURE: f32 = 0.6;
