@@ -70,5 +70,5 @@ macro_rules! sample {
 
 sample!(u8, U8, |value: f32| (value + 0.5) as u8);
 sample!(u16, U16, |value: f32| (value + 0.5) as u16);
-sample!(i16, I16, |value: f32| value.round() as i16);
+sample!(i16, I16, |value: f32| (value + 0.5_f32.copysign(value)) as i16);
 sample!(f32, F32, std::convert::identity);

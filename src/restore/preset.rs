@@ -32,8 +32,8 @@ pub(super) struct Settings {
     pub tolerance: f64,
     /// The tolerance in colour, where the known channels of a pixel have done most of the work early.
     pub colour_tolerance: f64,
-    /// The tolerance for sparse faults. They cost little to minimise, and patch regression is no help inside wide ones.
-    pub sparse_tolerance: f64,
+    /// The tolerance for a wide hole among sparse faults, since patch regression is no help inside it.
+    pub hole_tolerance: f64,
     pub max_iterations: usize,
     /// About how many iterations a photograph takes, for the progress bar.
     pub usual_iterations: f32,
@@ -61,7 +61,7 @@ const PAPER: Settings = Settings {
     alpha: 1.0,
     tolerance: 1e-6,
     colour_tolerance: 1e-6,
-    sparse_tolerance: 1e-6,
+    hole_tolerance: 1e-6,
     max_iterations: 5000,
     usual_iterations: 300.0,
     passes: None,
@@ -73,7 +73,7 @@ const FAST: Settings = Settings {
     alpha: 100.0,
     tolerance: 6e-3,
     colour_tolerance: 2e-2,
-    sparse_tolerance: 1e-3,
+    hole_tolerance: 1e-3,
     max_iterations: 200,
     usual_iterations: 25.0,
     passes: None,

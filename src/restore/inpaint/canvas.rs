@@ -43,7 +43,7 @@ impl<'a> Canvas<'a> {
         with_planes!(self.lock().planes_mut(), planes => {
             let mut samples = planes.slice_mut(s![channels, rows, columns]);
             let rows = samples.rows_mut().into_iter().zip(paintable.rows()).zip(values.rows().into_iter().cycle());
-            for ((mut samples, paintable), values) in rows {
+            for ((mut samples, paintable), values) in rows.filter(|((_, paintable), _)| paintable.fold(false, |any, &own| any | own)) {
                 for ((sample, &suspect), &value) in flat_mut(&mut samples).iter_mut().zip(flat(&paintable)).zip(flat(&values)) {
                     let estimate = Stored::from_f32((black + value * unit).max(least).min(most));
                     *sample = std::hint::select_unpredictable(suspect, estimate, *sample);

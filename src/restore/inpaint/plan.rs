@@ -106,10 +106,11 @@ impl Plan {
         self.tiling()[1].max(if cuts_a_hole { SHARED_MARGIN } else { 0 })
     }
 
-    /// The tolerance, unless the options give one.
-    pub fn tolerance(&self) -> f64 {
+    /// The tolerance for a `tile`, unless the options give one.
+    pub fn tolerance(&self, tile: &Rect) -> f64 {
+        let has_hole = || self.holes.tiles.contains(tile) || self.holes.cuts_one(tile);
         match self.channels {
-            _ if self.density <= SPARSE => self.settings.sparse_tolerance,
+            _ if self.density <= SPARSE && has_hole() => self.settings.hole_tolerance,
             1 => self.settings.tolerance,
             _ => self.settings.colour_tolerance,
         }

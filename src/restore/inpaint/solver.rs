@@ -159,17 +159,17 @@ impl Solver<'_> {
             resumed = Instant::now();
             verdict
         };
-        let limits = self.limits(unknown, f64::from(share) * shares.workers as f64);
+        let limits = self.limits(&piece.core, unknown, f64::from(share) * shares.workers as f64);
         let mut solution = minimize_observed(&mut *functional, start, &options.method, &limits, &mut after_iteration);
         paint(&std::mem::take(&mut solution.x));
         shares.area_done.fetch_add(piece.window.area(), Relaxed);
         report(0).map(|()| (solution, steps))
     }
 
-    /// When to stop, for a piece with these `unknown` samples that may use this share of the time limit.
-    fn limits(&self, unknown: ArrayView3<'_, bool>, share_of_time: f64) -> Limits {
+    /// When to stop, for a piece with this `core` and these `unknown` samples that may use this share of the time limit.
+    fn limits(&self, core: &Rect, unknown: ArrayView3<'_, bool>, share_of_time: f64) -> Limits {
         let Workspace { options, plan, .. } = self.work;
-        let tolerance = Tolerance::RelativeDecrease(options.tolerance.unwrap_or(plan.tolerance()));
+        let tolerance = Tolerance::RelativeDecrease(options.tolerance.unwrap_or(plan.tolerance(core)));
         let mut limits = Limits::new(tolerance, options.max_iterations.unwrap_or(plan.settings.max_iterations));
         let share = |time: Duration| Duration::try_from_secs_f64(time.as_secs_f64() * share_of_time).unwrap_or(time);
         limits.max_time = options.max_time.map(share);

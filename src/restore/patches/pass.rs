@@ -9,6 +9,10 @@ pub struct Pass {
     pub patch: usize,
     /// How far apart the patches lie: at most `patch`.
     pub stride: usize,
+    /// A patch is predicted only if it has an unknown sample at least this far in from its edge.
+    pub rim: usize,
+    /// And only if it has at least so many unknown samples in all.
+    pub fewest_unknown: usize,
     /// Where the grid of patches starts, down and across.
     pub shift: [usize; 2],
     /// The side of the square of positions that is searched: 16, 32, 48 or 64.

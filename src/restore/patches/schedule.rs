@@ -24,6 +24,9 @@ struct Schedule {
     stride: [usize; 4],
     /// The last pass makes the picture, and so blends more patches.
     last_stride: [usize; 4],
+    rim: [usize; 4],
+    /// For the passes before the last. A lone fault gains nothing from a second pass, but a cluster does.
+    fewest_unknown: [usize; 4],
     window: [usize; 4],
     neighbours: [usize; 4],
     falloff: [f32; 4],
@@ -37,17 +40,19 @@ struct Schedule {
 
 const FEW_GREY: Schedule = Schedule {
     passes: [2, 2, 3, 4],
-    patch: [7, 7, 8, 9],
+    patch: [5, 6, 8, 9],
     growth: [0; 4],
-    stride: [5, 6, 6, 7],
-    last_stride: [5, 5, 5, 6],
+    stride: [3, 6, 6, 7],
+    last_stride: [3, 4, 5, 6],
+    rim: [1, 0, 0, 0],
+    fewest_unknown: [3, 1, 1, 1],
     window: [16; 4],
-    neighbours: [36, 36, 40, 48],
-    falloff: [1.55, 1.1, 0.7, 0.45],
+    neighbours: [40, 36, 40, 48],
+    falloff: [1.4, 1.1, 0.7, 0.45],
     prior: [0.4; 4],
-    range: [0.5; 4],
+    range: [0.45, 0.5, 0.5, 0.5],
     across_channels: [0.965, 0.965, 0.98, 0.995],
-    overshoot: [0.05, 0.3, 0.5, 0.6],
+    overshoot: [0.0, 0.3, 0.5, 0.6],
     flat: [0.0, 4.0, 4.0, 4.0],
 };
 
@@ -56,7 +61,10 @@ const FEW_COLOUR: Schedule = Schedule {
     patch: [4, 4, 6, 7],
     stride: [4, 4, 5, 6],
     last_stride: [3, 3, 4, 5],
+    rim: [0; 4],
+    fewest_unknown: [1; 4],
     neighbours: [40, 40, 40, 48],
+    falloff: [1.55, 1.1, 0.7, 0.45],
     range: [0.7, 0.5, 0.5, 0.5],
     overshoot: [0.05, 0.3, 0.4, 0.4],
     ..FEW_GREY
@@ -66,15 +74,17 @@ const MANY_GREY: Schedule = Schedule {
     passes: [5, 7, 10, 16],
     patch: [6, 7, 8, 11],
     growth: [0, 0, 1, 3],
-    stride: [3, 4, 5, 7],
-    last_stride: [2, 2, 3, 3],
+    stride: [3, 5, 5, 7],
+    last_stride: [2, 3, 3, 3],
+    rim: [0; 4],
+    fewest_unknown: [1; 4],
     window: [32, 32, 32, 48],
-    neighbours: [96, 64, 72, 96],
-    falloff: [1.55, 1.2, 0.8, 0.2],
-    prior: [0.12, 0.3, 0.3, 0.2],
+    neighbours: [96, 72, 72, 96],
+    falloff: [1.55, 1.35, 0.8, 0.2],
+    prior: [0.12, 0.22, 0.3, 0.2],
     range: [0.5, 0.48, 0.46, 0.44],
     across_channels: FEW_GREY.across_channels,
-    overshoot: [0.05, 0.1, 0.3, 0.55],
+    overshoot: [0.05, 0.25, 0.3, 0.55],
     flat: [0.0, 1.5, 1.5, 1.5],
 };
 
@@ -87,7 +97,9 @@ const MANY_COLOUR: Schedule = Schedule {
     window: [32; 4],
     neighbours: [96, 80, 80, 96],
     prior: [0.12, 0.15, 0.2, 0.25],
+    falloff: [1.55, 1.2, 0.8, 0.2],
     range: FEW_COLOUR.range,
+    overshoot: [0.05, 0.1, 0.3, 0.55],
     ..MANY_GREY
 };
 
@@ -106,6 +118,8 @@ pub fn for_inpainting(passes: Passes, channels: usize, density: f32) -> Vec<Pass
         Pass {
             patch: schedule.patch[class] + schedule.growth[class] * (still_to_come % 2),
             stride,
+            rim: schedule.rim[class],
+            fewest_unknown: if still_to_come == 0 { 1 } else { schedule.fewest_unknown[class] },
             shift: shift(index, stride),
             window: schedule.window[class],
             neighbours: schedule.neighbours[class],
@@ -152,6 +166,8 @@ pub fn for_denoising(passes: Option<Passes>, channels: usize, density: f32, nois
         let later = Pass {
             patch,
             stride,
+            rim: 0,
+            fewest_unknown: 1,
             shift: shift(index, stride),
             window,
             neighbours,
@@ -177,6 +193,8 @@ pub fn for_cross_checks(channels: usize) -> Vec<Pass> {
     let pass = |index: usize| Pass {
         patch,
         stride,
+        rim: 0,
+        fewest_unknown: 1,
         shift: [index; 2],
         window: 16,
         neighbours,

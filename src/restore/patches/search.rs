@@ -111,23 +111,21 @@ impl<'a> Search<'a> {
         least.reduce_min()
     }
 
-    /// The template's inner product with a block of patches. Going down a column, each load serves all the rows.
+    /// The template's inner product with a block of patches.
     #[inline(always)]
     fn correlate<S: Simd>(&self, simd: S, around: &Surroundings, corner: usize) -> [S::f32s; ROWS] {
-        let mut sums = [S::f32s::splat(simd, 0.0); ROWS];
+        let (mut sums, stride) = ([S::f32s::splat(simd, 0.0); ROWS], around.stride);
         for (column, &top) in self.template.chunks_exact(self.pass.patch).zip(&around.column_tops) {
-            let (mut rows, mut at) = (sums, corner + top);
-            for row in &mut rows[1..] {
-                *row = load(simd, &around.values, at);
-                at += around.stride;
+            let ((fours, rest), mut at) = (column.as_chunks::<4>(), corner + top);
+            for &four in fours {
+                add_taps(simd, four, &around.values[at..], stride, &mut sums);
+                at += 4 * stride;
             }
-            for &sample in column {
-                let [_, a, b, c, d, e, f, g] = rows;
-                rows = [a, b, c, d, e, f, g, load(simd, &around.values, at)];
-                at += around.stride;
-                for (sum, row) in sums.iter_mut().zip(rows) {
-                    *sum = row.mul_add(sample, *sum);
-                }
+            match *rest {
+                [a] => add_taps(simd, [a], &around.values[at..], stride, &mut sums),
+                [a, b] => add_taps(simd, [a, b], &around.values[at..], stride, &mut sums),
+                [a, b, c] => add_taps(simd, [a, b, c], &around.values[at..], stride, &mut sums),
+                _ => {}
             }
         }
         sums
@@ -154,5 +152,26 @@ impl<'a> Search<'a> {
             middle = low.midpoint(high);
         }
         f32::from_bits(high).min(f32::MAX)
+    }
+}
+
+/// Adds a few samples down a column of the template to the `sums`. With their number fixed, each load serves them all.
+#[inline(always)]
+fn add_taps<S: Simd, const TAPS: usize>(
+    simd: S,
+    taps: [f32; TAPS],
+    values: &[f32],
+    stride: usize,
+    sums: &mut [S::f32s; ROWS],
+) {
+    let mut rows = [sums[0]; TAPS];
+    for down in 1..TAPS {
+        rows[down] = load(simd, values, (down - 1) * stride);
+    }
+    for (first, sum) in sums.iter_mut().enumerate() {
+        for down in 0..TAPS {
+            rows[down] = if down + 1 < TAPS { rows[down + 1] } else { load(simd, values, (first + down) * stride) };
+            *sum = rows[down].mul_add(taps[down], *sum);
+        }
     }
 }

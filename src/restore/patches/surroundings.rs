@@ -79,6 +79,13 @@ impl Surroundings {
         rows.iter().flat_map(|row| columns.iter().map(move |column| row * self.stride + column)).collect()
     }
 
+    /// The offsets of the samples of a patch of this `side` that lie inside a `rim` of so many pixels.
+    pub fn offsets_inside(&self, side: usize, rim: usize) -> Vec<usize> {
+        let is_inside =
+            |index: usize| [index / side % side, index % side].iter().all(|at| (rim..side - rim).contains(at));
+        self.sites.iter().filter(|site| is_inside(site.index as usize)).map(|site| site.offset as usize).collect()
+    }
+
     /// Whether the variance of the patch at `corner`, about the mean of each channel, is below `least`.
     #[inline(always)]
     pub fn is_flat(&self, corner: usize, least: f32) -> bool {

@@ -95,13 +95,15 @@ impl<'a> Worker<'a> {
         blend: &mut [[f32; 2]],
     ) {
         let mut lists = [around.sites.clone(), around.sites.clone()];
+        let middle = around.offsets_inside(self.pass.patch, self.pass.rim);
         for &corner in corners {
-            if around.is_flat(corner, self.pass.flat) {
+            let has_unknown = || middle.iter().any(|offset| unknown[corner + offset]);
+            if around.is_flat(corner, self.pass.flat) || (noise.is_none() && !has_unknown()) {
                 continue;
             }
             let patch = around.patch(corner, unknown, &mut lists);
             let wanted = if noise.is_some() { &around.sites } else { patch.unknown };
-            if wanted.is_empty() || patch.known.is_empty() {
+            if wanted.len() < self.pass.fewest_unknown || patch.known.is_empty() {
                 continue;
             }
             let neighbours = self.search.nearest(simd, around, corner);
