@@ -63,6 +63,16 @@ pub(crate) fn load<S: Simd>(simd: S, samples: &[f32], at: usize) -> S::f32s {
     S::f32s::from_slice(simd, &samples[at..at + S::f32s::LEN])
 }
 
+/// The lanes whose bit is set in `mask`, from the lowest.
+#[inline(always)]
+pub(crate) fn set_lanes(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(lane)
+    })
+}
+
 /// 1/√x to nearly full precision. Where the processor can estimate it, that and a Newton step beat dividing.
 #[inline(always)]
 pub(crate) fn reciprocal_root<S: Simd>(x: f32x16<S>) -> f32x16<S> {

@@ -310,3 +310,24 @@ fn marks_that_gather_in_one_part_are_left_and_the_report_says_why() {
     assert_eq!(scratch.run("restore in.png --dry-run --json").json()["faults"][0]["objection"], "uneven");
     assert_eq!(mended::<u16>(&noisy.words(), &removing("spots")).differences(&clean, 300.0), 0);
 }
+
+#[test]
+fn the_few_faults_of_a_large_frame_go_whole_wherever_they_lie() {
+    // There are more faults than the tiles that are read first can hold, so most are found through small windows.
+    let side = 1120;
+    let light = |y: usize, x: usize| 900.0 + 400.0 * (x as f32 / 40.0).sin() * (y as f32 / 55.0).cos();
+    let (clean, mut random) = (exposed(&Frame::drawn(side, side, light), 1), rng(3));
+    let mut noisy = clean.clone();
+    for fault in 0..200 {
+        let corner = random.random_range(0..side - 30) * side + random.random_range(0..side - 30);
+        let (shape, charge) = match fault % 10 {
+            0 => ((0..24).map(|step| step / 2 * side + step).collect(), 1500.0),
+            1 => (vec![0, 1, side, side + 1], 1500.0),
+            _ => (vec![0], random.random_range(600.0..9000.0)),
+        };
+        shape.iter().for_each(|offset| noisy.samples[corner + offset] += charge);
+    }
+    let restored = mended::<u16>(&noisy.words(), &Options::default());
+    assert_eq!(restored.differences(&clean, 400.0), 0);
+    assert!(10 * restored.differences(&noisy, 0.0) < 12 * noisy.differences(&clean, 0.0));
+}

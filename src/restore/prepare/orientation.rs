@@ -60,17 +60,23 @@ impl Orientation {
     }
 
     /// Turns stored planes into this orientation.
-    pub fn turn<T: Clone>(self, mut planes: Array3<T>) -> Array3<T> {
+    pub fn turn<T: Clone + Default>(self, mut planes: Array3<T>) -> Array3<T> {
         self.flip(&mut planes);
         self.transpose(&mut planes);
-        planes.as_standard_layout().into_owned()
+        if planes.is_standard_layout() {
+            return planes;
+        }
+        // This is several times quicker than ndarray's own change of layout, which goes by an iterator.
+        let mut upright = Array3::default(planes.dim());
+        upright.assign(&planes);
+        upright
     }
 
-    /// Undoes [`Self::turn`].
-    pub fn turn_back<T: Clone>(self, mut planes: Array3<T>) -> Array3<T> {
+    /// Undoes [`Self::turn`]. No sample is moved, so the result need not be in standard layout.
+    pub fn turned_back<T>(self, mut planes: Array3<T>) -> Array3<T> {
         self.transpose(&mut planes);
         self.flip(&mut planes);
-        planes.as_standard_layout().into_owned()
+        planes
     }
 
     fn flip<T>(self, planes: &mut Array3<T>) {
@@ -109,7 +115,7 @@ mod tests {
             let image = Image::from_planes(planes.as_standard_layout().into_owned());
             let picture = Channels::all(&image, image.levels());
             let orientation = Orientation::of(&picture);
-            assert_eq!(orientation.turn_back(orientation.turn(planes.clone())), planes);
+            assert_eq!(orientation.turned_back(orientation.turn(planes.clone())), planes);
             orientation
                 .cells(7)
                 .iter()

@@ -78,7 +78,7 @@ pub fn find_all(search: &Search<'_>) -> Result<Found> {
 
 fn marks(search: &Search<'_>) -> Result<Array3<bool>> {
     let (tiles, mut posterior) = (search.survey.orientation.cells(TILE_SIDE), Posterior::new(search));
-    posterior.place(&tiles, &network::read(search, &tiles, |reading| reading.dust(search))?);
+    posterior.place(&tiles, &network::read(search, &tiles, None, |reading| reading.dust(search))?);
     let sure = components::of_samples(&posterior.marks(RIM, |_| SURE, search));
     let common = CommonShade::of(sure.iter().map(|grain| shade(&search.survey, grain).0).collect());
     let core = |grain: &Component| {

@@ -131,7 +131,8 @@ impl Band<'_> {
         let leniency = search.leniency();
         let share =
             |holds: &dyn Fn(usize) -> bool| along.clone().filter(|&at| holds(at)).count() as f32 / along.len() as f32;
-        let (stuck, sharp) = (share(&|at| self.is_stuck(at)) > 0.5, shoulders <= SHOULDERS * leniency * residual);
+        let is_stuck = self.stuck();
+        let (stuck, sharp) = (share(&|at| is_stuck[at]) > 0.5, shoulders <= SHOULDERS * leniency * residual);
         // A stuck line may lie along an edge of the picture, which then passes for a shoulder.
         let nearly_sharp = self.own.len() == 1 && shoulders <= COMPRESSED_SHOULDERS * leniency * residual;
         if residual * leniency < OUTLIER * usual || !(sharp || nearly_sharp || stuck) {
@@ -144,7 +145,7 @@ impl Band<'_> {
             gap <= (1 + self.own.len()) as f32 * within(before).max(within(after)).max(search.survey.step);
         // No edge of the picture's own runs straight in from the border, without a tilt, for half its size.
         let mostly_bright = share(&|at| bright[at]) > 0.5;
-        let shows = |at: usize| self.is_beyond(at, mostly_bright) || self.is_stuck(at);
+        let shows = |at: usize| self.is_beyond(at, mostly_bright) || is_stuck[at];
         let shows_in = |end: Range<usize>| end.filter(|&at| along.contains(&at) && shows(at)).count() > BORDER_END / 2;
         let long = (along.len() == length || shows_in(0..BORDER_END) || shows_in(length - BORDER_END..length))
             && (2 * along.len() >= length || stuck);
@@ -192,14 +193,24 @@ impl Band<'_> {
         at >= self.spacing && self.sides.iter().all(|side| side[0][at] != side[0][at - self.spacing])
     }
 
-    fn is_stuck(&self, at: usize) -> bool {
-        at >= self.spacing && self.own.iter().all(|own| own[at] == own[at - self.spacing]) && self.sides_vary(at)
+    /// At each place, whether the band repeats its last sample while both sides change.
+    fn stuck(&self) -> Vec<bool> {
+        let mut stuck = vec![true; self.own[0].len()];
+        stuck[..self.spacing].fill(false);
+        let lines = self.own.iter().map(|own| (*own, true)).chain(self.sides.map(|side| (side[0], false)));
+        for (line, must_repeat) in lines {
+            for (stuck, (sample, before)) in stuck[self.spacing..].iter_mut().zip(line[self.spacing..].iter().zip(line))
+            {
+                *stuck &= (sample == before) == must_repeat;
+            }
+        }
+        stuck
     }
 
     /// At each place, the log-likelihood ratio of a line that is too `bright`, or else too dark.
-    fn ratios(&self, bright: bool, wanted: bool) -> Vec<f32> {
+    fn ratios(&self, bright: bool, stuck: &[bool]) -> Vec<f32> {
         let ([before, after], sign) = (self.sides.map(|side| side[0]), if bright { 1.0 } else { -1.0 });
-        let (mut beyond, mut hidden) = (vec![wanted; before.len()], vec![true; before.len()]);
+        let (mut beyond, mut hidden) = (vec![true; before.len()], vec![true; before.len()]);
         for own in &self.own {
             for ((beyond, hidden), ((own, a), b)) in
                 beyond.iter_mut().zip(&mut hidden).zip(own.iter().zip(before).zip(after))
@@ -209,38 +220,43 @@ impl Band<'_> {
                 *hidden &= (own == a) | (own == b);
             }
         }
-        let ratio = |at: usize| match (beyond[at], hidden[at]) {
-            _ if !wanted => f32::NEG_INFINITY,
-            (true, _) => BEYOND,
-            (false, true) => BETWEEN / 8.0,
-            (false, false) => BETWEEN + if self.is_stuck(at) { STUCK } else { 0.0 },
-        };
-        (0..before.len()).map(ratio).collect()
+        // A table, since branches on noise would be mispredicted half the time.
+        let by_class = [[[BETWEEN, BETWEEN + STUCK], [BETWEEN / 8.0; 2]], [[BEYOND; 2]; 2]];
+        let classes = beyond.into_iter().zip(hidden).zip(stuck);
+        classes
+            .map(|((beyond, hidden), &stuck)| by_class[usize::from(beyond)][usize::from(hidden)][usize::from(stuck)])
+            .collect()
     }
 
     /// Viterbi's algorithm, over a dark and a bright state of which only the `wanted` are open.
     fn best_stretch(&self, wanted: [bool; 2]) -> Stretch {
-        let length = self.own[0].len();
-        let [if_dark, if_bright] = [false, true].map(|bright| self.ratios(bright, wanted[usize::from(bright)]));
-        // For each place and state, the state before it, or none where the stretch starts.
-        let (mut origins, mut sums) = (Vec::with_capacity(length), [TO_BORDER; 2]);
+        let (length, stuck) = (self.own[0].len(), self.stuck());
+        let [if_dark, if_bright] = [false, true].map(|bright| match wanted[usize::from(bright)] {
+            true => self.ratios(bright, &stuck),
+            false => vec![f32::NEG_INFINITY; length],
+        });
+        // For each place and state, the score of the best stretch that ends just before it.
+        let (mut scores, mut sums) = (Vec::with_capacity(length), [TO_BORDER; 2]);
         let (mut score, mut last, mut state) = (f32::MIN, 0, 0);
+        // Unlike `f32::max`, this is one instruction.
+        let greater = |a: f32, b: f32| if a > b { a } else { b };
         for (at, ratios) in if_dark.into_iter().zip(if_bright).map(<[f32; 2]>::from).enumerate() {
-            let (before, mut origin) = (sums, [None; 2]);
-            for own in 0..2 {
-                let (kept, turned) = (before[own], before[1 - own] - TURN);
-                origin[own] = (kept.max(turned) >= 0.0).then_some(if kept >= turned { own } else { 1 - own });
-                sums[own] = kept.max(turned).max(0.0) + ratios[own] + if at + 1 == length { TO_BORDER } else { 0.0 };
-            }
-            origins.push(origin);
-            let own = usize::from(sums[1] > sums[0]);
-            if sums[own] > score {
-                (score, last, state) = (sums[own], at, own);
+            scores.push(sums);
+            let at_border = if at + 1 == length { TO_BORDER } else { 0.0 };
+            sums = [0, 1].map(|own| greater(greater(sums[own], 0.0), sums[1 - own] - TURN) + (ratios[own] + at_border));
+            if greater(sums[0], sums[1]) > score {
+                state = usize::from(sums[1] > sums[0]);
+                (score, last) = (sums[state], at);
             }
         }
+        // The state before this one on the best stretch, unless that starts here.
+        let origin = |at: usize, state: usize| {
+            let (kept, turned) = (scores[at][state], scores[at][1 - state] - TURN);
+            (at > 0 && kept.max(turned) >= 0.0).then_some(if kept >= turned { state } else { 1 - state })
+        };
         let (mut bright, mut start) = (vec![false; length], last);
         bright[last] = state == 1;
-        while let Some(before) = origins[start][state].filter(|_| start > 0) {
+        while let Some(before) = origin(start, state) {
             (start, state) = (start - 1, before);
             bright[start] = state == 1;
         }

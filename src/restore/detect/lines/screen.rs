@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::thresholds::{FRAME, LEANING, LEAST_SHARE, SHORTEST};
+use super::thresholds::{FRAME, GAP_COST, LEANING, LEAST_SHARE, SHORTEST};
 use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::{Rect, flat};
 
@@ -21,20 +21,21 @@ pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
     let cells: Vec<_> = survey.picture.bounds().cells(CELL_SIDE).into_par_iter().map(in_cell).collect();
     let mut candidates = Vec::new();
     for axis in 0..2 {
-        // By channel and place, the length that leans.
-        let mut lengths = vec![0; channels * size[axis]];
+        // By channel and place: the length that leans in the present stretch, and in the longest so far.
+        let mut lengths = vec![[0.0_f32; 2]; channels * size[axis]];
         for (sums, cell) in &cells {
             let (across, along) = if axis == 0 { (&cell.rows, &cell.columns) } else { (&cell.columns, &cell.rows) };
-            for (index, &sum) in sums[axis].iter().enumerate() {
-                if f32::from(sum.abs()) >= LEANING * along.len() as f32 {
-                    let at = index / across.len() * size[axis] + across.start + index % across.len();
-                    lengths[at] += along.len();
+            for (sums, lengths) in sums[axis].chunks(across.len()).zip(lengths.chunks_mut(size[axis])) {
+                for (&sum, [present, longest]) in sums.iter().zip(&mut lengths[across.clone()]) {
+                    let leans = f32::from(sum.abs()) >= LEANING * along.len() as f32;
+                    *present = (*present + along.len() as f32 * if leans { 1.0 } else { -GAP_COST }).max(0.0);
+                    *longest = longest.max(*present);
                 }
             }
         }
         // The ends of a line lie in cells where it is too short to lean.
         let enough = SHORTEST.max(((LEAST_SHARE * size[1 - axis] as f32) as usize).saturating_sub(CELL_SIDE / 2));
-        let long = lengths.iter().enumerate().filter(|(_, length)| **length >= enough);
+        let long = lengths.iter().enumerate().filter(|(_, [_, longest])| *longest >= enough as f32);
         let lines = long.map(|(at, _)| (axis, at / size[axis], at % size[axis]));
         candidates.extend(lines);
         // The mirror at the border shows the second line itself, so that one cannot lean.

@@ -10,6 +10,8 @@ pub const LEAST_SHARE: f32 = 0.1;
 pub const FRAME: usize = 4;
 /// Share of a stretch that lies above both sides, less the share below both. Chance gives none, and a bad line nearly all.
 pub const LEANING: f32 = 0.5;
+/// What a gap takes from a stretch that leans, for each of its samples. It is little, since a dead line hides in black.
+pub const GAP_COST: f32 = 0.2;
 
 /// Log-likelihood ratio of a sample that lies beyond both sides: nine in ten of a bad line's do, and three of a good one's.
 pub const BEYOND: f32 = 1.1;

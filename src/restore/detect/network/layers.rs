@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::Level;
 use half::f16;
-use ndarray::{Axis, s};
+use ndarray::{Array1, Axis, s};
 
 use super::convolution::{Convolution, Features};
 use crate::restore::tiling::{flat, flat_mut};
@@ -39,6 +39,16 @@ pub struct Network {
     head: Convolution,
 }
 
+/// The mean of the coarsest features over a tile, which tells the network what kind of picture it is reading.
+#[derive(Clone)]
+pub struct Context(Array1<f32>);
+
+impl Context {
+    pub fn mean(all: &[Self]) -> Self {
+        Self(all.iter().fold(Array1::zeros(COARSE), |sum, own| sum + &own.0) / all.len() as f32)
+    }
+}
+
 impl Network {
     fn read(numbers: &mut impl Iterator<Item = f32>) -> Self {
         let mut layer = |side, inputs, outputs| Convolution::read(numbers, side, inputs, outputs);
@@ -59,19 +69,20 @@ impl Network {
         }
     }
 
-    /// The logits of each pixel.
-    pub fn run(&self, level: Level, inputs: &Features) -> Features {
+    /// The logits of each pixel, and the context that they were found in: the one given, or else that of the `inputs`.
+    pub fn run(&self, level: Level, inputs: &Features, context: Option<&Context>) -> (Features, Context) {
         let through = |layer: &Convolution, features: &Features| layer.apply(level, features, f32::MIN);
         let rectified = |layer: &Convolution, features: &Features| layer.apply(level, features, 0.0);
         let fine = rectified(&self.fine_in, inputs);
         let middle = rectified(&self.middle_in, &rectified(&self.to_middle, &fine));
         let coarse = rectified(&self.coarse_in, &rectified(&self.to_coarse, &middle));
-        let mean = coarse.sum_axis(Axis(0)).sum_axis(Axis(0)) / (coarse.len() / COARSE) as f32;
-        let overall = through(&self.whole_tile, &mean.insert_axis(Axis(0)).insert_axis(Axis(0)));
+        let own = || Context(coarse.sum_axis(Axis(0)).sum_axis(Axis(0)) / (coarse.len() / COARSE) as f32);
+        let context = context.map_or_else(own, Context::clone);
+        let overall = through(&self.whole_tile, &context.0.clone().insert_axis(Axis(0)).insert_axis(Axis(0)));
         let coarse = (through(&self.coarse_out, &coarse) + overall.slice(s![0, 0, ..])).mapv_into(|sum| sum.max(0.0));
         let middle = rectified(&self.middle_out, &with_doubled(middle, &through(&self.from_coarse, &coarse)));
         let fine = rectified(&self.fine_out, &with_doubled(fine, &through(&self.from_middle, &middle)));
-        through(&self.head, &(rectified(&self.mix, &fine) + fine))
+        (through(&self.head, &(rectified(&self.mix, &fine) + fine)), context)
     }
 }
 
@@ -109,7 +120,7 @@ mod tests {
         let recorded = recorded.unwrap();
         assert!(recorded.std(0.0) > 1.0);
         for (name, level) in crate::simd::available() {
-            let apart = (&NETWORK.run(level, &inputs).slice(s![.., .., ..OUTPUTS]) - &recorded).abs();
+            let apart = (&NETWORK.run(level, &inputs, None).0.slice(s![.., .., ..OUTPUTS]) - &recorded).abs();
             assert!(apart.iter().all(|&apart| apart < 0.01), "{name}");
         }
     }

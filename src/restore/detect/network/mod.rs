@@ -11,10 +11,9 @@ mod posterior;
 mod reading;
 mod scan;
 mod screen;
-mod sharp;
-mod shortcut;
 mod shrunk;
 mod thresholds;
+mod unblurred;
 
 pub use posterior::{Posterior, above};
 pub use reading::{TILE_SIDE, read};

@@ -6,8 +6,8 @@ use ndarray::{Array3, Axis, Zip, s};
 use rayon::prelude::*;
 
 use super::inputs::{Neighbourhoods, REACH};
-use super::layers::{COARSEST_STRIDE, NETWORK};
-use super::posterior::{Posterior, packed};
+use super::layers::{COARSEST_STRIDE, Context, NETWORK};
+use super::posterior::packed;
 use crate::restore::detect::finder::Search;
 use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::Rect;
@@ -40,24 +40,27 @@ pub enum Output {
 /// What the network makes of a tile. All planes have a margin of one pixel.
 pub struct Reading {
     pub tile: Rect,
+    pub context: Context,
     logits: Array3<f32>,
     /// How far each sample lies above its background, on the 0–255 scale.
     excess: Array3<f32>,
 }
 
 impl Reading {
-    fn new(survey: &Survey<'_>, tile: &Rect) -> Self {
+    fn new(survey: &Survey<'_>, tile: &Rect, context: Option<&Context>) -> Self {
         let (orientation, outside) = (survey.orientation, MARGIN + REACH + COARSEST_STRIDE);
         let read = orientation.turn(survey.picture.read(tile, outside));
         let (_, height, width) = read.dim();
         let [height, width] = [height, width].map(|length| length - 2 * outside);
         let planes = Neighbourhoods::new(survey, read.slice(s![.., COARSEST_STRIDE.., COARSEST_STRIDE..]).to_owned());
         let size = [height, width].map(|length| length.next_multiple_of(COARSEST_STRIDE) + 2 * MARGIN);
-        let logits = NETWORK.run(simd::level(), &planes.inputs(survey, size)).permuted_axes([2, 0, 1]);
+        let (logits, context) = NETWORK.run(simd::level(), &planes.inputs(survey, size), context);
+        let logits = logits.permuted_axes([2, 0, 1]);
         let kept = |from: usize| s![.., from - 1..from + height + 1, from - 1..from + width + 1];
         let excess = &planes.samples.slice(kept(MARGIN + REACH)) - &planes.background.slice(kept(MARGIN + REACH));
         let logits = logits.slice_move(s![..=Output::Resized as usize, .., ..]).slice_move(kept(MARGIN));
-        Self { tile: tile.clone(), logits: orientation.turn_back(logits), excess: orientation.turn_back(excess) }
+        let [logits, excess] = [logits, excess].map(|planes| orientation.turned_back(planes));
+        Self { tile: tile.clone(), context, logits, excess }
     }
 
     fn inside(&self) -> Rect {
@@ -84,13 +87,18 @@ impl Reading {
 
     /// For each sample of the tile, the log-odds that it is an outlier of the polarity that the user wants.
     pub fn outliers(&self, search: &Search<'_>) -> Array3<u8> {
-        let first = Output::Outlier as usize;
-        let mut logits = self.inside().of(self.logits.slice(s![first..first + 3, .., ..])).to_owned();
-        if self.excess.dim().0 == 1 {
-            logits = (logits.sum_axis(Axis(0)) / 3.0).insert_axis(Axis(0));
+        let [logits, excess] = [&self.logits, &self.excess].map(|planes| self.inside().of(planes.view()));
+        let [red, green, blue] =
+            [0, 1, 2].map(|channel| logits.index_axis(Axis(0), Output::Outlier as usize + channel));
+        let mut outliers = Array3::zeros(excess.dim());
+        let is_grey = excess.dim().0 == 1;
+        for (channel, (outliers, excess)) in outliers.outer_iter_mut().zip(excess.outer_iter()).enumerate() {
+            Zip::from(outliers).and(excess).and(red).and(green).and(blue).for_each(|outlier, &excess, &r, &g, &b| {
+                let logit = if is_grey { (r + g + b) / 3.0 } else { [r, g, b][channel] };
+                *outlier = if search.wants(excess > 0.0) { packed(logit) } else { 0 };
+            });
         }
-        let wanted = |&logit: &f32, &excess: &f32| if search.wants(excess > 0.0) { packed(logit) } else { 0 };
-        Zip::from(&logits).and(self.inside().of(self.excess.view())).map_collect(wanted)
+        outliers
     }
 
     /// The same for dust, in one plane.
@@ -105,21 +113,21 @@ impl Reading {
     }
 }
 
-/// Runs the network on `tiles`, and keeps what `digest` makes of each.
-pub fn read<T: Send>(search: &Search<'_>, tiles: &[Rect], digest: impl Fn(&Reading) -> T + Sync) -> Result<Vec<T>> {
+/// Runs the network on `tiles`, and keeps what `digest` makes of each. Without a `context`, each has its own.
+pub fn read<T: Send>(
+    search: &Search<'_>,
+    tiles: &[Rect],
+    context: Option<&Context>,
+    digest: impl Fn(&Reading) -> T + Sync,
+) -> Result<Vec<T>> {
     // The noise is measured now. If a thread of the pool waited for it, rayon could hand that thread the measuring itself,
     // and it would wait for ever.
     search.survey.noise();
     let (done, all) = (AtomicUsize::new(0), search.survey.picture.bounds().area() as f32);
     let read_tile = |tile: &Rect| {
-        let digested = digest(&Reading::new(&search.survey, tile));
+        let digested = digest(&Reading::new(&search.survey, tile, context));
         let done = done.fetch_add(tile.area(), Relaxed) + tile.area();
         search.watch.report(Stage::Detecting, SHARE_OF_WORK * done as f32 / all).map(|()| digested)
     };
     tiles.par_iter().with_max_len(1).map(read_tile).collect()
-}
-
-/// Has the network look for outliers in `tiles`, and adds what it finds to `posterior`.
-pub fn read_into(posterior: &mut Posterior, tiles: &[Rect], search: &Search<'_>) -> Result<()> {
-    read(search, tiles, |reading| reading.outliers(search)).map(|log_odds| posterior.place(tiles, &log_odds))
 }

@@ -1,11 +1,14 @@
-//! A cheap look at a tile, which spares the network most of a large picture.
+//! A cheap look at every sample, which spares the network most of a large picture.
+//!
+//! A sample's contrast is how far it lies beyond a ring of samples around it, in multiples of their range and the noise.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use ndarray::Array3;
 use rayon::prelude::*;
 
-use crate::restore::detect::survey::Survey;
+use super::thresholds::{LEAST_CONTRAST, MOST_WINDOWS, THIN_DISCOUNT, WINDOW_REACH};
+use crate::restore::detect::finder::Search;
 use crate::restore::tiling::stencil::{blocks, ring, sorted};
 use crate::restore::tiling::{Rect, flat};
 use crate::simd::{self, dispatch, load};
@@ -13,32 +16,69 @@ use crate::simd::{self, dispatch, load};
 /// Beyond a cluster or a soft dot, and of the same colour in a mosaic.
 const RADIUS: usize = 4;
 
-/// Gives each tile the most that any sample stands out from a ring around it, against the ring's spread and the noise.
-pub fn contrasts(survey: &Survey<'_>, tiles: Vec<Rect>) -> Vec<(f32, Rect)> {
-    let noise = survey.noise();
-    let with_contrast = |tile: Rect| {
-        let samples = survey.picture.read(&tile, RADIUS);
-        let sigma = noise.sigma_at(samples.mean().unwrap_or_default());
-        (dispatch!(simd::level(), simd => greatest_contrast(simd, &samples, sigma)), tile)
-    };
-    tiles.into_par_iter().map(with_contrast).collect()
+pub struct Screened {
+    pub tile: Rect,
+    /// The greatest contrast of any sample in it, if two samples of each ring may belong to the same fault.
+    pub contrast: f32,
+    pub candidates: Vec<Candidate>,
 }
 
+/// A place that may be worth showing to the network.
+pub struct Candidate {
+    pub window: Rect,
+    pub contrast: f32,
+}
+
+pub fn screen(search: &Search<'_>, tiles: Vec<Rect>) -> Vec<Screened> {
+    let (picture, noise, least) = (&search.survey.picture, search.survey.noise(), LEAST_CONTRAST / search.leniency());
+    let screen_tile = |tile: Rect| {
+        let samples = picture.read(&tile, RADIUS);
+        let sigma = noise.sigma_at(samples.mean().unwrap_or_default());
+        let (contrast, standing_out) = dispatch!(simd::level(), simd => contrasts(simd, &samples, sigma, least));
+        Screened { candidates: candidates(&tile, standing_out, &picture.bounds()), tile, contrast }
+    };
+    tiles.into_par_iter().map(screen_tile).collect()
+}
+
+/// A window around each of the samples that stand out most. If those are too many, the last window is the whole tile.
+fn candidates(tile: &Rect, mut standing_out: Vec<(f32, [usize; 2])>, bounds: &Rect) -> Vec<Candidate> {
+    let mut candidates = Vec::new();
+    while let Some(&(contrast, [row, column])) = standing_out.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+        if candidates.len() == MOST_WINDOWS {
+            candidates.push(Candidate { window: tile.clone(), contrast });
+            break;
+        }
+        let window = Rect::pixel(tile.rows.start + row, tile.columns.start + column).grown(WINDOW_REACH, bounds);
+        candidates.push(Candidate { window, contrast });
+        standing_out.retain(|(_, [y, x])| y.abs_diff(row).max(x.abs_diff(column)) > WINDOW_REACH);
+    }
+    candidates
+}
+
+/// The tile's contrast, and each sample that has at least `least`, with its row and column in the tile.
 #[simd]
-fn greatest_contrast<S: Simd>(simd: S, planes: &Array3<f32>, sigma: f32) -> f32 {
-    let ((_, height, stride), mut greatest) = (planes.dim(), S::f32s::splat(simd, 0.0));
+fn contrasts<S: Simd>(simd: S, planes: &Array3<f32>, sigma: f32, least: f32) -> (f32, Vec<(f32, [usize; 2])>) {
+    let ((_, height, stride), mut greatest, mut standing_out) = (planes.dim(), S::f32s::splat(simd, 0.0), Vec::new());
     if stride < 2 * RADIUS + S::f32s::LEN {
-        return f32::MAX;
+        // It is too narrow for a vector, and so cheap enough to read all of.
+        let pixels = Rect::whole(height - 2 * RADIUS, stride - 2 * RADIUS).pixels();
+        return (f32::MAX, pixels.map(|pixel| (f32::MAX, pixel)).collect());
     }
     for plane in flat(planes).chunks(height * stride) {
         for row in RADIUS..height - RADIUS {
-            for at in blocks::<S>(stride, RADIUS).map(|column| row * stride + column) {
+            for column in blocks::<S>(stride, RADIUS) {
+                let at = row * stride + column;
+                let (value, ring) = (load(simd, plane, at), sorted::<S>(ring(simd, plane, at, stride, RADIUS)));
                 // A track crosses the ring twice.
-                let [_, _, low, .., high, _, _] = sorted::<S>(ring(simd, plane, at, stride, RADIUS));
-                let value = load(simd, plane, at);
-                greatest = greatest.max((value - high).max(low - value) / (high - low + 2.0 * sigma));
+                let thin = (value - ring[5]).max(ring[2] - value) / (ring[5] - ring[2] + 2.0 * sigma);
+                let compact = (value - ring[7]).max(ring[0] - value) / (ring[7] - ring[0] + 2.0 * sigma);
+                let contrast = compact.max(thin * THIN_DISCOUNT);
+                for lane in simd::set_lanes(contrast.simd_ge(least).to_bitmask()) {
+                    standing_out.push((contrast.as_slice()[lane], [row - RADIUS, column + lane - RADIUS]));
+                }
+                greatest = greatest.max(thin);
             }
         }
     }
-    greatest.as_slice().iter().copied().fold(0.0, f32::max)
+    (greatest.reduce_max(), standing_out)
 }

@@ -21,15 +21,15 @@ pub const FEWEST_DENSE: usize = 100;
 
 /// Tiles. Evidence is sought only in so many, those with the most contrast, which bounds the time for a clean picture.
 pub const FIRST_TILES: usize = 48;
-/// Multiples of the local spread and noise. A tile in which no sample stands out by this much is not read.
-pub const LEAST_CONTRAST: f32 = 1.5;
-/// Multiples of the neighbours' range and the noise. A sample this far beyond most of them may be part of a fault.
-pub const SHARP: f32 = 2.0;
-/// The same unit. A sample this far beyond all its nearest neighbours did not come through the optics.
-pub const ISOLATED: f32 = 3.0;
-/// Samples. The network must agree on this many isolated ones, with no exception, before a rule may take the others.
-pub const FEWEST_ISOLATED: usize = 100;
-/// Share of the network's marks by which the rule's may differ in that trial.
-pub const MOST_DIFFERING: f32 = 0.01;
-/// Samples. More ambiguous ones in a tile may be parts of one thing, so the network reads that tile whole.
-pub const MOST_WINDOWS: usize = 4;
+/// Multiples of the local range and noise: about four standard deviations. The network finds next to nothing fainter.
+pub const LEAST_CONTRAST: f32 = 0.75;
+/// What the contrast of a thin line counts for against that of a spot, since pictures are full of lines of their own.
+pub const THIN_DISCOUNT: f32 = 0.25;
+/// Pixels from a candidate to the edge of its window, which so holds a cluster or a soft dot.
+pub const WINDOW_REACH: usize = 3;
+/// Windows in a tile. With their margins, so many take half as long as the whole tile does.
+pub const MOST_WINDOWS: usize = 12;
+/// Windows that are read at a time.
+pub const BATCH: usize = 256;
+/// Share of a batch's windows. Once fewer hold a sure mark, the candidates that remain are the picture's own detail.
+pub const LEAST_YIELD: f32 = 0.01;
