@@ -11,7 +11,7 @@ use super::peaks::Peaks;
 use super::posterior::Posterior;
 use super::reading::{self, Reading, TILE_SIDE};
 use super::screen::{Candidate, Screened, screen};
-use super::thresholds::{BATCH, FIRST_TILES, LEAST_YIELD, MOST_WINDOWS, SURE};
+use super::thresholds::{BATCH, CONTEXT_TILES, FIRST_TILES, LEAST_YIELD, MOST_WINDOWS, SURE};
 use super::unblurred;
 use crate::Result;
 use crate::restore::detect::finder::{Found, Search};
@@ -23,8 +23,6 @@ pub struct Scan {
     pub first_tiles: Vec<Rect>,
     /// The log-odds of dust in each of those.
     pub dust: Vec<Array3<u8>>,
-    /// What the network made of those tiles as a whole. A window is too small to show that.
-    context: Context,
     unread: Vec<Screened>,
 }
 
@@ -38,15 +36,14 @@ impl Scan {
             first_tiles = unread.drain(..FIRST_TILES).map(|screened| screened.tile).collect();
         }
         let digest = |reading: &Reading| {
-            let peaks = Peaks::of(reading, search, known, only_coloured);
-            (reading.outliers(search), reading.dust(search), peaks, reading.context.clone())
+            (reading.outliers(search), reading.dust(search), Peaks::of(reading, search, known, only_coloured))
         };
-        let (log_odds, dust, peaks, contexts): (Vec<_>, _, Vec<_>, Vec<_>) =
+        let (log_odds, dust, peaks): (Vec<_>, _, Vec<_>) =
             reading::read(search, &first_tiles, None, digest)?.into_iter().collect();
         let mut posterior = Posterior::new(search);
         posterior.place(&first_tiles, &log_odds);
         let peaks = peaks.into_iter().fold(Peaks::default(), Peaks::and);
-        Ok(Self { posterior, peaks, first_tiles, dust, context: Context::mean(&contexts), unread })
+        Ok(Self { posterior, peaks, first_tiles, dust, unread })
     }
 
     pub fn read_the_rest(&mut self, search: &Search<'_>) -> Result<()> {
@@ -57,9 +54,13 @@ impl Scan {
         }
         let mut candidates: Vec<Candidate> = unread.flat_map(|screened| screened.candidates).collect();
         candidates.sort_by(|a, b| b.contrast.total_cmp(&a.contrast));
+        if candidates.is_empty() {
+            return Ok(());
+        }
+        let context = usual_context(search)?;
         for batch in candidates.chunks(BATCH) {
             let windows = || batch.iter().map(|candidate| candidate.window.clone());
-            self.read_whole_marks(windows().collect(), search)?;
+            self.read_whole_marks(windows().collect(), &context, search)?;
             let has_mark = |window: &Rect| self.posterior.above_in(window, SURE, search).iter().any(|&is| is);
             if (windows().filter(has_mark).count() as f32) < LEAST_YIELD * batch.len() as f32 {
                 break;
@@ -69,10 +70,10 @@ impl Scan {
     }
 
     /// Reads the `windows`, and wider ones wherever a mark runs on to the edge, as a track does.
-    fn read_whole_marks(&mut self, mut windows: Vec<Rect>, search: &Search<'_>) -> Result<()> {
+    fn read_whole_marks(&mut self, mut windows: Vec<Rect>, context: &Context, search: &Search<'_>) -> Result<()> {
         let bounds = search.survey.picture.bounds();
         while !windows.is_empty() {
-            read_into(&mut self.posterior, &windows, Some(&self.context), search)?;
+            read_into(&mut self.posterior, &windows, Some(context), search)?;
             let side = |window: &Rect| window.rows.len().max(window.columns.len());
             let is_outgrown = |window: &&Rect| {
                 let is_edge = |y, x| y == 0 || x == 0 || y + 1 == window.rows.len() || x + 1 == window.columns.len();
@@ -83,6 +84,15 @@ impl Scan {
         }
         Ok(())
     }
+}
+
+/// A window is too small to show what kind of picture it is from. The tiles that were read first are no fair sample
+/// either, and would make the network take look-alikes for faults. So some evenly spread tiles are read for that.
+fn usual_context(search: &Search<'_>) -> Result<Context> {
+    let samples = CONTEXT_TILES * TILE_SIDE.pow(2) * search.survey.picture.range.len();
+    let contexts =
+        reading::read(search, &search.survey.cells(TILE_SIDE, samples), None, |reading| reading.context.clone())?;
+    Ok(Context::mean(&contexts))
 }
 
 /// Looks for outliers in `areas`, and adds what it finds to `posterior`.

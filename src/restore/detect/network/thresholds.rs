@@ -24,11 +24,17 @@ pub const FIRST_TILES: usize = 48;
 /// Multiples of the local range and noise: about four standard deviations. The network finds next to nothing fainter.
 pub const LEAST_CONTRAST: f32 = 0.75;
 /// What the contrast of a thin line counts for against that of a spot, since pictures are full of lines of their own.
-pub const THIN_DISCOUNT: f32 = 0.25;
+pub const THIN_WEIGHT: f32 = 0.25;
+/// What contrast against the very next samples counts for. It is more, since a lens blurs all of a picture's own detail.
+pub const LONE_WEIGHT: f32 = 3.0;
+/// The part of that contrast which does not count, since noise often reaches it.
+pub const LONE_BY_CHANCE: f32 = 0.5;
 /// Pixels from a candidate to the edge of its window, which so holds a cluster or a soft dot.
 pub const WINDOW_REACH: usize = 3;
 /// Windows in a tile. With their margins, so many take half as long as the whole tile does.
 pub const MOST_WINDOWS: usize = 12;
+/// Tiles whose mean context the windows are read in.
+pub const CONTEXT_TILES: usize = 8;
 /// Windows that are read at a time.
 pub const BATCH: usize = 256;
 /// Share of a batch's windows. Once fewer hold a sure mark, the candidates that remain are the picture's own detail.
