@@ -40,10 +40,10 @@ struct Schedule {
 
 const FEW_GREY: Schedule = Schedule {
     passes: [2, 2, 3, 4],
-    patch: [5, 6, 8, 9],
+    patch: [5, 7, 8, 9],
     growth: [0; 4],
     stride: [3, 6, 6, 7],
-    last_stride: [3, 4, 5, 6],
+    last_stride: [3, 5, 5, 6],
     rim: [1, 0, 0, 0],
     fewest_unknown: [3, 1, 1, 1],
     window: [16; 4],

@@ -164,9 +164,10 @@ fn add_taps<S: Simd, const TAPS: usize>(
     stride: usize,
     sums: &mut [S::f32s; ROWS],
 ) {
-    let mut rows = [sums[0]; TAPS];
-    for down in 1..TAPS {
-        rows[down] = load(simd, values, (down - 1) * stride);
+    // The rows under the taps. They move down by one for each sum.
+    let mut rows = [S::f32s::splat(simd, 0.0); TAPS];
+    for (down, row) in rows[1..].iter_mut().enumerate() {
+        *row = load(simd, values, down * stride);
     }
     for (first, sum) in sums.iter_mut().enumerate() {
         for down in 0..TAPS {

@@ -43,3 +43,42 @@ pub(super) fn spliced(
     }
     Some(out)
 }
+
+#[cfg(test)]
+mod tests {
+    use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+
+    use super::super::scans;
+    use super::*;
+    use crate::raster::file::bytes::source::Source;
+
+    fn read(file: &[u8]) -> Segments {
+        Segments::read(&mut Source::of_bytes(file, u64::MAX)).unwrap()
+    }
+
+    #[test]
+    fn a_spliced_scan_has_the_changed_blocks_and_all_the_others_as_they_were() {
+        let pixels: Vec<u8> = (0..3 * 70 * 50_usize).map(|at| (at * at % 251) as u8).collect();
+        let change = |component: usize, place: usize, block: &mut Block| {
+            let is_changed = (component + place) % 7 == 2;
+            block[..3].iter_mut().for_each(|coefficient| *coefficient += 5 * i16::from(is_changed));
+            is_changed
+        };
+        for (sampling, interval) in [(SamplingFactor::F_1_1, 0), (SamplingFactor::F_2_2, 0), (SamplingFactor::F_2_1, 3)]
+        {
+            let mut file = Vec::new();
+            let mut encoder = Encoder::new(&mut file, 80);
+            encoder.set_sampling_factor(sampling);
+            encoder.set_restart_interval(interval);
+            encoder.encode(&pixels, 70, 50, ColorType::Rgb).unwrap();
+            let segments = read(&file);
+            let mut expected = scans::decode(&segments).unwrap();
+            for (component, blocks) in expected.iter_mut().enumerate() {
+                blocks.iter_mut().enumerate().for_each(|(place, block)| _ = change(component, place, block));
+            }
+            let head = &file[..segments.parts.last().unwrap().range.end];
+            let amended = [head, &spliced(&segments, &segments.scans[0], change).unwrap(), b"\xFF\xD9"].concat();
+            assert!(scans::decode(&read(&amended)).unwrap() == expected, "{sampling:?}");
+        }
+    }
+}

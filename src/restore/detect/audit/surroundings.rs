@@ -89,7 +89,7 @@ fn measure(survey: &Survey<'_>, marked: &Array3<bool>, own: &Rect) -> Mark {
                 (sum, count) = (sum + step.max(0.0), count + u32::from(!step.is_nan()));
             }
         }
-        // The samples that are left out sort last.
+        // The samples that are left out are a positive NaN, which sorts last.
         let (mut sorted, present) = (known.to_vec(), known.iter().filter(|value| !value.is_nan()).count());
         let background = if present == 0 { 0.0 } else { *sorted.select_nth_unstable_by(present / 2, f32::total_cmp).1 };
         mark.background += background / channels;
