@@ -1,16 +1,20 @@
 //! Between the rows of pixels that files hold and the planes that images hold.
 
-use ndarray::{Array3, ArrayViewMut2, s};
+use ndarray::{Array3, ArrayViewMut2, Axis, s};
+use rayon::prelude::*;
+
+/// Fewer pixels are not worth waking another thread for.
+const SHARED_FROM: usize = 1 << 20;
 
 /// Planes from rows of `channels` samples a pixel. The sizes must match the samples.
-pub(super) fn to_planes<T: Copy + Default>(
+pub(super) fn to_planes<T: Copy + Default + Send + Sync>(
     samples: &[T],
     (channels, height, width): (usize, usize, usize),
 ) -> Array3<T> {
     let mut planes = Array3::from_elem((channels, height, width), T::default());
-    for (y, pixels) in samples.chunks_exact(channels * width).enumerate() {
-        scatter(pixels, planes.slice_mut(s![.., y, ..]));
-    }
+    let rows: Vec<_> = planes.axis_iter_mut(Axis(1)).zip(samples.chunks_exact(channels * width)).collect();
+    // Most of the time goes to touching new memory, and threads share that well.
+    rows.into_par_iter().with_min_len(SHARED_FROM.div_ceil(width)).for_each(|(rows, pixels)| scatter(pixels, rows));
     planes
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, Array3, Axis, s};
+use ndarray::{Array2, Array3, s};
 
 use crate::restore::tiling::{Rect, flat};
 
@@ -46,9 +46,8 @@ impl Component {
 
 /// The components of the pixels that have a marked sample.
 pub fn of_samples(marks: &Array3<bool>) -> Vec<Component> {
-    let mut pixels = marks.index_axis(Axis(0), 0).to_owned();
-    marks.outer_iter().skip(1).for_each(|plane| pixels |= &plane);
-    of_pixels(&pixels)
+    let (_, height, width) = marks.dim();
+    of_planes(flat(marks), height, width)
 }
 
 /// Unmarks the components that are wider than `widest`, and counts the others.
@@ -59,14 +58,23 @@ pub fn keep_narrow(marks: &mut Array3<bool>, widest: Option<usize>) -> usize {
     all.len() - all.iter().filter(too_wide).map(|mark| mark.paint(marks, false)).count()
 }
 
-/// In the order of their first pixels.
 pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
+    of_planes(flat(pixels), pixels.nrows(), pixels.ncols())
+}
+
+/// In the order of their first pixels.
+fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
     let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::new(), Vec::new());
-    let mut above = 0..0;
-    for (row, marks) in flat(pixels).chunks(pixels.ncols()).enumerate() {
+    let (mut above, mut marks) = (0..0, Vec::new());
+    for row in 0..height {
         let (first, mut start) = (runs.len(), 0);
+        marks.clear();
         // Most rows are empty, and this way of telling is far quicker than looking for runs.
-        let marks = if marks.iter().fold(false, |any, &mark| any | mark) { marks } else { &[] };
+        let channels = planes.chunks(width).skip(row).step_by(height);
+        for channel in channels.filter(|channel| channel.iter().fold(false, |any, &mark| any | mark)) {
+            marks.resize(width, false);
+            marks.iter_mut().zip(channel).for_each(|(mark, &own)| *mark |= own);
+        }
         for run in marks.chunk_by(|a, b| a == b) {
             let columns = start..start + run.len();
             start = columns.end;

@@ -1,13 +1,16 @@
 //! The network's log-odds for every sample of a picture, and the marks that follow from them.
 
 use ndarray::{Array3, ArrayRef3, s};
+use rayon::prelude::*;
 
 use crate::restore::detect::finder::Search;
 use crate::restore::stats::components::{self, Component};
-use crate::restore::tiling::Rect;
+use crate::restore::tiling::{Rect, flat, flat_mut};
 
 /// Log-odds are kept in a byte each, in steps of this size. Zero stands for samples that were not read.
 const STEP: f32 = 0.125;
+/// Samples in a page of memory.
+const PAGE: usize = 4096;
 
 pub struct Posterior(Array3<u8>);
 
@@ -56,7 +59,13 @@ impl Posterior {
     /// Thresholds with hysteresis: the marks that exceed `rim` throughout, and their `core` somewhere. A doubtful
     /// sample beside a sure fault is mostly part of it, and one that stands alone is mostly detail.
     pub fn marks(&self, rim: f32, core: impl Fn(&Component) -> f32, search: &Search<'_>) -> Array3<bool> {
-        let mut marks = self.above_in(&search.survey.picture.bounds(), rim, search);
+        let (mut marks, rim) = (search.no_samples(), packed(rim - search.odds_factor().ln()));
+        // Memory costs time only once it is written to, and most of it would only get the zeros that it has.
+        flat_mut(&mut marks).par_chunks_mut(PAGE).zip(flat(&self.0).par_chunks(PAGE)).for_each(|(marks, log_odds)| {
+            if log_odds.iter().fold(0, |most, &own| own.max(most)) >= rim {
+                marks.iter_mut().zip(log_odds).for_each(|(mark, &own)| *mark = own >= rim);
+            }
+        });
         for mark in components::of_samples(&marks) {
             let core = packed(core(&mark) - search.odds_factor().ln());
             let is_sure = |[row, column]: [usize; 2]| self.0.slice(s![.., row, column]).iter().any(|&own| own >= core);
