@@ -56,10 +56,10 @@ fn weigh(search: &Search<'_>, scan: &Scan) -> (FaultKind, Evidence) {
 }
 
 fn finish(search: &Search<'_>, mut scan: Scan, kind: FaultKind, evidence: Evidence) -> Result<Found> {
-    scan.read_the_rest(search)?;
     // The cross-checks of random values would set the colours of a mosaic against each other.
     if kind == FaultKind::Impulses && !search.survey.mosaic {
-        return random::from_scan(search, &scan, evidence);
+        return random::from_scan(search, scan, evidence);
     }
+    scan.read_the_rest(search)?;
     Ok(Found { kind, ..spots::from_scan(search, &scan, evidence) })
 }

@@ -14,6 +14,7 @@ use super::screen::{Candidate, Screened, screen};
 use super::thresholds::{BATCH, CONTEXT_TILES, FIRST_TILES, LEAST_YIELD, MOST_WINDOWS, SURE};
 use super::unblurred;
 use crate::Result;
+use crate::raster::count_marked;
 use crate::restore::detect::finder::{Found, Search};
 use crate::restore::tiling::Rect;
 
@@ -44,6 +45,14 @@ impl Scan {
         posterior.place(&first_tiles, &log_odds);
         let peaks = peaks.into_iter().fold(Peaks::default(), Peaks::and);
         Ok(Self { posterior, peaks, first_tiles, dust, unread })
+    }
+
+    /// The share of the samples in the first tiles that are more likely faults than not.
+    pub fn share_marked(&self, search: &Search<'_>) -> f32 {
+        let marks = self.first_tiles.iter().map(|tile| self.posterior.above_in(tile, 0.0, search));
+        let (marked, all) =
+            marks.fold((0, 0), |(marked, all), marks| (marked + count_marked(&marks), all + marks.len()));
+        marked as f32 / all as f32
     }
 
     pub fn read_the_rest(&mut self, search: &Search<'_>) -> Result<()> {

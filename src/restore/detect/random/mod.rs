@@ -33,8 +33,20 @@ pub fn none_beside(search: &Search<'_>, exact: &Found) -> bool {
 }
 
 /// Makes the most of the network's marks, by what has happened to the impulses since they fell.
-pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Result<Found> {
+pub fn from_scan(search: &Search<'_>, mut scan: Scan, evidence: Evidence) -> Result<Found> {
     let (survey, very_dense) = (&search.survey, are_very_dense(&search.survey));
+    let rates = Rates::measure(survey);
+    let lone = LoneOutliers::measure(survey, rates.levels());
+    let (lone_rate, compressed) = (lone.rate + rates.density(), lone.compressed || rates.has_smeared());
+    // Where the channels are hit one by one, the network marks too many of the others to start from. If its first tiles
+    // show that, it need read no more.
+    let by_channel = survey.picture.range.len() > 1 && !lone.whole_pixel && !compressed && lone.rate > 0.0;
+    let are_lone = evidence == Evidence::BeyondDoubt
+        && !scan.peaks.were_resized()
+        && lone_rate >= LONE * scan.share_marked(search);
+    if !(by_channel && are_lone) {
+        scan.read_the_rest(search)?;
+    }
     let share = |marks: &Array3<bool>| count_marked(marks) as f32 / marks.len() as f32;
     let most = if very_dense { MOST_MARKED_TO_START } else { MOST_MARKED };
     let mut marks = scan.posterior.surest(0.0, most, search);
@@ -45,13 +57,8 @@ pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Result
         marks = scan.posterior.surest(RESIZED_RIM, most, search)
             & scan.posterior.marks(RESIZED_RIM, |_| RESIZED_CORE, search);
     }
-    let rates = Rates::measure(survey);
-    let lone = LoneOutliers::measure(survey, rates.levels());
-    let (lone_rate, compressed) = (lone.rate + rates.density(), lone.compressed || rates.has_smeared());
     let mut density = None;
     if very_dense || (lone_rate >= LONE * share(&marks) && !resized && evidence == Evidence::BeyondDoubt) {
-        // Where the channels are hit one by one, the network marks too many of the others to start from.
-        let by_channel = survey.picture.range.len() > 1 && !lone.whole_pixel && !compressed && lone.rate > 0.0;
         let start = if by_channel { Start::Rate(lone_rate) } else { Start::Marks(&marks) };
         let (mut checked, rate) = cross_check::find(search, start, lone.whole_pixel, compressed)?;
         if !compressed {
