@@ -10,9 +10,12 @@ pub fn find(search: &Search<'_>, known: &[&Found]) -> Result<Option<Found>> {
     if has_nothing_to_add(search, known) {
         return Ok(None);
     }
-    let scan = Scan::begin(search, known, false)?;
+    let mut scan = Scan::begin(search, known, false)?;
     let (kind, evidence) = weigh(search, &scan);
     if evidence == Evidence::BeyondDoubt {
+        if kind == FaultKind::Spots && scan.peaks.evidence_by_odds(search) < evidence {
+            return scan.read_the_rest(search).map(|()| Some(spots::stuck_ones(search, &scan)));
+        }
         return finish(search, scan, kind, evidence).map(Some);
     }
     let soft = if known.is_empty() { spots::soft::find(search)? } else { None };

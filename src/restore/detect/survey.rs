@@ -44,9 +44,14 @@ impl<'a> Survey<'a> {
     /// Whether most samples are at the extremes, as in print and drawings.
     pub fn is_mostly_at_extremes(&self) -> bool {
         let Levels { black, white } = self.extremes;
-        let read = |cell: &Rect| self.picture.read_as(cell, 0, |sample| sample == black || sample == white);
-        let at_extremes: Vec<bool> = self.cells(8, 1 << 11).iter().flat_map(read).collect();
-        2 * at_extremes.iter().filter(|&&is| is).count() > at_extremes.len()
+        self.is_mostly(|sample| sample == black || sample == white)
+    }
+
+    /// Whether `holds` is true of most samples, as they are stored.
+    pub fn is_mostly(&self, holds: impl Fn(f32) -> bool) -> bool {
+        let read = |cell: &Rect| self.picture.read_as(cell, 0, &holds);
+        let all: Vec<bool> = self.cells(8, 1 << 11).iter().flat_map(read).collect();
+        2 * all.iter().filter(|&&is| is).count() > all.len()
     }
 
     /// How far apart the nearest samples of one colour lie.

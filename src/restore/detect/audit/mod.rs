@@ -104,5 +104,8 @@ fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
     if follow_texture || is_many(found.partly) || (is_many(spared) && marks.len() < SURVIVORS) {
         found.objection = Some(Objection::LikeDetail);
     }
+    if found.kind == FaultKind::Impulses && remainder::are_empty_ground(survey, &found.samples) {
+        found.objection = Some(Objection::NoPictureLeft);
+    }
     set_aside
 }

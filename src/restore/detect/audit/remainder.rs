@@ -5,7 +5,7 @@
 
 use ndarray::Array3;
 
-use super::surroundings::Mark;
+use super::surroundings::{Mark, of_marked_samples};
 use super::thresholds::{FEW_COUNTS, NO_PICTURE, STANDS_OUT};
 use crate::Objection;
 use crate::raster::count_marked;
@@ -45,5 +45,15 @@ pub fn objection(survey: &Survey<'_>, marked: &Array3<bool>, marks: &[Mark]) -> 
         // Small print and dithers vary as much from one sample to the next as noise does.
         false => is_formless && !stand_out && !survey.is_mostly_at_extremes(),
     };
-    no_picture.then_some(Objection::NoPictureLeft)
+    (no_picture || are_empty_ground(survey, marked)).then_some(Objection::NoPictureLeft)
+}
+
+/// Whether the `marked` samples are zeros among sparse counts. A finder may mark only a few of those, beside the counts.
+pub fn are_empty_ground(survey: &Survey<'_>, marked: &Array3<bool>) -> bool {
+    if survey.two_level || !survey.is_mostly(|sample| sample == survey.extremes.black) {
+        return false;
+    }
+    let samples = of_marked_samples(survey, marked);
+    let is_zero = |sample: &&Mark| (-FEW_COUNTS * survey.step..=0.0).contains(&sample.height);
+    2 * samples.iter().filter(is_zero).count() > samples.len()
 }

@@ -194,3 +194,13 @@ fn impulses_that_repeat_are_a_pattern_and_as_many_at_random_are_not() {
         assert_eq!(Scene::plain().sprinkled(180 * count, 255.0, |_, _| true).objections(Impulses), [None]);
     }
 }
+
+#[test]
+fn some_of_the_zeros_among_sparse_counts_are_no_pepper() {
+    for share in [0.02, 0.3] {
+        let sprinkle = |scene: Scene, count: u8| scene.sprinkled(400, count.into(), |_, _| true);
+        let mut scene = (1..=12).fold(Scene::new(|_, _| [0.0; 2]), sprinkle);
+        scene.marks = scene.samples.mapv(|sample| sample == 0.0 && scene.rng.random_bool(share));
+        assert_eq!(scene.objections(Impulses), [Some(Objection::NoPictureLeft)]);
+    }
+}

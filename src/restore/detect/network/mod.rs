@@ -15,6 +15,7 @@ mod shrunk;
 mod thresholds;
 mod unblurred;
 
+pub use peaks::is_stuck;
 pub use posterior::{Posterior, above};
 pub use reading::{TILE_SIDE, read};
 pub use scan::Scan;

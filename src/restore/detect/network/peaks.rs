@@ -19,6 +19,13 @@ struct Peak {
     isolation: f32,
 }
 
+impl Peak {
+    /// What it adds to the evidence.
+    fn weight(&self, search: &Search<'_>) -> f32 {
+        (self.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE
+    }
+}
+
 #[derive(Default)]
 pub struct Peaks {
     all: Vec<Peak>,
@@ -96,19 +103,29 @@ impl Peaks {
     }
 
     pub fn evidence(&self, search: &Search<'_>) -> Evidence {
-        let weight = |peak: &Peak| (peak.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE;
+        let is_stuck = |peak: &Peak| peak.weight(search) > 0.0 && peak.isolation >= STUCK;
+        if self.all.iter().any(is_stuck) { Evidence::BeyondDoubt } else { self.evidence_by_odds(search) }
+    }
+
+    /// Without regard to stuck pixels, each of which is proof of itself.
+    pub fn evidence_by_odds(&self, search: &Search<'_>) -> Evidence {
+        let weight = |peak: &Peak| peak.weight(search);
         let look_alikes = self.all.iter().filter(|peak| weight(peak) == 0.0).count() as f32;
         let size = (search.survey.picture.bounds().area() as f32 / PROOF_AREA).max(1.0);
         let proof = PROOF * size.powf(0.25) + PER_LOOK_ALIKE * look_alikes;
         let dense = if self.were_resized() { DENSE_RESIZED } else { DENSE } * self.area as f32;
         match self.all.iter().map(weight).sum::<f32>() / proof {
             _ if self.all.len() as f32 > dense && self.all.len() >= FEWEST_DENSE => Evidence::BeyondDoubt,
-            _ if self.all.iter().any(|peak| weight(peak) > 0.0 && peak.isolation >= STUCK) => Evidence::BeyondDoubt,
             1.0.. => Evidence::BeyondDoubt,
             0.5.. => Evidence::Doubtful,
             _ => Evidence::None,
         }
     }
+}
+
+/// Whether a pixel stands so far beyond all its neighbours that it cannot have come through a lens.
+pub fn is_stuck(survey: &Survey<'_>, [row, column]: [usize; 2]) -> bool {
+    isolation(survey, row, column) >= STUCK
 }
 
 /// The greatest of any channel. It is zero where the neighbours are all alike, as they are around a dot in a drawing.

@@ -9,7 +9,7 @@ pub mod soft;
 use ndarray::Array3;
 
 use super::finder::{Evidence, Found, Search};
-use super::network::Scan;
+use super::network::{Scan, is_stuck};
 use crate::FaultKind;
 use crate::restore::stats::components::{self, Component};
 
@@ -17,6 +17,8 @@ use crate::restore::stats::components::{self, Component};
 const RIM: f32 = -0.5;
 /// Log-odds that the core of a one-pixel spot needs: a little more than even, since a wrong repair costs more.
 const CORE: f32 = 0.5;
+/// Log-odds that it needs in a picture that has no others like it: as sure as the network is ever taken to be.
+const CORE_ALONE: f32 = 9.0;
 /// Spots per pixel that the network was trained on. Where they are rarer, more of its marks are look-alikes.
 const TRAINED_DENSITY: f32 = 5e-4;
 /// Spots per pixel. A frame with more is from a noisy sensor, and their odds are raised in proportion.
@@ -28,6 +30,15 @@ pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Found 
     let mut samples = marks(search, scan);
     let count = components::keep_narrow(&mut samples, search.size);
     Found::new(FaultKind::Spots, evidence, samples, count)
+}
+
+/// For a picture whose only proof of spots is a stuck pixel or two. Those say little for marks that look otherwise.
+pub fn stuck_ones(search: &Search<'_>, scan: &Scan) -> Found {
+    let core =
+        |mark: &Component| if mark.pixels().any(|pixel| is_stuck(&search.survey, pixel)) { CORE } else { CORE_ALONE };
+    let mut samples = scan.posterior.marks(RIM, core, search);
+    let count = components::keep_narrow(&mut samples, search.size);
+    Found::new(FaultKind::Spots, Evidence::BeyondDoubt, samples, count)
 }
 
 /// The spots in the tiles that have been read.
