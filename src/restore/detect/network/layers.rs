@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use fearless_simd::Level;
 use half::f16;
-use ndarray::{Array1, Axis, s};
+use ndarray::Array1;
 
-use super::convolution::{Convolution, Features};
+use super::convolution::Convolution;
+use super::fixed::{self, Features, GREATEST};
 use crate::restore::tiling::{flat, flat_mut};
 
 pub const INPUTS: usize = 16;
@@ -16,6 +17,10 @@ const MIDDLE: usize = 32;
 const COARSE: usize = 48;
 /// The sides of the input must be multiples of this.
 pub const COARSEST_STRIDE: usize = 4;
+/// The pixels around a tile that it is read with. The network sees a little further, but makes next to no use of it.
+pub const MARGIN: usize = 8;
+/// What is left of that margin around the logits. The last layers skip the rest, which would bear on nothing wanted.
+pub const OUTPUT_MARGIN: usize = 2;
 
 /// Little-endian halves: for each layer its weights by row, column, input and output, and then its biases.
 const WEIGHTS: &[u8] = include_bytes!("../../../../assets/network.f16");
@@ -44,8 +49,20 @@ pub struct Network {
 pub struct Context(Array1<f32>);
 
 impl Context {
+    fn of(coarse: &Features) -> Self {
+        let (pixels, mut sums) = (flat(coarse).as_chunks::<COARSE>().0, [0.0; COARSE]);
+        for pixel in pixels {
+            sums.iter_mut().zip(pixel).for_each(|(sum, &feature)| *sum += fixed::to_float(feature));
+        }
+        Self(Array1::from_iter(sums) / pixels.len() as f32)
+    }
+
     pub fn mean(all: &[Self]) -> Self {
         Self(all.iter().fold(Array1::zeros(COARSE), |sum, own| sum + &own.0) / all.len() as f32)
+    }
+
+    fn as_pixel(&self) -> Features {
+        Features::from_shape_fn((1, 1, COARSE), |(_, _, feature)| fixed::from_float(self.0[feature]))
     }
 }
 
@@ -69,59 +86,73 @@ impl Network {
         }
     }
 
-    /// The logits of each pixel, and the context that they were found in: the one given, or else that of the `inputs`.
+    /// The logits of a tile whose `inputs` have the [`MARGIN`], and the context that they were found in: the one given, or
+    /// else that of the inputs. They have the [`OUTPUT_MARGIN`], whose outermost pixels mean nothing.
     pub fn run(&self, level: Level, inputs: &Features, context: Option<&Context>) -> (Features, Context) {
-        let through = |layer: &Convolution, features: &Features| layer.apply(level, features, f32::MIN);
-        let rectified = |layer: &Convolution, features: &Features| layer.apply(level, features, 0.0);
+        let through = |layer: &Convolution, features: &Features| layer.apply(level, features, -GREATEST);
+        let rectified = |layer: &Convolution, features: &Features| layer.apply(level, features, 0);
         let fine = rectified(&self.fine_in, inputs);
         let middle = rectified(&self.middle_in, &rectified(&self.to_middle, &fine));
         let coarse = rectified(&self.coarse_in, &rectified(&self.to_coarse, &middle));
-        let own = || Context(coarse.sum_axis(Axis(0)).sum_axis(Axis(0)) / (coarse.len() / COARSE) as f32);
-        let context = context.map_or_else(own, Context::clone);
-        let overall = through(&self.whole_tile, &context.0.clone().insert_axis(Axis(0)).insert_axis(Axis(0)));
-        let coarse = (through(&self.coarse_out, &coarse) + overall.slice(s![0, 0, ..])).mapv_into(|sum| sum.max(0.0));
-        let middle = rectified(&self.middle_out, &with_doubled(middle, &through(&self.from_coarse, &coarse)));
-        let fine = rectified(&self.fine_out, &with_doubled(fine, &through(&self.from_middle, &middle)));
-        (through(&self.head, &(rectified(&self.mix, &fine) + fine)), context)
+        let context = context.map_or_else(|| Context::of(&coarse), Context::clone);
+        let (mut coarse, overall) =
+            (through(&self.coarse_out, &coarse), through(&self.whole_tile, &context.as_pixel()));
+        flat_mut(&mut coarse).chunks_mut(COARSE).for_each(|pixel| fixed::add(pixel, flat(&overall), 0));
+        let middle = with_doubled(&middle, &through(&self.from_coarse, &coarse), MARGIN / 2 - OUTPUT_MARGIN);
+        let middle = rectified(&self.middle_out, &middle);
+        let fine = with_doubled(&fine, &through(&self.from_middle, &middle), MARGIN - OUTPUT_MARGIN);
+        let fine = rectified(&self.fine_out, &fine);
+        let mut mixed = rectified(&self.mix, &fine);
+        fixed::add(flat_mut(&mut mixed), flat(&fine), 0);
+        (through(&self.head, &mixed), context)
     }
 }
 
-/// Adds each pixel of `half` to the four that it covers.
-fn with_doubled(mut features: Features, half: &Features) -> Features {
-    let (_, width, depth) = half.dim();
-    for (row, pixels) in flat_mut(&mut features).chunks_mut(2 * width * depth).enumerate() {
-        for (pair, coarse) in pixels.chunks_mut(2 * depth).zip(flat(half)[row / 2 * width * depth..].chunks(depth)) {
-            for pixel in pair.chunks_mut(depth) {
-                pixel.iter_mut().zip(coarse).for_each(|(sum, coarse)| *sum += coarse);
-            }
+/// `features` less a `border` of even width, with each pixel of `half` added to the four that it covers. Both have the
+/// same centre.
+fn with_doubled(features: &Features, half: &Features, border: usize) -> Features {
+    let ((height, width, depth), half_width) = (features.dim(), half.dim().1);
+    let (rows, columns) = (height - 2 * border, width - 2 * border);
+    let (half_border, mut sums) = ((half_width - columns / 2) / 2, Vec::with_capacity(rows * columns * depth));
+    for row in 0..rows {
+        sums.extend_from_slice(&flat(features)[((border + row) * width + border) * depth..][..columns * depth]);
+        let half = flat(half)[((half_border + row / 2) * half_width + half_border) * depth..].chunks_exact(depth);
+        for (pair, coarse) in sums[row * columns * depth..].chunks_exact_mut(2 * depth).zip(half) {
+            let (left, right) = pair.split_at_mut(depth);
+            fixed::add(left, coarse, -GREATEST);
+            fixed::add(right, coarse, -GREATEST);
         }
     }
-    features
+    Features::from_shape_vec((rows, columns, depth), sums).expect("every row was added")
 }
 
 #[cfg(test)]
 mod tests {
+    use ndarray::{Array3, s};
+
     use super::*;
 
     #[test]
     fn the_layers_take_up_the_weights_exactly() {
-        let mut numbers = (0..).map(|index: u32| index as f32);
-        Network::read(&mut numbers);
-        assert_eq!(numbers.next(), Some(WEIGHTS.len() as f32 / 2.0));
+        let mut taken = 0;
+        Network::read(&mut std::iter::repeat(0.0).inspect(|_| taken += 1));
+        assert_eq!(taken, WEIGHTS.len() / 2);
     }
 
     #[test]
     fn every_vector_path_gives_the_outputs_that_pytorch_recorded() {
         // `recorded_outputs` in training/network.py makes the same input, and writes this file with the weights.
         let recorded = include_bytes!("../../../../assets/network-outputs.f32").as_chunks().0.iter();
-        let recorded = Features::from_shape_vec((12, 20, OUTPUTS), recorded.map(|&b| f32::from_le_bytes(b)).collect());
-        let input = |index: usize| ((index * index % 101) as f32 - 50.0) / 25.0;
+        let recorded = Array3::from_shape_vec((12, 20, OUTPUTS), recorded.map(|&b| f32::from_le_bytes(b)).collect());
+        let input = |index: usize| fixed::from_float(((index * index % 101) as f32 - 50.0) / 25.0);
         let inputs = Features::from_shape_fn((12, 20, INPUTS), |(y, x, plane)| input((y * 20 + x) * INPUTS + plane));
         let recorded = recorded.unwrap();
         assert!(recorded.std(0.0) > 1.0);
+        let logits = NETWORK.run(Level::baseline(), &inputs, None).0;
+        let apart = (logits.slice(s![.., .., ..OUTPUTS]).mapv(fixed::to_float) - &recorded).abs();
+        assert!(apart.iter().all(|&apart| apart < 0.15) && apart.mean() < Some(0.03), "{apart}");
         for (name, level) in crate::simd::available() {
-            let apart = (&NETWORK.run(level, &inputs, None).0.slice(s![.., .., ..OUTPUTS]) - &recorded).abs();
-            assert!(apart.iter().all(|&apart| apart < 0.01), "{name}");
+            assert!(NETWORK.run(level, &inputs, None).0 == logits, "{name}");
         }
     }
 }

@@ -4,6 +4,7 @@
 //! random values, spots and dust all start from what it reads.
 
 mod convolution;
+mod fixed;
 mod inputs;
 mod layers;
 mod peaks;
@@ -14,6 +15,7 @@ mod screen;
 mod shrunk;
 mod thresholds;
 mod unblurred;
+mod winograd;
 
 pub use peaks::is_stuck;
 pub use posterior::{Posterior, above};

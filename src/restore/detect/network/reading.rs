@@ -5,18 +5,17 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use ndarray::{Array3, Axis, Zip, s};
 use rayon::prelude::*;
 
+use super::fixed::to_float;
 use super::inputs::{Neighbourhoods, REACH};
-use super::layers::{COARSEST_STRIDE, Context, NETWORK};
+use super::layers::{COARSEST_STRIDE, Context, MARGIN, NETWORK, OUTPUT_MARGIN};
 use super::posterior::packed;
 use crate::restore::detect::finder::Search;
 use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::Rect;
 use crate::{Result, Stage, simd};
 
-/// With its margin, a tile's finest features fit in 1 MB of cache.
+/// With its margin, a tile's finest features fit in half a megabyte of cache.
 pub const TILE_SIDE: usize = 112;
-/// The network sees a little further, but makes next to no use of it.
-const MARGIN: usize = 8;
 /// About how much of a restoration's time the network takes.
 const SHARE_OF_WORK: f32 = 0.4;
 
@@ -41,7 +40,7 @@ pub enum Output {
 pub struct Reading {
     pub tile: Rect,
     pub context: Context,
-    logits: Array3<f32>,
+    logits: Array3<i16>,
     /// How far each sample lies above its background, on the 0–255 scale.
     excess: Array3<f32>,
 }
@@ -58,8 +57,8 @@ impl Reading {
         let logits = logits.permuted_axes([2, 0, 1]);
         let kept = |from: usize| s![.., from - 1..from + height + 1, from - 1..from + width + 1];
         let excess = &planes.samples.slice(kept(MARGIN + REACH)) - &planes.background.slice(kept(MARGIN + REACH));
-        let logits = logits.slice_move(s![..=Output::Resized as usize, .., ..]).slice_move(kept(MARGIN));
-        let [logits, excess] = [logits, excess].map(|planes| orientation.turned_back(planes));
+        let logits = logits.slice_move(s![..=Output::Resized as usize, .., ..]).slice_move(kept(OUTPUT_MARGIN));
+        let (logits, excess) = (orientation.turned_back(logits), orientation.turned_back(excess));
         Self { tile: tile.clone(), context, logits, excess }
     }
 
@@ -69,7 +68,7 @@ impl Reading {
 
     /// The log-odds of a pixel's `output`, at a place that counts from the margin.
     pub fn logit(&self, output: Output, [row, column]: [usize; 2]) -> f32 {
-        self.logits[[output as usize, row, column]]
+        to_float(self.logits[[output as usize, row, column]])
     }
 
     /// Whether the pixel is brighter than its background, in the channel where it differs most.
@@ -87,14 +86,14 @@ impl Reading {
 
     /// For each sample of the tile, the log-odds that it is an outlier of the polarity that the user wants.
     pub fn outliers(&self, search: &Search<'_>) -> Array3<u8> {
-        let [logits, excess] = [&self.logits, &self.excess].map(|planes| self.inside().of(planes.view()));
+        let (logits, excess) = (self.inside().of(self.logits.view()), self.inside().of(self.excess.view()));
         let [red, green, blue] =
             [0, 1, 2].map(|channel| logits.index_axis(Axis(0), Output::Outlier as usize + channel));
         let mut outliers = Array3::zeros(excess.dim());
         let is_grey = excess.dim().0 == 1;
         for (channel, (outliers, excess)) in outliers.outer_iter_mut().zip(excess.outer_iter()).enumerate() {
             Zip::from(outliers).and(excess).and(red).and(green).and(blue).for_each(|outlier, &excess, &r, &g, &b| {
-                let logit = if is_grey { (r + g + b) / 3.0 } else { [r, g, b][channel] };
+                let logit = if is_grey { to_float(r + g + b) / 3.0 } else { to_float([r, g, b][channel]) };
                 *outlier = if search.wants(excess > 0.0) { packed(logit) } else { 0 };
             });
         }
@@ -107,7 +106,8 @@ impl Reading {
         let mut greatest = Array3::zeros((1, self.tile.rows.len(), self.tile.columns.len()));
         for (output, _) in outputs.filter(|&(_, bright)| search.wants(bright)) {
             let logits = self.inside().of(self.logits.view()).index_axis_move(Axis(0), output as usize);
-            greatest.zip_mut_with(&logits, |greatest: &mut u8, &logit| *greatest = packed(logit).max(*greatest));
+            greatest
+                .zip_mut_with(&logits, |greatest: &mut u8, &logit| *greatest = packed(to_float(logit)).max(*greatest));
         }
         greatest
     }
