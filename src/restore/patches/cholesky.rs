@@ -1,129 +1,110 @@
-//! Solves (A + XᵀX)z = b for a small positive definite A, by a Cholesky factorisation that forms XᵀX as it goes.
+//! Solves (A + XXᵀ)z = b for a small positive definite A, by a Cholesky factorisation LLᵀ that forms XXᵀ as it goes.
+//!
+//! Each lane holds a system of its own. One that rounding has left indefinite comes out as NaN.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-/// Rows of the factor worked out at once, each with a register of its own.
-pub const ROWS: usize = 8;
-/// Rows are padded to a multiple of this, the widest vector.
-pub const PADDING: usize = 16;
+use super::panels::{Column, Lanes, Panels, ROWS, Square, add_dot, add_multiple, add_products, subtract_products};
 
-/// A system of `size` equations whose rows lie `stride` apart.
-pub struct System<'a> {
-    /// The upper triangle of A, with b as one more column, and zeros beyond. Its rows fill whole blocks.
-    pub matrix: &'a mut [f32],
-    /// The rows of X, with zeros beyond column `size`.
-    pub samples: &'a [f32],
-    pub size: usize,
-    pub stride: usize,
-}
-
-impl System<'_> {
-    /// The stride that leaves room for b.
-    pub fn stride_for(size: usize) -> usize {
-        (size + 1).next_multiple_of(PADDING)
-    }
-
-    /// Writes z and gives bᵀz, unless rounding has left the matrix indefinite.
-    #[simd]
-    pub fn solve<S: Simd>(mut self, simd: S, z: &mut [f32]) -> Option<f32> {
-        for top in (0..self.size).step_by(ROWS) {
-            self.gather_block(simd, top);
-            for (row, scale) in (top..self.size.min(top + ROWS)).zip(&mut z[top..]) {
-                *scale = self.finish_row(simd, top, row)?;
-            }
-        }
-        // Factoring has also turned b into U⁻ᵀb, and left 1/Uᵢᵢ in z.
-        let Self { matrix, size, stride, .. } = self;
-        let square = (0..size).map(|row| matrix[row * stride + size].powi(2)).sum();
-        for row in (0..size).rev() {
-            let (above, here) = matrix.split_at_mut(row * stride);
-            z[row] *= here[size];
-            for other in above.chunks_exact_mut(stride) {
-                other[size] -= other[row] * z[row];
-            }
-        }
-        z[size..stride].fill(0.0);
-        Some(square)
-    }
-
-    /// Adds XᵀX to a block of rows, and takes off what the finished rows above it explain.
-    #[inline(always)]
-    fn gather_block<S: Simd>(&mut self, simd: S, top: usize) {
-        let (lanes, stride) = (S::f32s::LEN, self.stride);
-        let (finished, block) = self.matrix.split_at_mut(top * stride);
-        for left in (top / lanes * lanes..=self.size).step_by(lanes) {
-            let mut sums = [S::f32s::splat(simd, 0.0); ROWS];
-            add_products(simd, finished, stride, (top, left), &mut sums);
-            for (row, sum) in sums.iter_mut().enumerate() {
-                *sum = S::f32s::from_slice(simd, &block[row * stride + left..][..lanes]) - *sum;
-            }
-            add_products(simd, self.samples, stride, (top, left), &mut sums);
-            for (row, sum) in sums.iter().enumerate() {
-                sum.store_slice(&mut block[row * stride + left..][..lanes]);
-            }
-        }
-    }
-
-    /// Scales `row` into a row of the factor, takes it off the later rows of its block, and gives 1/Uᵢᵢ.
-    #[inline(always)]
-    fn finish_row<S: Simd>(&mut self, simd: S, top: usize, row: usize) -> Option<f32> {
-        let (lanes, stride) = (S::f32s::LEN, self.stride);
-        let (here, later) = self.matrix[row * stride..self.size.min(top + ROWS) * stride].split_at_mut(stride);
-        let pivot = Some(here[row]).filter(|&pivot| pivot > 0.0)?;
-        let (reciprocal, scale) = (pivot.recip(), pivot.sqrt().recip());
-        let mut factors = [0.0; ROWS];
-        for (factor, entry) in factors.iter_mut().zip(&here[row + 1..]) {
-            *factor = -entry * reciprocal;
-        }
-        for left in (row / lanes * lanes..=self.size).step_by(lanes) {
-            let entries = S::f32s::from_slice(simd, &here[left..left + lanes]);
-            (entries * scale).store_slice(&mut here[left..left + lanes]);
-            for (other, factor) in later.chunks_exact_mut(stride).zip(factors) {
-                let other = &mut other[left..left + lanes];
-                entries.mul_add(factor, S::f32s::from_slice(simd, other)).store_slice(other);
-            }
-        }
-        Some(scale)
-    }
-}
-
-/// The diagonal of (UᵀU)⁻¹, given the `factor` U that [`System::solve`] left in its matrix.
+/// Replaces the lower triangle of A, which has so many `panels`, with L. Its diagonal is stored as reciprocals.
 #[simd]
-pub fn inverse_diagonal<S: Simd>(simd: S, factor: &[f32], size: usize, scratch: &mut Vec<f32>, diagonal: &mut [f32]) {
-    let (lanes, stride) = (S::f32s::LEN, System::stride_for(size));
-    scratch.resize(stride * lanes, 0.0);
-    // The columns of U⁻ᵀ do not depend on each other, so a vector of them is found at a time.
-    for left in (0..size).step_by(lanes) {
-        scratch.fill(0.0);
-        scratch[left * lanes..].iter_mut().step_by(lanes + 1).take(lanes).for_each(|entry| *entry = 1.0);
-        let mut squares = S::f32s::splat(simd, 0.0);
-        for row in left..size {
-            let (entries, (here, later)) =
-                (&factor[row * stride + row..row * stride + size], scratch[row * lanes..].split_at_mut(lanes));
-            let found = S::f32s::from_slice(simd, here) * entries[0].recip();
-            squares = found.mul_add(found, squares);
-            for (other, &entry) in later.chunks_exact_mut(lanes).zip(&entries[1..]) {
-                found.mul_add(-entry, S::f32s::from_slice(simd, other)).store_slice(other);
-            }
+pub fn factorise<S: Simd>(_: S, matrix: &mut Panels<S>, samples: &Panels<S>, panels: usize) {
+    // The squares of a column do not wait for each other, which hides the time that the roots take.
+    for other in 0..panels {
+        for own in other..panels {
+            let mut sums = *matrix.square(own, other);
+            add_products(&mut sums, samples.panel(own), samples.panel(other));
+            subtract_products(&mut sums, matrix.panel(own), &matrix.panel(other)[..other * ROWS]);
+            *matrix.square(own, other) =
+                if own == other { factorised(sums) } else { divided(sums, matrix.square(other, other)) };
         }
-        squares.store_slice(&mut diagonal[left..left + lanes]);
     }
 }
 
-/// Adds the block of MᵀM whose corner is at (`top`, `left`).
-#[inline(always)]
-fn add_products<S: Simd>(
-    simd: S,
-    rows: &[f32],
-    stride: usize,
-    (top, left): (usize, usize),
-    sums: &mut [S::f32s; ROWS],
-) {
-    for row in rows.chunks_exact(stride) {
-        let entries = S::f32s::from_slice(simd, &row[left..left + S::f32s::LEN]);
-        for (sum, &factor) in sums.iter_mut().zip(&row[top..top + ROWS]) {
-            *sum = entries.mul_add(factor, *sum);
+/// Given the `factor`, replaces b with z, and gives bᵀz.
+#[simd]
+pub fn solve<S: Simd>(simd: S, factor: &Panels<S>, z: &mut [Column<S>]) -> Lanes<S> {
+    let mut square = Lanes::splat(simd, 0.0);
+    for panel in 0..z.len() {
+        let (mut own, (before, diagonal)) = (z[panel], factor.panel(panel).split_at(panel * ROWS));
+        for (column, &found) in before.iter().zip(z.as_flattened()) {
+            add_multiple(&mut own, column, -found);
+        }
+        for row in 0..ROWS {
+            for earlier in 0..row {
+                own[row] = diagonal[earlier][row].mul_add(-own[earlier], own[row]);
+            }
+            own[row] *= diagonal[row][row];
+        }
+        (z[panel], square) = (own, add_dot(square, &own, &own));
+    }
+    for panel in (0..z.len()).rev() {
+        let (mut own, (before, diagonal)) = (z[panel], factor.panel(panel).split_at(panel * ROWS));
+        for row in (0..ROWS).rev() {
+            for later in row + 1..ROWS {
+                own[row] = diagonal[row][later].mul_add(-own[later], own[row]);
+            }
+            own[row] *= diagonal[row][row];
+        }
+        z[panel] = own;
+        for (column, rest) in before.iter().zip(z.as_flattened_mut()) {
+            *rest = add_dot(*rest, column, &[-own[0], -own[1], -own[2]]);
         }
     }
+    square
+}
+
+/// Writes the `diagonal` of (LLᵀ)⁻¹, which is the squared length of each row of L⁻ᵀ.
+#[simd]
+pub fn inverse_diagonal<S: Simd>(simd: S, factor: &Panels<S>, diagonal: &mut [Column<S>]) {
+    let (panels, zero, one) = (diagonal.len(), Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
+    // One panel of L⁻ᵀ, from its diagonal on.
+    let mut inverse = Vec::with_capacity(panels * ROWS);
+    for (own, diagonal) in diagonal.iter_mut().enumerate() {
+        inverse.clear();
+        let mut sums = [[one, zero, zero], [zero, one, zero], [zero, zero, one]];
+        for other in own..panels {
+            subtract_products(&mut sums, &inverse, &factor.panel(other)[own * ROWS..]);
+            inverse.extend(divided(sums, &factor.panel(other).as_chunks().0[other]));
+            sums = [[zero; ROWS]; ROWS];
+        }
+        *diagonal = [zero; ROWS];
+        for column in &inverse {
+            for (sum, &entry) in diagonal.iter_mut().zip(column) {
+                *sum = entry.mul_add(entry, *sum);
+            }
+        }
+    }
+}
+
+/// The factor of a square on the diagonal.
+#[inline(always)]
+fn factorised<S: Simd>(mut square: Square<S>) -> Square<S> {
+    for column in 0..ROWS {
+        for earlier in 0..column {
+            let finished = square[earlier];
+            add_multiple(&mut square[column], &finished, -finished[column]);
+        }
+        let reciprocal = square[column][column].sqrt().recip();
+        for (row, entry) in square[column].iter_mut().enumerate() {
+            *entry = if row == column { reciprocal } else { *entry * reciprocal };
+        }
+    }
+    square
+}
+
+/// `square` times the transposed inverse of a `factor` on the diagonal.
+#[inline(always)]
+fn divided<S: Simd>(mut square: Square<S>, factor: &Square<S>) -> Square<S> {
+    for column in 0..ROWS {
+        for earlier in 0..column {
+            let finished = square[earlier];
+            add_multiple(&mut square[column], &finished, -factor[earlier][column]);
+        }
+        for entry in &mut square[column] {
+            *entry *= factor[column][column];
+        }
+    }
+    square
 }

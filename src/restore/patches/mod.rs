@@ -4,7 +4,10 @@
 //! Inpainting uses it to bring back texture, and detection to ask what a sample's surroundings say it should be.
 
 mod cholesky;
+mod kernel;
+mod panels;
 mod pass;
+mod prediction;
 mod regression;
 mod schedule;
 mod search;

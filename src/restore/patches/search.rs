@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::Pass;
-use super::surroundings::Surroundings;
+use super::surroundings::{Neighbour, Patch, Surroundings};
 use crate::simd::load;
 
 /// Rows of positions compared at once, each with a register of its own.
@@ -16,67 +16,59 @@ const BRIGHTNESS_SHARE: f32 = 0.2;
 /// By what share a distance grows for each pixel between the patches.
 const HANDICAP: f32 = 0.03;
 
-/// A similar patch.
-#[derive(Clone, Copy)]
-pub struct Neighbour {
-    pub corner: usize,
-    /// The mean squared difference from the patch, with the floor and the handicap.
-    pub distance: f32,
-}
-
 pub struct Search<'a> {
     pass: &'a Pass,
     /// A factor on each position's distance that favours near ones and breaks ties; infinite for the patch itself.
     handicaps: Vec<f32>,
+    /// How far each position lies from the window's first, in the surroundings.
+    offsets: Vec<u32>,
     /// The patch less its mean, column by column.
     template: Vec<f32>,
     distances: Vec<f32>,
-    found: Vec<Neighbour>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(pass: &'a Pass) -> Self {
+    pub fn new(pass: &'a Pass, around: &Surroundings) -> Self {
         let (side, centre) = (pass.window, pass.window / 2);
-        let handicap = |index: usize| {
-            let apart =
-                (((index / side).abs_diff(centre).pow(2) + (index % side).abs_diff(centre).pow(2)) as f32).sqrt();
+        let handicap = |row: usize, column: usize| {
+            let apart = ((row.abs_diff(centre).pow(2) + column.abs_diff(centre).pow(2)) as f32).sqrt();
             if apart == 0.0 { f32::INFINITY } else { 1.0 + HANDICAP * apart }
         };
-        let handicaps: Vec<f32> = (0..side * side).map(handicap).collect();
+        let positions = || (0..side).flat_map(|row| (0..side).map(move |column| (row, column)));
+        let handicaps: Vec<f32> = positions().map(|(row, column)| handicap(row, column)).collect();
         Self {
             pass,
-            template: Vec::new(),
+            offsets: positions().map(|(row, column)| (row * around.stride + column) as u32).collect(),
+            template: vec![0.0; around.sites.len()],
             distances: handicaps.clone(),
             handicaps,
-            found: Vec::with_capacity(side * side),
         }
     }
 
-    /// About as many neighbours of the patch at `corner` as the pass asks for, and never more than [`Self::most`].
+    /// Gives the `patch` about as many neighbours as the pass asks for, padded to [`Self::most`].
     #[simd]
-    pub fn nearest<S: Simd>(&mut self, simd: S, around: &Surroundings, corner: usize) -> &[Neighbour] {
-        let side = self.pass.window;
+    pub fn nearest<S: Simd>(&mut self, simd: S, around: &Surroundings, patch: &mut Patch) {
+        let (side, corner) = (self.pass.window, patch.corner);
         let first = corner - side / 2 * (around.stride + 1);
         let least = self.measure(simd, around, corner, first);
         let limit = S::f32s::splat(simd, self.limit(simd, least));
-        self.found.clear();
-        for (row, distances) in self.distances.chunks_exact(side).enumerate() {
+        patch.neighbours.clear();
+        for (distances, offsets) in self.distances.as_chunks::<64>().0.iter().zip(self.offsets.as_chunks::<64>().0) {
             let mut near = 0;
             for vector in distances.chunks_exact(S::f32s::LEN).rev() {
                 near = near << S::f32s::LEN | S::f32s::from_slice(simd, vector).simd_le(limit).to_bitmask();
             }
-            while near != 0 {
-                let column = near.trailing_zeros() as usize;
-                self.found
-                    .push(Neighbour { corner: first + row * around.stride + column, distance: distances[column] });
+            let neighbour = |at: usize| Neighbour { corner: first as u32 + offsets[at], distance: distances[at] };
+            patch.neighbours.extend((0..near.count_ones()).map(|_| {
+                let at = near.trailing_zeros() as usize % 64;
                 near &= near - 1;
-            }
+                neighbour(at)
+            }));
         }
-        self.found.truncate(Self::most(self.pass));
-        &self.found
+        patch.neighbours.resize(Self::most(self.pass), Neighbour { corner: corner as u32, distance: 0.0 });
     }
 
-    pub fn most(pass: &Pass) -> usize {
+    fn most(pass: &Pass) -> usize {
         pass.neighbours + pass.neighbours / 8
     }
 
@@ -85,7 +77,6 @@ impl<'a> Search<'a> {
     fn measure<S: Simd>(&mut self, simd: S, around: &Surroundings, own: usize, first: usize) -> f32 {
         let (pass, lanes, stride) = (self.pass, S::f32s::LEN, around.stride);
         let (mean, variance) = (around.means[own], around.variances[own]);
-        self.template.resize(around.sites.len(), 0.0);
         for (column, &top) in self.template.chunks_exact_mut(pass.patch).zip(&around.column_tops) {
             for (row, sample) in column.iter_mut().enumerate() {
                 *sample = around.values[own + top + row * stride] - mean;
@@ -140,11 +131,15 @@ impl<'a> Search<'a> {
         // The limit is seldom far above the least distance.
         let mut middle = (least * 3.0).to_bits();
         while high.saturating_sub(low) > 1 {
-            let mut count = 0;
-            for vector in self.distances.chunks_exact(S::f32s::LEN) {
-                count += S::f32s::from_slice(simd, vector).simd_le(f32::from_bits(middle)).to_bitmask().count_ones()
-                    as usize;
+            // A mask's lanes are −1 where it is true.
+            let mut counts = [S::i32s::splat(simd, 0); 2];
+            for vectors in self.distances.as_chunks::<64>().0 {
+                for vector in vectors.chunks_exact(S::f32s::LEN) {
+                    let is_within = S::f32s::from_slice(simd, vector).simd_le(f32::from_bits(middle));
+                    counts = [counts[1], counts[0] - is_within.to_vector()];
+                }
             }
+            let count = (counts[0] + counts[1]).reduce_sum() as usize;
             if enough.contains(&count) {
                 return f32::from_bits(middle);
             }

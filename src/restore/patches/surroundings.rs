@@ -1,5 +1,7 @@
 //! A tile as the patch kernels see it.
 
+use std::ops::AddAssign;
+
 use ndarray::{Array3, ArrayView3, Axis};
 
 use super::Pass;
@@ -35,11 +37,54 @@ pub struct Site {
 }
 
 /// A patch, with its samples sorted by whether they are known.
-pub struct Patch<'a> {
+#[derive(Clone)]
+pub struct Patch {
     /// Where its top left corner lies in the surroundings.
     pub corner: usize,
-    pub known: &'a [Site],
-    pub unknown: &'a [Site],
+    /// The known samples in their order, and then the others.
+    pub sites: Vec<Site>,
+    known: usize,
+    pub neighbours: Vec<Neighbour>,
+}
+
+/// A similar patch.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub corner: u32,
+    /// The mean squared difference from the patch, with a floor and a handicap for lying far off. It is zero for
+    /// one that only pads a list.
+    pub distance: f32,
+}
+
+impl Patch {
+    /// One whose samples are all known.
+    pub fn new(around: &Surroundings) -> Self {
+        Self { corner: 0, sites: around.sites.clone(), known: around.sites.len(), neighbours: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn sort_samples(&mut self, around: &Surroundings, unknown: &[bool]) {
+        let (sites, unknown, mut known, mut last) =
+            (&mut self.sites[..], &unknown[self.corner..], 0, around.sites.len());
+        for &site in &around.sites {
+            // Written to both ends, since a branch on noise would be mispredicted half the time.
+            (sites[known], sites[last - 1]) = (site, site);
+            let is_unknown = unknown[site.offset as usize];
+            known += usize::from(!is_unknown);
+            last -= usize::from(is_unknown);
+        }
+        self.known = known;
+    }
+
+    #[inline(always)]
+    pub fn known(&self) -> &[Site] {
+        &self.sites[..self.known]
+    }
+
+    #[inline(always)]
+    pub fn unknown(&self) -> &[Site] {
+        &self.sites[self.known..]
+    }
 }
 
 impl Surroundings {
@@ -79,47 +124,37 @@ impl Surroundings {
         rows.iter().flat_map(|row| columns.iter().map(move |column| row * self.stride + column)).collect()
     }
 
-    /// The offsets of the samples of a patch of this `side` that lie inside a `rim` of so many pixels.
-    pub fn offsets_inside(&self, side: usize, rim: usize) -> Vec<usize> {
-        let is_inside =
-            |index: usize| [index / side % side, index % side].iter().all(|at| (rim..side - rim).contains(at));
-        self.sites.iter().filter(|site| is_inside(site.index as usize)).map(|site| site.offset as usize).collect()
-    }
-
     /// Whether the variance of the patch at `corner`, about the mean of each channel, is below `least`.
     #[inline(always)]
     pub fn is_flat(&self, corner: usize, least: f32) -> bool {
         self.variances[corner] - self.tints.get(corner).unwrap_or(&0.0) < least
     }
-
-    /// Sorts the samples of the patch at `corner` into `lists`, each of which is as long as a patch.
-    #[inline(always)]
-    pub fn patch<'a>(&self, corner: usize, unknown: &[bool], lists: &'a mut [Vec<Site>; 2]) -> Patch<'a> {
-        let [known_sites, unknown_sites] = lists;
-        let (mut knowns, mut unknowns) = (0, 0);
-        for &site in &self.sites {
-            // Written to both lists, since a branch on noise would be mispredicted half the time.
-            (known_sites[knowns], unknown_sites[unknowns]) = (site, site);
-            let is_unknown = unknown[corner + site.offset as usize];
-            knowns += usize::from(!is_unknown);
-            unknowns += usize::from(is_unknown);
-        }
-        Patch { corner, known: &known_sites[..knowns], unknown: &unknown_sites[..unknowns] }
-    }
 }
 
 /// The mean of the patch at each corner where a whole patch fits.
 fn patch_means(values: ArrayView3<'_, f32>, side: usize) -> Vec<f32> {
-    let (channels, height, stride) = values.dim();
-    let add_up = |samples: &[f32], count: usize, step: usize| {
+    let (mut means, scale) =
+        (patch_sums(flat(&values), values.dim(), side), ((values.dim().0 * side * side) as f32).recip());
+    means.iter_mut().for_each(|mean| *mean *= scale);
+    means
+}
+
+/// How many samples are marked in the patch at each corner where a whole patch fits.
+pub fn patch_counts(marks: &[bool], (channels, height, stride): (usize, usize, usize), side: usize) -> Vec<u16> {
+    patch_sums(&Vec::from_iter(marks.iter().map(|&mark| u16::from(mark))), (channels, height, stride), side)
+}
+
+fn patch_sums<T: Copy + AddAssign>(
+    samples: &[T],
+    (channels, height, stride): (usize, usize, usize),
+    side: usize,
+) -> Vec<T> {
+    let add_up = |samples: &[T], count: usize, step: usize| {
         let mut sums = samples[..height * stride].to_vec();
         for term in 1..count {
-            sums.iter_mut().zip(&samples[term * step..]).for_each(|(sum, sample)| *sum += sample);
+            sums.iter_mut().zip(&samples[term * step..]).for_each(|(sum, &sample)| *sum += sample);
         }
         sums
     };
-    let mut means = add_up(&add_up(&add_up(flat(&values), channels, height * stride), side, stride), side, 1);
-    let scale = ((channels * side * side) as f32).recip();
-    means.iter_mut().for_each(|mean| *mean *= scale);
-    means
+    add_up(&add_up(&add_up(samples, channels, height * stride), side, stride), side, 1)
 }

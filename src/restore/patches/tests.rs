@@ -1,42 +1,58 @@
-use fearless_simd::Level;
-use ndarray::{Array2, Array3, s};
+use fearless_simd::{Level, prelude::*};
+use ndarray::{Array2, Array3};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::cholesky::{System, inverse_diagonal};
-use super::{Pass, Worker, for_inpainting};
+use super::panels::{BATCH, Lanes, Panels, ROWS};
+use super::{Pass, Worker, cholesky, for_inpainting};
 use crate::restore::preset::Passes;
-use crate::restore::tiling::{Channels, Rect, flat, flat_mut};
+use crate::restore::tiling::{Channels, Rect};
 use crate::samples::SampleImage;
 use crate::simd::{self, dispatch};
 
+/// The lane that is given a system that is indefinite.
+const INDEFINITE: usize = 5;
+
+/// Solves (2I + XXᵀ)z = b in each lane, with the lane's own X and the unit vector of the lane's index for b. Gives z, bᵀz
+/// and the diagonal of the inverse.
+#[inline(always)]
+fn solved<S: Simd>(simd: S, x: &Array3<f32>) -> (Array2<f32>, [f32; BATCH], Array2<f32>) {
+    let (_, size, count) = x.dim();
+    let (panels, mut matrix, mut samples) = (size / ROWS, Panels::new(), Panels::new());
+    let mut z = vec![[Lanes::splat(simd, 0.0); ROWS]; panels];
+    matrix.reshape(simd, panels, size);
+    samples.reshape(simd, panels, count);
+    for ((lane, row, column), &sample) in x.indexed_iter() {
+        samples.panel_mut(row / ROWS)[column][row % ROWS][lane] = sample;
+        matrix.panel_mut(row / ROWS)[row][row % ROWS][lane] = if lane == INDEFINITE { -1e3 } else { 2.0 };
+        z[row / ROWS][row % ROWS][lane] = f32::from(row == lane % size);
+    }
+    let mut diagonal = z.clone();
+    cholesky::factorise(simd, &mut matrix, &samples, panels);
+    let square = cholesky::solve(simd, &matrix, &mut z);
+    cholesky::inverse_diagonal(simd, &matrix, &mut diagonal);
+    let by_lane = |rows: &[Lanes<S>]| Array2::from_shape_fn((BATCH, size), |(lane, row)| rows[row][lane]);
+    (by_lane(z.as_flattened()), square.to_array(), by_lane(diagonal.as_flattened()))
+}
+
 #[test]
-fn systems_are_solved_on_every_vector_path() {
+fn systems_are_solved_side_by_side_on_every_vector_path() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
-    for size in [1, 7, 8, 15, 16, 17, 40] {
-        let stride = System::stride_for(size);
-        let samples =
-            Array2::from_shape_fn(
-                (11, stride),
-                |(_, column)| if column < size { rng.random_range(-3.0..3.0_f32) } else { 0.0 },
-            );
-        let whole = (samples.t().dot(&samples) + Array2::<f32>::eye(stride) * 2.0).slice_move(s![..size, ..size]);
-        for ((name, level), unit) in simd::available().flat_map(|path| [(path, 0), (path, size - 1)]) {
-            // With a unit vector for b, z is a column of the inverse.
-            let mut matrix =
-                Array2::from_shape_fn(
-                    (stride, stride),
-                    |(row, column)| if row == column && row < size { 2.0 } else { 0.0 },
-                );
-            matrix[[unit, size]] = 1.0;
-            let (mut z, mut diagonal) = (vec![0.0; stride], vec![0.0; stride]);
-            let system = System { matrix: flat_mut(&mut matrix), samples: flat(&samples), size, stride };
-            let square = dispatch!(level, simd => system.solve(simd, &mut z)).unwrap();
-            dispatch!(level, simd => inverse_diagonal(simd, flat(&matrix), size, &mut Vec::new(), &mut diagonal));
-            for (row, product) in whole.dot(&ndarray::aview1(&z[..size])).into_iter().enumerate() {
-                assert!((product - f32::from(row == unit)).abs() < 1e-4, "{name}, size {size}");
+    for size in [3, 6, 15, 42] {
+        let x = Array3::from_shape_simple_fn((BATCH, size, 11), || rng.random_range(-3.0..3.0_f32));
+        for (name, level) in simd::available() {
+            let (z, squares, diagonals) = dispatch!(level, simd => solved(simd, &x));
+            assert!(squares[INDEFINITE].is_nan(), "{name}");
+            for (lane, x) in x.outer_iter().enumerate().filter(|&(lane, _)| lane != INDEFINITE) {
+                // With a unit vector for b, z is a column of the inverse.
+                let (whole, unit) = (x.dot(&x.t()) + Array2::<f32>::eye(size) * 2.0, lane % size);
+                for (row, product) in whole.dot(&z.row(lane)).into_iter().enumerate() {
+                    assert!((product - f32::from(row == unit)).abs() < 1e-4, "{name}, size {size}");
+                }
+                for found in [squares[lane], diagonals[[lane, unit]]] {
+                    assert!((found - z[[lane, unit]]).abs() < 1e-5, "{name}, size {size}");
+                }
             }
-            assert!((square - z[unit]).abs() < 1e-5 && (diagonal[unit] - z[unit]).abs() < 1e-5, "{name}, size {size}");
         }
     }
 }

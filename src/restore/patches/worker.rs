@@ -7,20 +7,22 @@ use fearless_simd_macros::simd;
 use ndarray::{Array3, Zip};
 
 use super::Pass;
-use super::regression::{NOISE_FLOOR, Noise, Regression};
+use super::kernel::Kernel;
+use super::panels::BATCH;
+use super::prediction::{Fitted, Predictor};
+use super::regression::{Fit, NOISE_FLOOR, Noise, Regression};
 use super::search::Search;
-use super::surroundings::{Patch, Surroundings};
+use super::surroundings::{Patch, Surroundings, patch_counts};
 use crate::restore::tiling::{Rect, flat, flat_mut};
 use crate::simd::dispatch;
 
 /// How many samples' worth of belief the model's own scale starts with.
 const PRIOR_CASES: f32 = 8.0;
 
-/// The buffers that one thread needs.
+/// What a pass needs for every tile.
 pub struct Worker<'a> {
     pass: &'a Pass,
-    search: Search<'a>,
-    regression: Regression<'a>,
+    kernel: Kernel,
     /// How much each sample of a patch counts in the blend.
     taper: Vec<f32>,
     level: Level,
@@ -48,11 +50,11 @@ impl<'a> Worker<'a> {
         let side = pass.patch;
         let sine: Vec<f32> = (0..side).map(|at| (PI * (at as f32 + 0.5) / side as f32).sin()).collect();
         let taper = (0..channels * side * side).map(|index| sine[index / side % side] * sine[index % side]).collect();
-        Self { pass, search: Search::new(pass), regression: Regression::new(pass, channels), taper, level }
+        Self { pass, kernel: Kernel::new(pass, channels), taper, level }
     }
 
     /// Improves the unknown `values` of `tile`, and given their `noise` the known ones. All arrays hold it with the pass's margin.
-    pub fn refine(&mut self, values: &mut Array3<f32>, unknown: &Array3<bool>, noise: Option<Noise<'_>>, tile: &Rect) {
+    pub fn refine(&self, values: &mut Array3<f32>, unknown: &Array3<bool>, noise: Option<Noise<'_>>, tile: &Rect) {
         if let Some(noise) = noise {
             // What the last pass smoothed away was partly detail, and the neighbours should show some of it.
             for ((value, observed), &unknown) in flat_mut(values).iter_mut().zip(noise.observed).zip(flat(unknown)) {
@@ -60,7 +62,7 @@ impl<'a> Worker<'a> {
             }
         }
         let around = Surroundings::new(values, self.pass.patch);
-        let corners = around.corners(self.pass, tile, self.pass.margin());
+        let corners = self.worth_predicting(&around, unknown, noise.is_some(), tile);
         let mut blend = Array3::from_elem(values.dim(), [0.0_f32; 2]);
         dispatch!(self.level, simd => self.predict_unknown(simd, &around, flat(unknown), noise, &corners, flat_mut(&mut blend)));
         let overshoot = self.pass.overshoot;
@@ -71,9 +73,10 @@ impl<'a> Worker<'a> {
     }
 
     /// Predicts the wanted samples of `tile`, each from all the others. `values` holds it with the pass's margin.
-    pub fn cross_check(&mut self, values: &Array3<f32>, doubts: &Doubts, tile: &Rect, expected: &mut [Expectation]) {
+    pub fn cross_check(&self, values: &Array3<f32>, doubts: &Doubts, tile: &Rect, expected: &mut [Expectation]) {
         let around = Surroundings::new(values, self.pass.patch);
-        let corners = around.corners(self.pass, tile, self.pass.margin());
+        let mut corners = around.corners(self.pass, tile, self.pass.margin());
+        corners.retain(|corner| around.sites.iter().any(|site| doubts.wanted[corner + site.offset as usize]));
         let mut blend = vec![[0.0_f32; 3]; values.len()];
         dispatch!(self.level, simd => self.predict_each(simd, &around, doubts, &corners, &mut blend));
         for (expected, [value, variance, weight]) in expected.iter_mut().zip(blend) {
@@ -83,10 +86,30 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// The corners of the patches that have something to predict. They are sorted by how many samples are unknown, so
+    /// that the systems of a batch are of much the same size.
+    fn worth_predicting(&self, around: &Surroundings, unknown: &Array3<bool>, noisy: bool, tile: &Rect) -> Vec<usize> {
+        let Pass { patch: side, rim, fewest_unknown, flat: least_variance, .. } = *self.pass;
+        let count = |side| patch_counts(flat(unknown), unknown.dim(), side);
+        let (counts, inner_counts) = (count(side), (rim > 0).then(|| count(side - 2 * rim)));
+        let has_enough_unknown = |corner: usize| {
+            usize::from(counts[corner]) >= fewest_unknown
+                && inner_counts.as_ref().is_none_or(|counts| counts[corner + rim * (around.stride + 1)] > 0)
+        };
+        let mut corners = around.corners(self.pass, tile, self.pass.margin());
+        corners.retain(|&corner| {
+            (noisy || has_enough_unknown(corner))
+                && usize::from(counts[corner]) < around.sites.len()
+                && !around.is_flat(corner, least_variance)
+        });
+        corners.sort_by_key(|&corner| counts[corner]);
+        corners
+    }
+
     /// Adds each patch's weighted prediction, and its weight, to `blend`.
     #[simd]
     fn predict_unknown<S: Simd>(
-        &mut self,
+        &self,
         simd: S,
         around: &Surroundings,
         unknown: &[bool],
@@ -94,27 +117,29 @@ impl<'a> Worker<'a> {
         corners: &[usize],
         blend: &mut [[f32; 2]],
     ) {
-        let mut lists = [around.sites.clone(), around.sites.clone()];
-        let middle = around.offsets_inside(self.pass.patch, self.pass.rim);
-        for &corner in corners {
-            let has_unknown = || middle.iter().any(|offset| unknown[corner + offset]);
-            if around.is_flat(corner, self.pass.flat) || (noise.is_none() && !has_unknown()) {
-                continue;
+        let mut regression = Regression::new(simd, self.pass, &self.kernel, around, noise);
+        let mut predictor = Predictor::new(self.pass.patch, &self.kernel, around);
+        let (mut search, mut patches) = (Search::new(self.pass, around), vec![Patch::new(around); BATCH]);
+        for corners in corners.chunks(BATCH) {
+            patches.truncate(corners.len());
+            for (patch, &corner) in patches.iter_mut().zip(corners) {
+                patch.corner = corner;
+                patch.sort_samples(around, unknown);
+                search.nearest(simd, around, patch);
             }
-            let patch = around.patch(corner, unknown, &mut lists);
-            let wanted = if noise.is_some() { &around.sites } else { patch.unknown };
-            if wanted.len() < self.pass.fewest_unknown || patch.known.is_empty() {
-                continue;
-            }
-            let neighbours = self.search.nearest(simd, around, corner);
-            let Some(fit) = self.regression.fit(simd, around, &patch, neighbours, noise) else { continue };
-            let predicted = self.regression.predict(simd, around, &patch, neighbours, fit);
-            let confidence = (0.1 + fit.spread * (fit.misfit + 1.0) / (patch.known.len() + 1) as f32).sqrt().recip();
-            for site in wanted {
-                let weight = confidence * self.taper[site.index as usize];
-                let [sum, total] = &mut blend[corner + site.offset as usize];
-                *sum += weight * predicted[site.index as usize];
-                *total += weight;
+            regression.fit(simd, &patches);
+            let shares = regression.shares(simd);
+            for (lane, patch) in patches.iter().enumerate() {
+                let Some(Fit { spread, misfit }) = regression.fit_of(lane) else { continue };
+                let predicted =
+                    predictor.predict(simd, patch, &Fitted { lane, shares: &shares, z: regression.z(), spread });
+                let confidence = (0.1 + spread * (misfit + 1.0) / (patch.known().len() + 1) as f32).sqrt().recip();
+                for site in if noise.is_some() { &around.sites } else { patch.unknown() } {
+                    let weight = confidence * self.taper[site.index as usize];
+                    let [sum, total] = &mut blend[patch.corner + site.offset as usize];
+                    *sum += weight * predicted[site.index as usize];
+                    *total += weight;
+                }
             }
         }
     }
@@ -122,39 +147,40 @@ impl<'a> Worker<'a> {
     /// Adds each patch's weighted leave-one-out predictions, their variances and their weights to `blend`.
     #[simd]
     fn predict_each<S: Simd>(
-        &mut self,
+        &self,
         simd: S,
         around: &Surroundings,
         doubts: &Doubts,
         corners: &[usize],
         blend: &mut [[f32; 3]],
     ) {
-        let mut lists = [around.sites.clone(), around.sites.clone()];
-
-        for &corner in corners {
-            if !around.sites.iter().any(|site| doubts.wanted[corner + site.offset as usize]) {
-                continue;
+        let noise = Noise { observed: &around.values, variances: &doubts.variance, kernel: None };
+        let mut regression = Regression::new(simd, self.pass, &self.kernel, around, Some(noise));
+        let (mut search, mut patches) = (Search::new(self.pass, around), vec![Patch::new(around); BATCH]);
+        for corners in corners.chunks(BATCH) {
+            patches.truncate(corners.len());
+            for (patch, &corner) in patches.iter_mut().zip(corners) {
+                patch.corner = corner;
+                search.nearest(simd, around, patch);
             }
-            let sorted = around.patch(corner, &doubts.suspect, &mut lists);
-            let neighbours = self.search.nearest(simd, around, corner);
-            let noise = Noise { observed: &around.values, variances: &doubts.variance, kernel: None };
-            let whole = Patch { corner, known: &around.sites, unknown: &[] };
-            let Some(fit) = self.regression.fit(simd, around, &whole, neighbours, Some(noise)) else {
-                continue;
-            };
-            let freedom = sorted.known.len() as f32 + PRIOR_CASES;
-            for ((site, taper), (miss, precision)) in
-                around.sites.iter().zip(&self.taper).zip(self.regression.left_out(simd, &whole))
-            {
-                let at = corner + site.offset as usize;
-                // If the other samples fit the model worse than it expects, so will this one.
-                let inflation = ((fit.misfit - miss * miss * precision).max(0.0) + PRIOR_CASES) / freedom;
-                let variance = (precision.recip() - doubts.variance[at]).max(NOISE_FLOOR) * inflation;
-                let weight = taper / variance;
-                let [value_sum, variance_sum, total] = &mut blend[at];
-                *value_sum += weight * (around.values[at] - miss);
-                *variance_sum += weight * variance;
-                *total += weight;
+            regression.fit(simd, &patches);
+            let precisions = regression.precisions(simd);
+            for (lane, &corner) in (0..BATCH).zip(corners) {
+                let Some(Fit { misfit, .. }) = regression.fit_of(lane) else { continue };
+                let places = || around.sites.iter().map(|site| corner + site.offset as usize);
+                let freedom = places().filter(|&at| !doubts.suspect[at]).count() as f32 + PRIOR_CASES;
+                for (((at, taper), z), precision) in places().zip(&self.taper).zip(regression.z()).zip(&precisions) {
+                    // By this much the sample exceeds its prediction from the others.
+                    let miss = z[lane] / precision[lane];
+                    // If the other samples fit the model worse than it expects, so will this one.
+                    let inflation = ((misfit - miss * z[lane]).max(0.0) + PRIOR_CASES) / freedom;
+                    let variance = (precision[lane].recip() - doubts.variance[at]).max(NOISE_FLOOR) * inflation;
+                    let weight = taper / variance;
+                    let [value_sum, variance_sum, total] = &mut blend[at];
+                    *value_sum += weight * (around.values[at] - miss);
+                    *variance_sum += weight * variance;
+                    *total += weight;
+                }
             }
         }
     }

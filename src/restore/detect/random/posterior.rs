@@ -75,7 +75,7 @@ impl Mixture {
         let channels = beliefs.seen.dim().0;
         // Channels that are hit together say nothing of each other.
         let group = if self.whole_pixel { 1 } else { channels };
-        let mut worker = Worker::new(pass, group, simd::level());
+        let worker = Worker::new(pass, group, simd::level());
         for first in (0..channels).step_by(group) {
             let planes = s![first..first + group, .., ..];
             let (posterior, mut expected) = (beliefs.posterior.slice(planes), beliefs.expected.slice_mut(planes));
