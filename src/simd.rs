@@ -73,14 +73,13 @@ pub(crate) fn set_lanes(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// 1/√x to nearly full precision. Where the processor can estimate it, that and a Newton step beat dividing.
+/// 1/√x to at least 11 bits. Where the processor can estimate it, that and a Newton step beat dividing.
 #[inline(always)]
-pub(crate) fn reciprocal_root<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+pub(crate) fn rough_reciprocal_root<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     let simd = x.token();
     #[cfg(target_arch = "x86_64")]
     if let Some(estimate) = x86::estimate_reciprocal_root(simd.level(), x.to_array()) {
-        let estimate = f32x16::load_array(simd, estimate);
-        return (estimate * 0.5).mul_add((-x * estimate).mul_add(estimate, 1.0), estimate);
+        return f32x16::load_array(simd, estimate);
     }
     f32x16::splat(simd, 1.0) / x.sqrt()
 }

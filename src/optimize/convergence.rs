@@ -1,7 +1,7 @@
 //! Applies a [`Tolerance`] to a walk.
 
 use super::walk::Walk;
-use super::{Real, Stop, Tolerance, kernels};
+use super::{Limits, Real, Stop, Tolerance, kernels};
 
 /// The iterations that [`Tolerance::RelativeDecrease`] looks back over.
 const LOOK_BACK: usize = 10;
@@ -15,17 +15,18 @@ pub(super) struct Convergence {
     tolerance: Tolerance,
     /// The tolerance's number, with the gradient at the start worked in.
     bound: f64,
+    negligible_gradient: f64,
     recent_values: [f64; LOOK_BACK],
 }
 
 impl Convergence {
-    pub fn new<T: Real>(tolerance: Tolerance, start: &Walk<'_, T>) -> Self {
+    pub fn new<T: Real>(&Limits { tolerance, negligible_gradient, .. }: &Limits, start: &Walk<'_, T>) -> Self {
         let bound = match tolerance {
             Tolerance::LargestEntry(most) => most.max(LEAST_SHARE_OF_START * kernels::largest(&start.g)),
             Tolerance::RelativeGradient(share) => share * start.gradient_norm,
             _ => tolerance.bound(),
         };
-        Self { tolerance, bound, recent_values: [f64::INFINITY; LOOK_BACK] }
+        Self { tolerance, bound, negligible_gradient, recent_values: [f64::INFINITY; LOOK_BACK] }
     }
 
     /// How the walk ends, if it meets the tolerance. Call it at every iteration.
@@ -33,7 +34,7 @@ impl Convergence {
         let earlier_value = std::mem::replace(&mut self.recent_values[iteration % LOOK_BACK], walk.f);
         let mut entries = walk.g.iter().map(|&entry| entry.into().abs());
         let is_met = match self.tolerance {
-            _ if walk.gradient_norm == 0.0 => true,
+            _ if walk.gradient_norm <= self.negligible_gradient => true,
             Tolerance::GradientNorm(_) | Tolerance::RelativeGradient(_) => walk.gradient_norm <= self.bound,
             Tolerance::LargestEntry(_) => entries.all(|entry| entry <= self.bound),
             Tolerance::LargestGradient(share) => entries.all(|entry| entry < share * (1.0 + walk.f.abs())),

@@ -76,12 +76,21 @@ pub struct Limits {
     pub max_time: Option<Duration>,
     /// Methods that bound a step's length measure it as ‖s‖ / `step_unit`. Use √n to bound it per variable.
     pub step_unit: f64,
+    /// A gradient no longer than this counts as zero, whatever the tolerance.
+    pub(crate) negligible_gradient: f64,
 }
 
 impl Limits {
     /// Limits with no bound on evaluations or time, and steps measured by their plain length.
     pub fn new(tolerance: Tolerance, max_iterations: usize) -> Self {
-        Self { tolerance, max_iterations, max_evaluations: None, max_time: None, step_unit: 1.0 }
+        Self {
+            tolerance,
+            max_iterations,
+            max_evaluations: None,
+            max_time: None,
+            step_unit: 1.0,
+            negligible_gradient: 0.0,
+        }
     }
 }
 

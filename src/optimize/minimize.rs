@@ -70,7 +70,7 @@ pub fn minimize_observed<T: Real>(
     let mut spent = Duration::ZERO;
     let mut walk = Walk::new(objective, start);
     let mut stepper = method.stepper(&walk, limits.step_unit);
-    let mut convergence = Convergence::new(limits.tolerance, &walk);
+    let mut convergence = Convergence::new(limits, &walk);
     let most_evaluations = limits.max_evaluations.unwrap_or(usize::MAX);
     let mut iterations = 0;
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::workspace::Workspace;
 use crate::restore::patches::{Noise, Pass, Worker};
 use crate::restore::tiling::{Rect, cover, flat, part_way};
-use crate::{Result, Stage, simd};
+use crate::{Image, Result, Stage, simd};
 
 /// Small enough to stay in cache; large enough that few patches straddle two tiles and are worked out twice.
 const TILE_SIDE: usize = 128;
@@ -27,31 +27,37 @@ pub fn refine(work: &Workspace<'_>, region: &Rect, passes: &[Pass], span: &Range
         let needed = region.grown(later.iter().map(Pass::margin).sum(), &canvas.region);
         let tiles: Vec<Rect> = tiles.iter().filter_map(|tile| tile.clipped(&needed)).collect();
         // Every tile reads the picture as the last pass left it, so neither tiles nor threads show in the result.
-        let before = canvas.lock().clone();
-        let estimate = source.of(&before);
+        let (margin, before) = (pass.margin(), copies(&canvas.lock(), &tiles, pass.margin(), &canvas.region));
         let kernel = plan.noise.and_then(|model| model.kernel(plan.channels, pass.patch));
-        let worker = || Worker::new(pass, plan.channels, simd::level());
-        tiles.par_iter().with_max_len(tiles.len().div_ceil(256)).try_for_each_init(worker, |worker, tile| {
-            let margin = pass.margin();
-            let mut values = estimate.read(&tile.within(&canvas.region), margin);
-            let unknown = tile.read(unknown, margin, |mark| mark);
-            match &plan.noise {
-                None => worker.refine(&mut values, &unknown, None, tile),
-                Some(model) => {
-                    let (observed, variances) = (source.read(tile, margin), model.of_tile(&values, &unknown));
-                    let noise =
-                        Noise { observed: flat(&observed), variances: flat(&variances), kernel: kernel.as_deref() };
-                    worker.refine(&mut values, &unknown, Some(noise), tile);
-                    if let Some(clipping) = plan.clipping.filter(|_| later.is_empty()) {
-                        clipping.undo(&mut values, model);
+        let worker = Worker::new(pass, plan.channels, simd::level());
+        tiles.par_iter().zip(before).with_max_len(tiles.len().div_ceil(256)).try_for_each(
+            |(tile, (window, before))| {
+                let mut values = source.of(&before).read(&tile.within(&window), margin);
+                let unknown = tile.read(unknown, margin, |mark| mark);
+                match &plan.noise {
+                    None => worker.refine(&mut values, &unknown, None, tile),
+                    Some(model) => {
+                        let (observed, variances) = (source.read(tile, margin), model.of_tile(&values, &unknown));
+                        let noise =
+                            Noise { observed: flat(&observed), variances: flat(&variances), kernel: kernel.as_deref() };
+                        worker.refine(&mut values, &unknown, Some(noise), tile);
+                        if let Some(clipping) = plan.clipping.filter(|_| later.is_empty()) {
+                            clipping.undo(&mut values, model);
+                        }
                     }
                 }
-            }
-            work.paint(source, tile, tile.inside_margin(margin).of(values.view()));
-            work.offer_preview(|| ());
-            let done = done.fetch_add(tile.area(), Relaxed) + tile.area();
-            watch.report(Stage::Refining, part_way(span, done as f32 / total as f32))
-        })?;
+                work.paint(source, tile, tile.inside_margin(margin).of(values.view()));
+                work.offer_preview(|| ());
+                let done = done.fetch_add(tile.area(), Relaxed) + tile.area();
+                watch.report(Stage::Refining, part_way(span, done as f32 / total as f32))
+            },
+        )?;
     }
     Ok(())
+}
+
+/// Each tile with as much of its `margin` as lies in the `region` that `image` holds: where that is, and a copy of it.
+fn copies(image: &Image, tiles: &[Rect], margin: usize, region: &Rect) -> Vec<(Rect, Image)> {
+    let windows = tiles.par_iter().map(|tile| tile.grown(margin, region));
+    windows.map(|window| (window.clone(), window.within(region).of_image(image))).collect()
 }

@@ -1,6 +1,5 @@
 //! Minimises the preset's functional over G with the user's method, tile by tile or channel by channel.
 
-use std::borrow::Cow;
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -18,6 +17,10 @@ use crate::restore::preset::Functional;
 use crate::restore::stats::interpolate;
 use crate::restore::tiling::{Channels, Rect, cover, part_way};
 use crate::{Image, Result, Stage, simd};
+
+/// With so short a gradient, a small hole is within about a hundredth of a grey level of its minimum. A tile with a few
+/// unknowns gets there long before the usual tolerance can tell, and would go on searching in nothing but rounding.
+const NEGLIGIBLE_GRADIENT: f64 = 3e-3;
 
 pub struct Solver<'a> {
     pub work: &'a Workspace<'a>,
@@ -120,17 +123,15 @@ impl Solver<'_> {
             .filter(|_| plan.holes.cuts_one(&piece.core))
             .map_or(unknown.view(), |outside| outside.view());
         let (grid, alpha) = (Grid::new(unknown.dim()), self.alpha());
-        let preconditioner = (unknown.dim().0 == 3).then(|| Preconditioner::new(grid, unknown, simd::level()));
-        let curvature = || Curvature::new(grid, unknown, alpha, simd::level());
-        let mut functional: Box<dyn Objective<f32>> = match (plan.settings.functional, &preconditioner) {
-            (Functional::Edges, _) => Box::new(Edges::new(grid, unknown, alpha, simd::level())),
-            (Functional::Curvature, Some(preconditioner)) => Box::new(preconditioner.of(curvature())),
-            (Functional::Curvature, None) => Box::new(curvature()),
+        let preconditioner = Preconditioner::new(grid, unknown, simd::level());
+        let mut functional: Box<dyn Objective<f32>> = match plan.settings.functional {
+            Functional::Edges => Box::new(Edges::new(grid, unknown, alpha, simd::level())),
+            Functional::Curvature => Box::new(Curvature::new(&preconditioner, alpha)),
         };
 
         let (core, share) = (piece.core.within(&piece.window), piece.window.area() as f32 / shares.area as f32);
         let paint = |x: &[f32]| {
-            self.work.paint(&piece.channels, &piece.core, core.of(grid.unpack(&samples(&preconditioner, x))));
+            self.work.paint(&piece.channels, &piece.core, core.of(grid.unpack(&preconditioner.samples(x))));
         };
         let report = |iteration: usize| {
             // How many iterations it will take is not known, so this creeps towards the end.
@@ -142,7 +143,7 @@ impl Solver<'_> {
             let clean = Channels { image, range: self.work.represented_by(&piece.channels), levels: plan.levels };
             watch.aside(|| Scorer::new(&clean, clean.marks(&self.work.unknown.marked), &piece.core))
         });
-        let start = preconditioner.iter().fold(grid.pack(start.view()), |u, own| own.variables(u));
+        let start = preconditioner.variables(grid.pack(start.view()));
         let (mut steps, mut last, mut resumed) = (Vec::new(), Step::default(), Instant::now());
         let mut after_iteration = |iterate: &Iterate<'_, f32>| {
             if self.counts(piece) {
@@ -151,7 +152,7 @@ impl Solver<'_> {
             last.seconds += resumed.elapsed().as_secs_f64() / shares.workers as f64;
             (last.objective, last.gradient_square) = (iterate.objective, iterate.gradient_norm.powi(2));
             if let Some(scorer) = &scorer {
-                last.error = watch.aside(|| scorer.error(core.of(grid.unpack(&samples(&preconditioner, iterate.x)))));
+                last.error = watch.aside(|| scorer.error(core.of(grid.unpack(&preconditioner.samples(iterate.x)))));
                 steps.push(last);
             }
             self.work.offer_preview(|| paint(iterate.x));
@@ -173,6 +174,9 @@ impl Solver<'_> {
         let mut limits = Limits::new(tolerance, options.max_iterations.unwrap_or(plan.settings.max_iterations));
         let share = |time: Duration| Duration::try_from_secs_f64(time.as_secs_f64() * share_of_time).unwrap_or(time);
         limits.max_time = options.max_time.map(share);
+        if plan.settings.tiled && options.tolerance.is_none() {
+            limits.negligible_gradient = NEGLIGIBLE_GRADIENT;
+        }
         limits.step_unit = (unknown.fold(0_usize, |count, &mark| count + usize::from(mark)) as f64).sqrt();
         limits
     }
@@ -202,9 +206,4 @@ impl Solver<'_> {
         }
         (values, outside)
     }
-}
-
-/// The samples that the method's variables `x` stand for.
-fn samples<'a>(preconditioner: &Option<Preconditioner>, x: &'a [f32]) -> Cow<'a, [f32]> {
-    preconditioner.as_ref().map_or(Cow::Borrowed(x), |own| Cow::Owned(own.samples(x)))
 }

@@ -2,13 +2,13 @@ use ndarray::{Array3, s};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::functional::{Curvature, Grid};
+use super::functional::{Curvature, Grid, Preconditioner};
 use super::holes::Holes;
 use crate::optimize::{Limits, Tolerance, minimize};
 use crate::restore::inpaint_observed;
 use crate::restore::tiling::{Channels, Rect, cover};
 use crate::samples::SampleImage;
-use crate::{Image, Noise, Options, Preset, detect, restore, score, simd};
+use crate::{Image, Mask, Noise, Options, Preset, detect, restore, score, simd};
 
 #[test]
 fn tiles_cover_each_suspect_once_and_little_else_when_they_are_few() {
@@ -49,10 +49,12 @@ fn tiles_leave_no_seam() {
 
         let read = |image| Channels::all(image, clean.levels()).read(&whole, 0);
         let (grid, tiled) = (Grid::new(clean.shape()), read(&tiled));
-        let mut whole = Curvature::new(grid, mask.marked.view(), Preset::Fast.settings().alpha as f32, simd::level());
-        let limits = Limits::new(Tolerance::RelativeDecrease(1e-7), 300);
-        let in_one_piece = minimize(&mut whole, grid.pack(tiled.view()), &options.method, &limits).x;
-        let apart = (&grid.unpack(&in_one_piece).clamp(0.0, 255.0) - &tiled).abs();
+        let preconditioner = Preconditioner::new(grid, mask.marked.view(), simd::level());
+        let mut whole = Curvature::new(&preconditioner, Preset::Fast.settings().alpha as f32);
+        let (start, limits) =
+            (preconditioner.variables(grid.pack(tiled.view())), Limits::new(Tolerance::RelativeDecrease(1e-7), 300));
+        let in_one_piece = minimize(&mut whole, start, &options.method, &limits).x;
+        let apart = (&grid.unpack(&preconditioner.samples(&in_one_piece)).clamp(0.0, 255.0) - &tiled).abs();
         // Rounding alone makes a quarter of a level on the mean, and a seam would show along a whole row or column.
         let lines = apart.rows().into_iter().chain(apart.lanes(ndarray::Axis(1)));
         let worst = lines.map(|line| line.mean().unwrap()).fold(0.0, f32::max);
@@ -84,4 +86,18 @@ fn a_trace_falls_to_the_reported_objective_and_ends_at_the_result() {
         assert!((last.psnr - score(&clean, &restored.image).unwrap().psnr).abs() < 0.1);
         assert_eq!(restored.image, restore(&noisy, &options).unwrap().image);
     }
+}
+
+#[test]
+fn a_lone_sample_is_solved_in_a_few_evaluations_and_as_well_as_by_many() {
+    let image = SampleImage::named("chelsea").unwrap().image();
+    let mut mask = Mask::empty(image.shape());
+    for step in 1..7 {
+        mask.marked[[step % 3, 40 * step, 60 * step]] = true;
+    }
+    let options = Options { preset: Preset::Fast, mask: Some(mask), ..Options::default() };
+    let usual = restore(&image, &options).unwrap();
+    let thorough = restore(&image, &Options { tolerance: Some(0.0), ..options }).unwrap();
+    assert!(usual.report.evaluations < 20, "{}", usual.report.evaluations);
+    assert!(usual.image.planes() == thorough.image.planes());
 }

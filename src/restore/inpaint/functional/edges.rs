@@ -1,11 +1,14 @@
 //! The published functional: H(u) = Σ √((u_p − u_q)² + α) over all edges with an end in G.
 
+use std::mem::swap;
+
 use fearless_simd::{Level, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use ndarray::ArrayView3;
 use rayon::prelude::*;
 
-use super::{Grid, LANES, left_of, load, only, roots_and_reciprocals, store};
+use super::Grid;
+use super::lanes::{Along, Block, LANES, Row, blocks, blocks_mut, doubled_roots, load, only};
 use crate::optimize::Objective;
 use crate::simd::dispatch;
 
@@ -23,46 +26,51 @@ pub struct Edges {
 struct Stencil {
     grid: Grid,
     alpha: f32,
-    blocks: Vec<Block>,
+    masks: Vec<Masks>,
 }
 
 /// Which lanes are in G, and which have an edge that counts to their right and below them.
 #[derive(Clone, Copy)]
-struct Block {
+struct Masks {
     free: u16,
     right: u16,
     down: u16,
 }
 
 struct Band {
-    /// φ′ on the edges that come down from the row above.
-    flux_above: Vec<f32>,
+    /// The samples of the row being swept, and of the one below.
+    here: Row,
+    below: Row,
+    /// Twice φ′, on the edges that go right from the row, down from it, and down from the row above.
+    rightward: Row,
+    downward: Row,
+    from_above: Row,
     value_and_slope: (f64, f64),
-}
-
-/// The point x + step·d.
-#[derive(Clone, Copy)]
-struct Along<'a> {
-    x: &'a [f32],
-    d: &'a [f32],
-    step: f32,
 }
 
 impl Edges {
     pub fn new(grid: Grid, unknown: ArrayView3<'_, bool>, alpha: f32, level: Level) -> Self {
         let free = grid.lanes(unknown);
-        let blocks = free.indexed_iter().map(|((_, row, block), &here)| {
+        let masks = free.indexed_iter().map(|((_, row, block), &here)| {
             let next = free.get((0, row, block + 1)).copied().unwrap_or(0);
-            Block {
+            Masks {
                 free: here,
                 right: (here | here >> 1 | next << (LANES - 1)) & grid.lanes_inside(block, 1),
                 down: free.get((0, row + 1, block)).map_or(0, |below| here | below),
             }
         });
         let band_rows = (BAND_SAMPLES / grid.stride()).max(16);
-        let band = |_| Band { flux_above: vec![0.0; grid.stride()], value_and_slope: (0.0, 0.0) };
+        let row = || Row::new(grid.blocks_per_row());
+        let band = |_| Band {
+            here: row(),
+            below: row(),
+            rightward: row(),
+            downward: row(),
+            from_above: row(),
+            value_and_slope: (0.0, 0.0),
+        };
         let bands = (0..grid.height.div_ceil(band_rows)).map(band).collect();
-        Self { stencil: Stencil { grid, alpha, blocks: blocks.collect() }, bands, band_rows, level }
+        Self { stencil: Stencil { grid, alpha, masks: masks.collect() }, bands, band_rows, level }
     }
 }
 
@@ -104,53 +112,76 @@ impl Stencil {
         point: &mut [f32],
         gradient: &mut [f32],
     ) {
-        let stride = self.grid.stride();
+        let (stride, count) = (self.grid.stride(), self.grid.blocks_per_row());
+        // The row above belongs to another band: only its flux is wanted.
+        let top = first_row.saturating_sub(1);
         band.value_and_slope = (0.0, 0.0);
-        band.flux_above.fill(0.0);
-        if let Some(above) = first_row.checked_sub(1) {
-            // The row above belongs to another band: only its flux is kept.
-            self.evaluate_row(simd, along, above, &mut band.flux_above, &mut point[..stride], &mut gradient[..stride]);
-        }
-        for (row, (point, gradient)) in (first_row..).zip(point.chunks_mut(stride).zip(gradient.chunks_mut(stride))) {
-            let (value, slope) = self.evaluate_row(simd, along, row, &mut band.flux_above, point, gradient);
-            band.value_and_slope.0 += f64::from(value);
-            band.value_and_slope.1 += f64::from(slope);
+        band.downward.clear();
+        along.write(simd, self.grid.row_start(0, top), band.below.blocks_mut(count));
+        for row in top..first_row + point.len() / stride {
+            swap(&mut band.here, &mut band.below);
+            swap(&mut band.from_above, &mut band.downward);
+            along.write(simd, self.grid.row_start(0, row + 1), band.below.blocks_mut(count));
+            let (here, masks) = (band.here.blocks(count), &self.masks[row * count..][..count]);
+            let (right, down) = (masks.iter().map(|masks| masks.right), masks.iter().map(|masks| masks.down));
+            let value = self.edges(simd, [here, band.here.right(count)], right, band.rightward.blocks_mut(count))
+                + self.edges(simd, [here, band.below.blocks(count)], down, band.downward.blocks_mut(count));
+            if let Some(start) = row.checked_sub(first_row).map(|row| row * stride) {
+                let d = blocks(along.d, self.grid.row_start(0, row), count);
+                let slope = band.finish_row(
+                    simd,
+                    masks,
+                    d,
+                    blocks_mut(point, start, count),
+                    blocks_mut(gradient, start, count),
+                );
+                band.value_and_slope.0 += f64::from(value.reduce_sum() * 0.5);
+                band.value_and_slope.1 += f64::from(slope);
+            }
         }
     }
 
+    /// Writes twice φ′ on the edges between two rows of `ends`, and gives twice φ. Only the lanes in `counted` count.
     #[inline(always)]
-    fn evaluate_row<S: Simd>(
+    fn edges<S: Simd>(
         &self,
         simd: S,
-        along: Along<'_>,
-        row: usize,
-        flux_above: &mut [f32],
-        point: &mut [f32],
-        gradient: &mut [f32],
-    ) -> (f32, f32) {
-        let (stride, start) = (self.grid.stride(), self.grid.row_start(0, row));
-        let (x, d) = (&along.x[start..][..2 * stride], &along.d[start..][..2 * stride]);
-        let blocks = &self.blocks[row * stride / LANES..][..stride / LANES];
-        let zero = f32x16::splat(simd, 0.0);
-        let (mut value, mut slope, mut flux_before) = (zero, zero, zero);
-        for (index, block) in blocks.iter().enumerate() {
-            let at = index * LANES;
-            let direction = load(simd, d, at);
-            let here = direction.mul_add(along.step, load(simd, x, at));
-            let across = here - load(simd, d, at + 1).mul_add(along.step, load(simd, x, at + 1));
-            let down = here - load(simd, d, at + stride).mul_add(along.step, load(simd, x, at + stride));
-            let (potentials, weights) =
-                roots_and_reciprocals(across.mul_add(across, self.alpha), down.mul_add(down, self.alpha));
-            let (flux_right, flux_down) = (only(block.right, across * weights[0]), only(block.down, down * weights[1]));
-            let outflow = flux_right - left_of(flux_before, flux_right) + flux_down - load(simd, flux_above, at);
-            let derivative = only(block.free, outflow);
-            value += only(block.right, potentials[0]) + only(block.down, potentials[1]);
-            slope = derivative.mul_add(direction, slope);
-            flux_before = flux_right;
-            store(flux_down, flux_above, at);
-            store(here, point, at);
-            store(derivative, gradient, at);
+        ends: [&[Block]; 2],
+        counted: impl Iterator<Item = u16>,
+        fluxes: &mut [Block],
+    ) -> f32x16<S> {
+        let (mut sum, alpha) = (f32x16::splat(simd, 0.0), self.alpha);
+        for (((from, to), counted), flux) in ends[0].iter().zip(ends[1]).zip(counted).zip(fluxes) {
+            let step = load(simd, from) - load(simd, to);
+            let (potential, weight) = doubled_roots(counted, step.mul_add(step, alpha));
+            (sum, *flux) = (sum + potential, (step * weight).to_array());
         }
-        (value.reduce_sum(), slope.reduce_sum())
+        sum
+    }
+}
+
+impl Band {
+    /// Writes the row's samples and their derivatives, and gives its slope along `d`.
+    #[inline(always)]
+    fn finish_row<S: Simd>(
+        &self,
+        simd: S,
+        masks: &[Masks],
+        d: &[Block],
+        point: &mut [Block],
+        gradient: &mut [Block],
+    ) -> f32 {
+        let (count, mut slope) = (masks.len(), f32x16::splat(simd, 0.0));
+        let (rightward, from_left) = (self.rightward.blocks(count), self.rightward.left(count));
+        let (downward, from_above, here) =
+            (self.downward.blocks(count), self.from_above.blocks(count), self.here.blocks(count));
+        for at in 0..count {
+            let across = load(simd, &rightward[at]) - load(simd, &from_left[at]);
+            let down = load(simd, &downward[at]) - load(simd, &from_above[at]);
+            let derivative = only(masks[at].free, (across + down) * 0.5);
+            slope = derivative.mul_add(load(simd, &d[at]), slope);
+            (point[at], gradient[at]) = (here[at], derivative.to_array());
+        }
+        slope.reduce_sum()
     }
 }

@@ -2,7 +2,7 @@
 
 use ndarray::{Array3, ArrayView3, s};
 
-use super::LANES;
+use super::lanes::LANES;
 
 /// Planes whose rows are whole blocks, with rows of padding so that a stencil can be read anywhere.
 #[derive(Clone, Copy, Debug)]
@@ -31,11 +31,6 @@ impl Grid {
     pub fn unpack(self, x: &[f32]) -> ArrayView3<'_, f32> {
         let padded = ArrayView3::from_shape(self.padded_shape(), x).expect("the vector was packed by this grid");
         padded.slice_move(s![.., Self::ROWS_ABOVE..Self::ROWS_ABOVE + self.height, ..self.width])
-    }
-
-    /// Of the solver's vector.
-    pub fn length(self) -> usize {
-        self.row_start(self.channels, 0) - self.row_start(0, 0)
     }
 
     pub fn blocks_per_row(self) -> usize {

@@ -3,7 +3,8 @@ use ndarray::Array3;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::curvature::{CHROMA_WEIGHT, SLOPE_WEIGHT};
+use super::curvature::SLOPE_WEIGHT;
+use super::preconditioner::CHROMA_WEIGHT;
 use super::{Curvature, Edges, Grid, Preconditioner};
 use crate::optimize::Objective;
 use crate::simd;
@@ -36,18 +37,26 @@ impl Case {
         Self { values, unknown, grid: Grid::new(shape), published }
     }
 
-    fn objective(&self, level: Level) -> Box<dyn Objective<f32>> {
+    fn preconditioner(&self, level: Level) -> Preconditioner {
+        Preconditioner::new(self.grid, self.unknown.view(), level)
+    }
+
+    fn objective<'a>(&self, preconditioner: &'a Preconditioner) -> Box<dyn Objective<f32> + 'a> {
         if self.published {
-            Box::new(Edges::new(self.grid, self.unknown.view(), ALPHA as f32, level))
+            Box::new(Edges::new(self.grid, self.unknown.view(), ALPHA as f32, preconditioner.level))
         } else {
-            Box::new(Curvature::new(self.grid, self.unknown.view(), ALPHA as f32, level))
+            Box::new(Curvature::new(preconditioner, ALPHA as f32))
         }
     }
 
+    /// The value, and the gradient by the samples themselves.
     fn evaluate(&self, level: Level) -> (f64, Vec<f32>) {
-        let x = self.grid.pack(self.values.view());
-        let mut gradient = vec![f32::NAN; x.len()];
-        (self.objective(level).evaluate(&x, &mut gradient), gradient)
+        let preconditioner = self.preconditioner(level);
+        let z = preconditioner.variables(self.grid.pack(self.values.view()));
+        let mut gradient = vec![f32::NAN; z.len()];
+        let value = self.objective(&preconditioner).evaluate(&z, &mut gradient);
+        // P is symmetric, so its inverse takes the gradient by z to that by u.
+        (value, preconditioner.variables(gradient))
     }
 
     fn formula(&self, u: &Array3<f64>) -> f64 {
@@ -148,7 +157,8 @@ fn every_vector_path_agrees_with_the_portable_one() {
 fn the_fused_step_is_an_evaluation_at_the_new_point() {
     for case in cases() {
         let (x, d) = (case.grid.pack(case.values.view()), case.evaluate(simd::level()).1);
-        let mut objective = case.objective(simd::level());
+        let preconditioner = case.preconditioner(simd::level());
+        let mut objective = case.objective(&preconditioner);
         let [mut point, mut gradient, mut again] = [(); 3].map(|()| vec![f32::NAN; x.len()]);
         let (value, slope) = objective.evaluate_along(&x, &d, -0.5, &mut point, &mut gradient);
         assert!(point.iter().zip(x.iter().zip(&d)).all(|(point, (x, d))| (point - (x - 0.5 * d)).abs() < 1e-4));
@@ -162,12 +172,14 @@ fn the_fused_step_is_an_evaluation_at_the_new_point() {
 fn preconditioning_keeps_the_values_and_the_known_samples_and_gives_the_slope() {
     let case = Case::random((3, 9, 35), false, &mut ChaCha8Rng::seed_from_u64(3));
     for (name, level) in simd::available() {
-        let (preconditioner, u) =
-            (Preconditioner::new(case.grid, case.unknown.view(), level), case.grid.pack(case.values.view()));
-        let mut objective = preconditioner.of(Curvature::new(case.grid, case.unknown.view(), ALPHA as f32, level));
+        let (preconditioner, u) = (case.preconditioner(level), case.grid.pack(case.values.view()));
+        let mut objective = case.objective(&preconditioner);
         let z = preconditioner.variables(u.clone());
         let [mut d, mut point, mut gradient] = [(); 3].map(|()| vec![f32::NAN; z.len()]);
-        assert!((objective.evaluate(&z, &mut d) / case.evaluate(level).0 - 1.0).abs() < 1e-5, "{name}");
+        assert!(
+            (objective.evaluate(&z, &mut d) / case.formula(&case.values.mapv(f64::from)) - 1.0).abs() < 1e-5,
+            "{name}"
+        );
         let [before, here, after] =
             [-0.01, 0.0, 0.01].map(|step| objective.evaluate_along(&z, &d, step, &mut point, &mut gradient));
         assert!(((after.0 - before.0) / 0.02 / here.1 - 1.0).abs() < 0.01, "{name}");
@@ -175,5 +187,17 @@ fn preconditioning_keeps_the_values_and_the_known_samples_and_gives_the_slope() 
         assert!(
             case.grid.unpack(&moved).indexed_iter().all(|(at, &value)| case.unknown[at] || value == case.values[at])
         );
+    }
+}
+
+#[test]
+fn a_point_that_overflowed_leaves_no_trace_in_the_next() {
+    for case in cases() {
+        let (preconditioner, x) = (case.preconditioner(simd::level()), case.grid.pack(case.values.view()));
+        let [mut point, mut first, mut second] = [(); 3].map(|()| vec![0.0; x.len()]);
+        let mut objective = case.objective(&preconditioner);
+        let value = objective.evaluate(&x, &mut first);
+        objective.evaluate_along(&x, &first, f32::INFINITY, &mut point, &mut second);
+        assert_eq!((objective.evaluate(&x, &mut second), &second), (value, &first), "{:?}", case.grid);
     }
 }

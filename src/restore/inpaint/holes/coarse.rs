@@ -7,7 +7,7 @@ use ndarray::{Array2, Array3, ArrayView3, Axis, Zip, s};
 
 use super::Interior;
 use crate::optimize::{Limits, Method, Tolerance, minimize};
-use crate::restore::inpaint::functional::{Curvature, Grid};
+use crate::restore::inpaint::functional::{Curvature, Grid, Preconditioner};
 use crate::restore::stats::interpolate;
 use crate::restore::tiling::{Channels, Rect};
 use crate::{Result, simd};
@@ -114,7 +114,8 @@ impl Reduced {
         }
         let (grid, mut limits) = (Grid::new(values.dim()), Limits::new(Tolerance::RelativeDecrease(0.0), ITERATIONS));
         limits.step_unit = (unknown.iter().filter(|&&unknown| unknown).count().max(1) as f64).sqrt();
-        let mut functional = Curvature::new(grid, unknown.view(), alpha, simd::level());
+        let preconditioner = Preconditioner::new(grid, unknown.view(), simd::level());
+        let mut functional = Curvature::new(&preconditioner, alpha);
         // The user's method is for the picture itself: a start should not depend on how well that converges.
         let solution = minimize(&mut functional, grid.pack(values.view()), &Method::default(), &limits);
         grid.unpack(&solution.x).slice(s![0, .., ..]).to_owned()
