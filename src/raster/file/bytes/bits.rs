@@ -25,6 +25,10 @@ impl<'a> BitReader<'a> {
         self.position += count as usize;
     }
 
+    pub fn seek(&mut self, position: usize) {
+        self.position = position;
+    }
+
     /// The number in the next `count` bits, of which there are at most 32.
     #[inline]
     pub fn take(&mut self, count: u32) -> u32 {
@@ -67,10 +71,14 @@ impl BitWriter {
     /// Appends a `range` of the bits of `bytes`.
     pub fn copy(&mut self, bytes: &[u8], range: Range<usize>) {
         let mut source = BitReader { bytes, position: range.start };
-        while source.position < range.end {
-            let count = (range.end - source.position).min(32) as u32;
-            self.put(source.take(count), count);
+        self.bytes.reserve(range.len() / 8);
+        for _ in 0..range.len() / 32 {
+            // A whole word leaves as many bits pending as there were.
+            self.pending = self.pending << 32 | u64::from(source.take(32));
+            self.bytes.extend(((self.pending >> self.count) as u32).to_be_bytes());
         }
+        let rest = (range.len() % 32) as u32;
+        self.put(source.take(rest), rest);
     }
 
     /// Fills the last byte with the lowest bits of `filler`.

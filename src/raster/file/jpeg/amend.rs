@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::blocks;
 use super::colour::Conversion;
-use super::frame::{Block, Frame, Process, Scan};
+use super::frame::{Block, Frame, Scan};
 use super::huffman::{Histogram, Huffman};
 use super::read::decode;
 use super::rescan::{self, BySlot};
 use super::scans;
 use super::segments::{Part, Segments};
-use super::splice::spliced;
+use super::splice::Outline;
 use super::write::{JpegQuality, encode};
 use super::{ADOBE, END_OF_IMAGE, HUFFMAN_TABLES, START_OF_IMAGE, START_OF_SCAN, is_application, write_segment};
 use crate::raster::coding::Storage;
@@ -29,9 +29,10 @@ pub(in crate::raster::file) fn amend(
     quality: JpegQuality,
 ) -> Result<Option<Amendment>> {
     let file = source.bytes_at(0, source.length)?;
-    let mut segments = Segments::read(&mut Source::of_bytes(&file, source.max_pixels))?;
+    let read = || Segments::read(&mut Source::of_bytes(&file, source.max_pixels));
+    let segments = read()?;
     let image = orientation::undo(image, segments.applications.orientation());
-    let repaired = if quality.is_chosen() { None } else { repair(&mut segments, &image)? };
+    let repaired = if quality.is_chosen() { None } else { repair(&segments, read()?, &image)? };
 
     let mut out = vec![0xFF, START_OF_IMAGE];
     let loss = match repaired {
@@ -71,8 +72,8 @@ pub(in crate::raster::file) fn amend_components(
     let segments = Segments::read(&mut Source::of_bytes(stream, max_pixels))?;
     let channels = segments.frame.channels();
     let changed = changed_cells([old, new], width, channels);
-    let scans =
-        Change { old, new, width, channels, changed, conversion: Conversion::None, inks: &[] }.apply(&segments)?;
+    let scans = Change { old, new, width, channels, changed, conversion: Conversion::None, inks: &[] }
+        .apply(&segments, Outline::of_all(&segments))?;
     let mut out = vec![0xFF, START_OF_IMAGE];
     write_scans(&segments, &scans, stream, shared, &mut out);
     // A reader would go on to use the new tables for the other chunks.
@@ -80,17 +81,20 @@ pub(in crate::raster::file) fn amend_components(
     Ok((!(have_new_tables(&scans) && shares_tables)).then_some(out))
 }
 
-/// The scans with the repairs in them, unless most blocks hold one.
-fn repair(segments: &mut Segments, image: &Image) -> Result<Option<Vec<CodedScan>>> {
+/// The scans with the repairs in them, unless most blocks hold one. Decoding alters segments, so it is given a `copy`.
+fn repair(segments: &Segments, mut copy: Segments, image: &Image) -> Result<Option<Vec<CodedScan>>> {
     let (conversion, width, channels) = (Conversion::of(segments)?, image.width(), image.channels());
-    let (old, new) = rayon::join(|| decode(segments, conversion), || Storage::up_to(255).pack_rows(image));
+    let meanwhile = || (Storage::up_to(255).pack_rows(image), Outline::of_all(segments));
+    let (old, (new, outlines)) = rayon::join(|| decode(&mut copy, conversion), meanwhile);
     let old = old?;
     let changed = changed_cells([&old, &new], width, channels);
     if are_most(&changed) {
         return Ok(None);
     }
-    let inks = if segments.frame.channels() == 4 { decode(segments, Conversion::None)? } else { Vec::new() };
-    Change { old: &old, new: &new, width, channels, changed, conversion, inks: &inks }.apply(segments).map(Some)
+    let inks = if segments.frame.channels() == 4 { decode(&mut copy, Conversion::None)? } else { Vec::new() };
+    Change { old: &old, new: &new, width, channels, changed, conversion, inks: &inks }
+        .apply(segments, outlines)
+        .map(Some)
 }
 
 struct CodedScan {
@@ -117,33 +121,34 @@ struct Change<'a> {
 }
 
 impl Change<'_> {
-    fn apply(&self, segments: &Segments) -> Result<Vec<CodedScan>> {
+    fn apply(&self, segments: &Segments, outlines: Option<Vec<Outline<'_>>>) -> Result<Vec<CodedScan>> {
         let frame = &segments.frame;
         let steps: Option<Vec<_>> = frame.components.iter().map(|component| component.steps).collect();
         let steps = steps.ok_or_else(|| damaged("a quantisation table is missing"))?;
         let (strides, finest) =
             (Vec::from_iter((0..frame.channels()).map(|index| frame.grid(index).0)), frame.finest());
-        let repair_block = |component: usize, place: usize, block: &mut Block| {
+        let is_changed = |component: usize, place: usize| {
             let (row, column) = (place / strides[component], place % strides[component]);
             let (across, down) = frame.components[component].sampling;
             let in_row = |y| spanned(column, finest.0, across).any(|x| self.changed.get([y, x]) == Some(&true));
-            let is_changed = spanned(row, finest.1, down).any(in_row);
-            if is_changed {
-                let repair = |at: usize| self.repair(frame, component, 8 * row + at / 8, 8 * column + at % 8);
-                blocks::repair(block, &steps[component], &std::array::from_fn(repair));
-            }
-            is_changed
+            spanned(row, finest.1, down).any(in_row)
+        };
+        let repair_block = |component: usize, place: usize, block: &mut Block| {
+            let (row, column) = (place / strides[component], place % strides[component]);
+            let repair = |at: usize| self.repair(frame, component, 8 * row + at / 8, 8 * column + at % 8);
+            blocks::repair(block, &steps[component], &std::array::from_fn(repair));
         };
 
-        let splice = |scan| Some(CodedScan { new_tables: Vec::new(), data: spliced(segments, scan, repair_block)? });
-        if frame.process == Process::Sequential
-            && let Some(scans) = segments.scans.iter().map(splice).collect()
-        {
+        let splice = |outline: Outline<'_>| {
+            Some(CodedScan { new_tables: Vec::new(), data: outline.spliced(is_changed, repair_block)? })
+        };
+        if let Some(scans) = outlines.and_then(|outlines| outlines.into_iter().map(splice).collect()) {
             return Ok(scans);
         }
         let mut coefficients = scans::decode(segments)?;
         for (component, blocks) in coefficients.iter_mut().enumerate() {
-            blocks.par_iter_mut().enumerate().for_each(|(place, block)| _ = repair_block(component, place, block));
+            let changed = blocks.par_iter_mut().enumerate().filter(|&(place, _)| is_changed(component, place));
+            changed.for_each(|(place, block)| repair_block(component, place, block));
         }
         Ok(code_whole(segments, &coefficients))
     }

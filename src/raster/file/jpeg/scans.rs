@@ -84,6 +84,12 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    /// Goes on from the block that begins at this bit of a sequential scan.
+    pub fn starting_at(mut self, position: usize) -> Self {
+        self.bits.seek(position);
+        self
+    }
+
     /// How many bits it has read.
     pub fn position(&self) -> usize {
         self.bits.position()

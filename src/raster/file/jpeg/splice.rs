@@ -3,45 +3,90 @@
 //! That is several times quicker than coding the whole scan again, and gives the same picture. A progressive scan
 //! cannot be spliced, since one of its symbols may stand for many blocks.
 
-use super::frame::{Block, Scan, Walk};
+use super::frame::{Block, Frame, Process, Scan, Walk};
 use super::huffman::{stuff, unstuffed};
 use super::rescan::{self, restart_marker};
 use super::scans::Decoder;
 use super::segments::Segments;
 use crate::raster::file::bytes::bits::BitWriter;
 
-/// The scan's coded data, with its restart markers. `change` is given each block with its component and its place in
-/// that component's grid, and says whether it changed the block.
-///
-/// `None` if the scan is damaged, or its tables lack a code that a changed block needs.
-pub(super) fn spliced(
-    segments: &Segments,
-    scan: &Scan,
-    change: impl Fn(usize, usize, &mut Block) -> bool,
-) -> Option<Vec<u8>> {
-    let (walk, mut out) = (Walk::new(&segments.frame, scan), Vec::new());
-    for (index, piece) in scan.pieces.get(..walk.pieces())?.iter().enumerate() {
-        let bytes = unstuffed(&segments.coded[piece.clone()]);
-        let (mut decoder, mut bits, mut copied) =
-            (Decoder::new(&segments.frame, scan, &bytes), BitWriter::default(), 0);
-        let (mut last_read, mut last_written) = ([0; 4], [0; 4]);
-        walk.blocks(index, |at, place| {
-            // A block's DC is coded as a difference, so the block after a changed one must be coded again too.
-            let follows_change = last_written[at] != last_read[at];
-            let (member, start, mut block) = (&scan.members[at], decoder.position(), [0; 64]);
-            decoder.block(member, &mut last_read[at], &mut block)?;
-            if change(member.component, place, &mut block) || follows_change {
-                bits.copy(&bytes, std::mem::replace(&mut copied, decoder.position())..start);
-                return rescan::write_block(scan, member, &mut last_written[at], &block, &mut bits);
-            }
-            last_written[at] = last_read[at];
-            Some(())
-        })?;
-        bits.copy(&bytes, copied..decoder.position());
-        out.extend(restart_marker(index).into_iter().flatten());
-        stuff(bits, &mut out);
+/// Where the blocks of a scan lie. Finding that is most of the work, and can be done before the changes are known.
+pub(super) struct Outline<'a> {
+    frame: &'a Frame,
+    scan: &'a Scan,
+    pieces: Vec<Piece>,
+}
+
+/// The part of a scan between two restart markers.
+struct Piece {
+    bytes: Vec<u8>,
+    /// For each block, how many bits it takes and its DC.
+    blocks: Vec<(u32, i32)>,
+}
+
+impl<'a> Outline<'a> {
+    /// One for each scan, unless they are progressive or damaged.
+    pub fn of_all(segments: &'a Segments) -> Option<Vec<Self>> {
+        let outlines = segments.scans.iter().map(|scan| Self::of(segments, scan));
+        (segments.frame.process == Process::Sequential).then(|| outlines.collect())?
     }
-    Some(out)
+
+    fn of(segments: &'a Segments, scan: &'a Scan) -> Option<Self> {
+        let (frame, walk, mut pieces) = (&segments.frame, Walk::new(&segments.frame, scan), Vec::new());
+        for (index, piece) in scan.pieces.get(..walk.pieces())?.iter().enumerate() {
+            let (bytes, mut blocks) = (unstuffed(&segments.coded[piece.clone()]), Vec::new());
+            let (mut decoder, mut last_dc, mut ignored) = (Decoder::new(frame, scan, &bytes), [0; 4], [0; 64]);
+            walk.blocks(index, |at, _| {
+                let start = decoder.position();
+                decoder.block(&scan.members[at], &mut last_dc[at], &mut ignored)?;
+                blocks.push(((decoder.position() - start) as u32, last_dc[at]));
+                Some(())
+            })?;
+            pieces.push(Piece { bytes, blocks });
+        }
+        Some(Self { frame, scan, pieces })
+    }
+
+    /// The scan's coded data, with its restart markers. Both functions are given a block's component and its place in
+    /// that component's grid.
+    ///
+    /// `None` if the scan's tables lack a code that a changed block needs.
+    pub fn spliced(
+        &self,
+        is_changed: impl Fn(usize, usize) -> bool,
+        change: impl Fn(usize, usize, &mut Block),
+    ) -> Option<Vec<u8>> {
+        let (scan, walk, mut out) = (self.scan, Walk::new(self.frame, self.scan), Vec::new());
+        for (index, Piece { bytes, blocks }) in self.pieces.iter().enumerate() {
+            let (mut blocks, mut bits, mut copied, mut end) = (blocks.iter(), BitWriter::default(), 0, 0);
+            let (mut last_read, mut last_written) = ([0; 4], [0; 4]);
+            walk.blocks(index, |at, place| {
+                let (member, start, &(length, dc)) = (&scan.members[at], end, blocks.next()?);
+                let is_changed = is_changed(member.component, place);
+                end += length as usize;
+                // A block's DC is coded as a difference, so the block after a changed one must be coded again too.
+                if !is_changed && last_written[at] == last_read[at] {
+                    (last_read[at], last_written[at]) = (dc, dc);
+                    return Some(());
+                }
+                let mut block = [0; 64];
+                Decoder::new(self.frame, scan, bytes).starting_at(start).block(
+                    member,
+                    &mut last_read[at],
+                    &mut block,
+                )?;
+                if is_changed {
+                    change(member.component, place, &mut block);
+                }
+                bits.copy(bytes, std::mem::replace(&mut copied, end)..start);
+                rescan::write_block(scan, member, &mut last_written[at], &block, &mut bits)
+            })?;
+            bits.copy(bytes, copied..end);
+            out.extend(restart_marker(index).into_iter().flatten());
+            stuff(bits, &mut out);
+        }
+        Some(out)
+    }
 }
 
 #[cfg(test)]
@@ -59,11 +104,9 @@ mod tests {
     #[test]
     fn a_spliced_scan_has_the_changed_blocks_and_all_the_others_as_they_were() {
         let pixels: Vec<u8> = (0..3 * 70 * 50_usize).map(|at| (at * at % 251) as u8).collect();
-        let change = |component: usize, place: usize, block: &mut Block| {
-            let is_changed = (component + place) % 7 == 2;
-            block[..3].iter_mut().for_each(|coefficient| *coefficient += 5 * i16::from(is_changed));
-            is_changed
-        };
+        let is_changed = |component: usize, place: usize| (component + place) % 7 == 2;
+        let change =
+            |_: usize, _: usize, block: &mut Block| block[..3].iter_mut().for_each(|coefficient| *coefficient += 5);
         for (sampling, interval) in [(SamplingFactor::F_1_1, 0), (SamplingFactor::F_2_2, 0), (SamplingFactor::F_2_1, 3)]
         {
             let mut file = Vec::new();
@@ -74,10 +117,16 @@ mod tests {
             let segments = read(&file);
             let mut expected = scans::decode(&segments).unwrap();
             for (component, blocks) in expected.iter_mut().enumerate() {
-                blocks.iter_mut().enumerate().for_each(|(place, block)| _ = change(component, place, block));
+                blocks
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|&(place, _)| is_changed(component, place))
+                    .for_each(|(place, block)| change(component, place, block));
             }
             let head = &file[..segments.parts.last().unwrap().range.end];
-            let amended = [head, &spliced(&segments, &segments.scans[0], change).unwrap(), b"\xFF\xD9"].concat();
+            let amended =
+                [head, &Outline::of_all(&segments).unwrap()[0].spliced(is_changed, change).unwrap(), b"\xFF\xD9"]
+                    .concat();
             assert!(scans::decode(&read(&amended)).unwrap() == expected, "{sampling:?}");
         }
     }
