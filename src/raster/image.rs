@@ -169,7 +169,7 @@ impl Image {
     /// A rectangle of every plane.
     pub(crate) fn cropped(&self, rows: Range<usize>, columns: Range<usize>) -> Self {
         let planes = with_planes!(&self.planes, planes => {
-            Stored::wrap(planes.slice(s![.., rows, columns]).as_standard_layout().into_owned())
+            Stored::wrap(interleave::copy(planes.slice(s![.., rows, columns])))
         });
         Self { planes, metadata: Arc::clone(&self.metadata), ..*self }
     }

@@ -1,6 +1,6 @@
 //! Between the rows of pixels that files hold and the planes that images hold.
 
-use ndarray::{Array3, ArrayViewMut2, Axis, s};
+use ndarray::{Array3, ArrayView3, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
 
 /// Fewer pixels are not worth waking another thread for.
@@ -16,6 +16,19 @@ pub(super) fn to_planes<T: Copy + Default + Send + Sync>(
     // Most of the time goes to touching new memory, and threads share that well.
     rows.into_par_iter().with_min_len(SHARED_FROM.div_ceil(width)).for_each(|(rows, pixels)| scatter(pixels, rows));
     planes
+}
+
+/// A copy of `planes` in standard layout.
+pub(super) fn copy<T: Copy + Default + Send + Sync>(planes: ArrayView3<'_, T>) -> Array3<T> {
+    let (mut copy, rows) = (Array3::from_elem(planes.dim(), T::default()), SHARED_FROM.div_ceil(planes.dim().2.max(1)));
+    if planes.dim().1 <= rows {
+        copy.assign(&planes);
+    } else {
+        let bands: Vec<_> =
+            copy.axis_chunks_iter_mut(Axis(1), rows).zip(planes.axis_chunks_iter(Axis(1), rows)).collect();
+        bands.into_par_iter().for_each(|(mut copy, band)| copy.assign(&band));
+    }
+    copy
 }
 
 /// Spreads a run of pixels over `rows`, which is indexed by (channel, column). Surplus pixels are ignored.

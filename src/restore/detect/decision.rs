@@ -4,8 +4,8 @@ use super::audit::{audit, stands_alone};
 use super::finder::{Evidence, Found, Remedy, Search};
 use super::{dust, infrared, lines, outliers, salt_pepper, specks};
 use crate::FaultKind::{Dust, Impulses, Lines, Specks, Spots};
-use crate::raster::count_marked;
 use crate::restore::stats::components;
+use crate::restore::tiling::flat;
 use crate::{Detector, Faults, Objection, Result};
 
 #[derive(Clone)]
@@ -100,7 +100,9 @@ fn is_worth_reporting(asked: Faults, found: &Found) -> bool {
 
 /// Two finders may see the same marks.
 fn goes_anyway(found: &Found, removed: &[Found]) -> bool {
-    removed.iter().any(|other| 2 * count_marked(&(&found.samples & &other.samples)) > found.sample_count())
+    let shared =
+        |other: &Found| flat(&found.samples).iter().zip(flat(&other.samples)).filter(|&(&a, &b)| a & b).count();
+    removed.iter().any(|other| 2 * shared(other) > found.sample_count())
 }
 
 fn by_evidence(search: &Search<'_>, asked: Faults, all: Vec<Found>) -> Outcome {

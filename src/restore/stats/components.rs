@@ -3,8 +3,14 @@
 use std::ops::Range;
 
 use ndarray::{Array2, Array3, s};
+use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::restore::tiling::{Rect, flat};
+use crate::simd::set_lanes;
+
+/// Fewer pixels are not worth waking another thread for.
+const SHARED_FROM: usize = 1 << 18;
 
 /// Pixels that touch along a side or at a corner.
 #[derive(Clone)]
@@ -12,7 +18,7 @@ pub struct Component {
     pub bounds: Rect,
     pub area: usize,
     /// The row and the columns of each of its runs.
-    pub runs: Vec<(usize, Range<usize>)>,
+    pub runs: SmallVec<[(usize, Range<usize>); 2]>,
 }
 
 impl Component {
@@ -65,22 +71,15 @@ pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
 /// In the order of their first pixels.
 fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
     let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::new(), Vec::new());
-    let (mut above, mut marks) = (0..0, Vec::new());
-    for row in 0..height {
-        let (first, mut start) = (runs.len(), 0);
-        marks.clear();
-        // Most rows are empty, and this way of telling is far quicker than looking for runs.
-        let channels = planes.chunks(width).skip(row).step_by(height);
-        for channel in channels.filter(|channel| channel.iter().fold(false, |any, &mark| any | mark)) {
-            marks.resize(width, false);
-            marks.iter_mut().zip(channel).for_each(|(mark, &own)| *mark |= own);
-        }
-        for run in marks.chunk_by(|a, b| a == b) {
-            let columns = start..start + run.len();
-            start = columns.end;
-            if !run[0] {
-                continue;
-            }
+    let mut above = 0..0;
+    let rows: Vec<_> = (0..height)
+        .into_par_iter()
+        .with_min_len(SHARED_FROM / width.max(1))
+        .map_init(Vec::new, |marks, row| runs_of(planes.chunks(width).skip(row).step_by(height), marks))
+        .collect();
+    for (row, in_row) in rows.into_iter().enumerate() {
+        let first = runs.len();
+        for columns in in_row {
             parents.push(runs.len());
             above.start += runs[above.clone()].iter().take_while(|(_, other)| other.end < columns.start).count();
             for touching in above.clone().take_while(|&other| runs[other].1.start <= columns.end) {
@@ -96,13 +95,33 @@ fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
         let (root, bounds) = (root(&mut parents, at), Rect { rows: row..row + 1, columns: columns.clone() });
         if root == at {
             index_of[at] = components.len();
-            components.push(Component { bounds: bounds.clone(), area: 0, runs: Vec::new() });
+            components.push(Component { bounds: bounds.clone(), area: 0, runs: SmallVec::new() });
         }
         let component = &mut components[index_of[root]];
         (component.bounds, component.area) = (component.bounds.joined(&bounds), component.area + columns.len());
         component.runs.push((row, columns));
     }
     components
+}
+
+/// The runs of pixels that are marked in any of the `channels` of a row. `marks` is room to work in.
+fn runs_of<'a>(channels: impl Iterator<Item = &'a [bool]>, marks: &mut Vec<u8>) -> Vec<Range<usize>> {
+    marks.clear();
+    // Most rows are empty, and this way of telling is far quicker than looking for runs.
+    for channel in channels.filter(|channel| channel.iter().fold(false, |any, &mark| any | mark)) {
+        marks.resize(channel.len().next_multiple_of(8), 0);
+        marks.iter_mut().zip(channel).for_each(|(mark, &own)| *mark |= u8::from(own));
+    }
+    let mut runs = Vec::<Range<usize>>::new();
+    for (first, &eight) in (0..).step_by(8).zip(marks.as_chunks().0) {
+        for column in set_lanes(u64::from_le_bytes(eight)).map(|bit| first + bit / 8) {
+            match runs.last_mut() {
+                Some(run) if run.end == column => run.end += 1,
+                _ => runs.push(column..column + 1),
+            }
+        }
+    }
+    runs
 }
 
 fn root(parents: &mut [usize], mut at: usize) -> usize {

@@ -14,24 +14,32 @@ const BAND: usize = 256;
 /// With fewer levels than this, the step between them is the picture's own and not the rounding of its samples.
 const CONTINUOUS_TONE: usize = 16;
 
-/// The least and the greatest sample.
+/// The least and the greatest sample. None may be NaN.
 pub fn extremes(picture: &Channels<'_>) -> Levels {
     let wider = |a: [f32; 2], b: [f32; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let none = || [f32::MAX, f32::MIN];
-    let in_cell = |cell| {
-        let samples = picture.read_as(&cell, 0, |sample| sample);
-        // Sixteen at a time, which the compiler can vectorise.
-        let (mut least, mut most) = ([f32::MAX; 16], [f32::MIN; 16]);
-        for run in flat(&samples).chunks(16) {
-            for ((least, most), &sample) in least.iter_mut().zip(&mut most).zip(run) {
-                *least = if sample < *least { sample } else { *least };
-                *most = if sample > *most { sample } else { *most };
-            }
-        }
-        least.into_iter().zip(most).map(Into::into).fold(none(), wider)
-    };
-    let [black, white] = picture.bounds().cells(BAND).into_par_iter().map(in_cell).reduce(none, wider);
+    let [black, white] = with_planes!(picture.image.planes(), planes => {
+        let plane = picture.bounds().area();
+        let samples = &flat(planes)[picture.range.start * plane..picture.range.end * plane];
+        samples.par_chunks(BAND * BAND).map(|chunk| least_and_greatest(chunk).map(Stored::to_f32)).reduce(none, wider)
+    });
     Levels { black, white }
+}
+
+fn least_and_greatest<T: Copy + PartialOrd>(samples: &[T]) -> [T; 2] {
+    let lesser = |a: T, b: T| if b < a { b } else { a };
+    let greater = |a: T, b: T| if b > a { b } else { a };
+    // Many at a time, which the compiler can vectorise.
+    let (mut least, mut most, (runs, rest)) = ([samples[0]; 32], [samples[0]; 32], samples.as_chunks::<32>());
+    for run in runs {
+        for ((least, most), &sample) in least.iter_mut().zip(&mut most).zip(run) {
+            (*least, *most) = (lesser(*least, sample), greater(*most, sample));
+        }
+    }
+    [
+        least.iter().chain(rest).copied().fold(samples[0], lesser),
+        most.iter().chain(rest).copied().fold(samples[0], greater),
+    ]
 }
 
 /// Whether next to every sample is at one of two levels. A black frame with a few hot pixels of many values is not.
@@ -84,8 +92,15 @@ pub fn scale(
     let mut values = Vec::new();
     for cell in cells {
         let samples = picture.read_as(cell, 0, |sample| sample);
-        let counts = |place| ignored.is_none_or(|mask| !cell.of(mask.marked.view())[place]);
-        values.extend(samples.indexed_iter().filter(|&(place, v)| v.is_finite() && counts(place)).map(|(_, &v)| v));
+        let marks = ignored.map(|mask| cell.read(picture.marks(&mask.marked), 0, |mark| mark));
+        let marks = marks.iter().flat_map(|marks| flat(marks)).chain(std::iter::repeat(&false));
+        values.extend(
+            flat(&samples)
+                .iter()
+                .zip(marks)
+                .filter(|&(value, &ignored)| value.is_finite() && !ignored)
+                .map(|(&value, _)| value),
+        );
     }
     values.sort_unstable_by(f32::total_cmp);
     let (Some(&least), Some(&most)) = (values.first(), values.last()) else { return (picture.image.levels(), 0.0) };

@@ -41,10 +41,12 @@ pub fn padded(cell: &Array3<f32>) -> Vec<f32> {
 #[inline(always)]
 pub fn vectors_inside<S: Simd>(cell: &Array3<f32>, margin: usize) -> Vec<(usize, u64)> {
     let ((channels, height, stride), lanes) = (cell.dim(), S::f32s::LEN);
-    let rows = (0..channels).flat_map(|channel| channel * height + margin..(channel + 1) * height - margin);
-    let vector =
-        move |row: usize, column: usize| (row * stride + column, (1 << lanes.min(stride - margin - column)) - 1);
-    rows.flat_map(|row| (margin..stride - margin).step_by(lanes).map(move |column| vector(row, column))).collect()
+    let mut vectors = Vec::with_capacity(channels * height * stride.div_ceil(lanes));
+    for row in (0..channels).flat_map(|channel| channel * height + margin..(channel + 1) * height - margin) {
+        let vector = |column: usize| (row * stride + column, (1 << lanes.min(stride - margin - column)) - 1);
+        vectors.extend((margin..stride - margin).step_by(lanes).map(vector));
+    }
+    vectors
 }
 
 /// The eight neighbours of the samples from `at` on.

@@ -136,6 +136,9 @@ impl<'a> Coder<'a> {
             }
             (Planes::U8(planes), _) => places.zip(planes.slice(place)).for_each(|(code, &own)| *code = own.into()),
             (Planes::U16(planes), _) => places.zip(planes.slice(place)).for_each(|(code, &own)| *code = own.into()),
+            (Planes::I16(planes), _) if coding == Coding::plain(Number::Signed, 16) => {
+                places.zip(planes.slice(place)).for_each(|(code, own)| *code = own.cast_unsigned().into());
+            }
             (planes, _) => with_planes!(planes, planes => {
                 places.zip(planes.slice(place)).for_each(|(code, own)| *code = coding.code(own.to_f32().into()));
             }),

@@ -1,8 +1,10 @@
 //! Picks out the rows and columns that are worth a closer look.
 
+use ndarray::{Array3, s};
 use rayon::prelude::*;
 
 use super::thresholds::{FRAME, GAP_COST, LEANING, LEAST_SHARE, SHORTEST};
+use crate::raster::with_planes;
 use crate::restore::detect::survey::Survey;
 use crate::restore::tiling::{Rect, flat};
 
@@ -17,7 +19,12 @@ pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
     if height.min(width) <= 2 * FRAME * spacing {
         return Vec::new();
     }
-    let in_cell = |cell: Rect| (leaning(survey, &cell), cell);
+    let in_cell = |cell: Rect| {
+        let sums = with_planes!(survey.picture.image.planes(), planes => {
+            leaning(&cell.read(planes.slice(s![..channels, .., ..]), APART, |sample| sample))
+        });
+        (sums, cell)
+    };
     let cells: Vec<_> = survey.picture.bounds().cells(CELL_SIDE).into_par_iter().map(in_cell).collect();
     let mut candidates = Vec::new();
     for axis in 0..2 {
@@ -44,13 +51,13 @@ pub fn candidates(survey: &Survey<'_>) -> Vec<(usize, usize, usize)> {
     candidates
 }
 
-/// For the rows and for the columns of a cell, by channel: the samples above both sides less those below both.
-fn leaning(survey: &Survey<'_>, cell: &Rect) -> [Vec<i16>; 2] {
-    let samples = survey.picture.read_as(cell, APART, |sample| sample);
-    let ((channels, _, stride), height, width) = (samples.dim(), cell.rows.len(), cell.columns.len());
-    let sign = |own: f32, a: f32, b: f32| i16::from((own > a) & (own > b)) - i16::from((own < a) & (own < b));
+/// For the rows and for the columns of a cell that has a margin, by channel: the samples above both sides less those below both.
+fn leaning<T: Copy + PartialOrd>(samples: &Array3<T>) -> [Vec<i16>; 2] {
+    let (channels, rows, stride) = samples.dim();
+    let (height, width) = (rows - 2 * APART, stride - 2 * APART);
+    let sign = |own: T, a: T, b: T| i16::from(i8::from((own > a) & (own > b)) - i8::from((own < a) & (own < b)));
     let (mut rows, mut columns) = (Vec::with_capacity(channels * height), vec![0; channels * width]);
-    for (plane, columns) in flat(&samples).chunks(samples.len() / channels).zip(columns.chunks_mut(width)) {
+    for (plane, columns) in flat(samples).chunks(samples.len() / channels).zip(columns.chunks_mut(width)) {
         for y in APART..APART + height {
             let line = |y: usize, x: usize| &plane[y * stride + x..][..width];
             let (own, above, below) = (line(y, APART), line(y - APART, APART), line(y + APART, APART));

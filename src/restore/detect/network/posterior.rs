@@ -9,6 +9,8 @@ use crate::restore::tiling::{Rect, flat, flat_mut};
 
 /// Log-odds are kept in a byte each, in steps of this size. Zero stands for samples that were not read.
 const STEP: f32 = 0.125;
+/// Log-odds that no finder marks at any sensitivity. Rows with none higher are not stored, and so take no memory.
+const HOPELESS: f32 = -6.5;
 /// Samples in a page of memory.
 const PAGE: usize = 4096;
 
@@ -32,7 +34,11 @@ impl Posterior {
     /// Takes what a reading gave for each tile. Where they overlap, the greater odds stand.
     pub fn place(&mut self, tiles: &[Rect], log_odds: &[Array3<u8>]) {
         for (tile, log_odds) in tiles.iter().zip(log_odds) {
-            tile.of_mut(&mut self.0).zip_mut_with(log_odds, |own, &new| *own = new.max(*own));
+            for (mut own, new) in tile.of_mut(&mut self.0).rows_mut().into_iter().zip(log_odds.rows()) {
+                if new.fold(0, |most, &new| new.max(most)) > packed(HOPELESS) {
+                    own.zip_mut_with(&new, |own, &new| *own = new.max(*own));
+                }
+            }
         }
     }
 

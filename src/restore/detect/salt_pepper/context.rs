@@ -107,7 +107,7 @@ impl Target<'_> {
         let octaves = |cases: f32| (cases / spared).log(4.0).ceil().clamp(1.0, 5.0) as u32;
         let (near, far) = (octaves(ORDINARY_CASES), octaves(EXCESS_OVER_NOISE / spared));
         let margin = (1 << near.max(far)) - 1;
-        for cell in band.cells(512) {
+        for cell in band.cells(256) {
             let pixels = self.own.read_exactly(&cell, margin);
             let (count, _, stride) = pixels.dim();
             let values = pixels.sum_axis(Axis(0)) / count as f32;

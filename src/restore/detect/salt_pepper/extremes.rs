@@ -4,7 +4,7 @@
 //! with far more white than the noise explains is one where the picture is white. The picture is its own training set,
 //! and one without true black or white gives no context that is kept.
 
-use ndarray::{Array2, Array3, s};
+use ndarray::{Array2, Array3, ArrayViewMut2};
 use rayon::prelude::*;
 
 use super::context::{Context, NEIGHBOURHOODS, SIBLING_PAIRS, Shade, Target};
@@ -33,19 +33,27 @@ pub fn find(search: &Search<'_>, rates: &Rates) -> Result<Array3<bool>> {
         };
         (0..each.len()).map(target).collect()
     };
-    let mut suspects = Array3::default(channels.shape());
-    for target in targets {
-        suspects.slice_mut(s![target.own.range.clone(), .., ..]).assign(&find_in(&target, rates, search));
+    let (mut suspects, (_, height, width)) = (search.no_samples(), channels.shape());
+    let (mut shades, mut contexts) = (vec![Shade::default(); height * width], vec![Context::default(); height * width]);
+    for (target, marks) in targets.iter().zip(suspects.outer_iter_mut()) {
+        find_in(target, rates, search, (&mut shades, &mut contexts), marks);
         search.watch.report(Stage::Detecting, 0.0)?;
     }
+    let (found, others) = flat_mut(&mut suspects).split_at_mut(targets.len() * height * width);
+    others.chunks_mut(found.len()).for_each(|hit_together| hit_together.copy_from_slice(found));
     Ok(suspects)
 }
 
-fn find_in(target: &Target<'_>, rates: &Rates, search: &Search<'_>) -> Array2<bool> {
-    let (_, height, width) = target.own.shape();
-    let (mut shades, mut contexts) =
-        (Array2::<Shade>::default((height, width)), vec![Context::default(); height * width]);
-    bands(flat_mut(&mut shades), width).zip(bands(&mut contexts, width)).for_each(|((band, shades), (_, contexts))| {
+/// Writes the `marks` of one target, which are empty so far. `shades` and `contexts` are room to work in.
+fn find_in(
+    target: &Target<'_>,
+    rates: &Rates,
+    search: &Search<'_>,
+    (shades, contexts): (&mut [Shade], &mut [Context]),
+    mut marks: ArrayViewMut2<'_, bool>,
+) {
+    let (size, width) = (marks.dim(), marks.ncols());
+    bands(shades, width).zip(bands(contexts, width)).for_each(|((band, shades), (_, contexts))| {
         dispatch!(simd::level(), simd => target.describe(simd, rates, &band, shades, contexts));
     });
     if search.survey.is_strip() {
@@ -56,15 +64,15 @@ fn find_in(target: &Target<'_>, rates: &Rates, search: &Search<'_>) -> Array2<bo
         [rates.pepper.rate, rates.salt.rate],
         search.odds_factor() * if target.siblings.is_some() { WITH_SIBLINGS } else { 1.0 },
     );
-    let parts = || flat(&shades).par_chunks(CHUNK).zip(contexts.par_chunks(CHUNK));
+    let parts = || shades.par_chunks(CHUNK).zip(contexts.par_chunks(CHUNK));
     // Seen along one row, the edge of an area is a blur. Areas are left to the contexts, which see all round.
-    let mut outside_areas = Array2::default((height, width));
+    let mut outside_areas = Array2::default(size);
     parts().zip(flat_mut(&mut outside_areas).par_chunks_mut(CHUNK)).for_each(|((shades, contexts), outside)| {
         for ((&shade, context), outside) in shades.iter().zip(contexts).zip(outside) {
             *outside = if context.is_in_area() & (shade != Shade::Ordinary) { Shade::Unseen } else { shade };
         }
     });
-    let mut marks = runs::find(&outside_areas, rates, odds_factor);
+    runs::find(&outside_areas, rates, odds_factor, marks.view_mut());
 
     let no_counts = || vec![Counts::default(); NEIGHBOURHOODS * SIBLING_PAIRS];
     let count = |mut counts: Vec<Counts>, ((shades, contexts), in_line): ((&[Shade], &[Context]), &[bool])| {
@@ -82,7 +90,6 @@ fn find_in(target: &Target<'_>, rates: &Rates, search: &Search<'_>) -> Array2<bo
             *mark = !*mark & noise_by_context[context.index()][(shade as usize).min(ORDINARY)];
         }
     });
-    marks
 }
 
 /// By context, whether a black, a white and an ordinary sample is a suspect.

@@ -3,12 +3,12 @@
 //! A long run with no ordinary sample is unlikely to be noise. A hidden Markov model with the states black, white and
 //! ordinary says how likely each sample of such a run is to be true, with due doubt towards the run's ends.
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2};
 use rayon::prelude::*;
 
 use super::context::Shade;
 use super::thresholds::ODDS_TO_KEEP_IN_LINE;
-use crate::restore::tiling::flat;
+use crate::restore::tiling::{flat, flat_mut};
 
 /// The chance that a line starts at a given sample: inside the picture, and along its borders, where they are common.
 const START: f32 = 1e-7;
@@ -20,23 +20,24 @@ const NEAR_MISSES: f32 = 0.02;
 
 /// Lines taken by a thread at a time.
 const STRIP: usize = 64;
+/// Samples that are skipped at a time where all are ordinary.
+const QUIET: usize = 32;
 
 /// Chances of the states black, white and ordinary.
 type Belief = [f32; 3];
 
-/// The black and white samples whose odds of being part of a line are high, and the higher the larger `odds_factor`.
-pub fn find(shades: &Array2<Shade>, rates: [f32; 2], odds_factor: f32) -> Array2<bool> {
-    let (model, mut in_line) = (Model::new(rates, odds_factor * ODDS_TO_KEEP_IN_LINE), Array2::default(shades.dim()));
+/// Marks the black and white samples whose odds of being `in_line` are high, and the higher the larger `odds_factor`.
+pub fn find(shades: &Array2<Shade>, rates: [f32; 2], odds_factor: f32, mut in_line: ArrayViewMut2<'_, bool>) {
+    let model = Model::new(rates, odds_factor * ODDS_TO_KEEP_IN_LINE);
     model.mark_rows(shades.view(), in_line.view_mut());
-    model.mark_rows(shades.t(), in_line.view_mut().reversed_axes());
-    in_line
+    model.mark_rows(shades.t(), in_line.reversed_axes());
 }
 
 struct Model {
     /// By shade and state, how likely the shade is.
     likelihoods: [Belief; 6],
-    /// A run with fewer samples at one level cannot be told from noise.
-    fewest: usize,
+    /// How much a sample at a line's level adds to its log-odds, at most.
+    evidence_each: f32,
     odds_to_keep: f32,
 }
 
@@ -53,8 +54,14 @@ impl Model {
             [0.0, miss, spared],
             [1.0; 3],
         ];
-        let evidence_each = (hit / pepper.min(salt)).ln_1p();
-        Self { likelihoods, fewest: ((-START_AT_BORDER.ln() / evidence_each) as usize).max(3), odds_to_keep }
+        Self { likelihoods, evidence_each: (hit / pepper.min(salt)).ln_1p(), odds_to_keep }
+    }
+
+    /// A run with fewer samples at one level cannot be told from noise, where a line has this chance to `start`.
+    fn fewest(&self, start: f32) -> usize {
+        // Before any sample has been seen, the odds of a line are at most about start / END.
+        let needed = (self.odds_to_keep * END / (2.0 * start)).max(START_AT_BORDER.recip());
+        ((needed.ln() / self.evidence_each) as usize).max(3)
     }
 
     fn mark_rows(&self, shades: ArrayView2<'_, Shade>, mut in_line: ArrayViewMut2<'_, bool>) {
@@ -62,39 +69,17 @@ impl Model {
         let strips: Vec<_> =
             shades.axis_chunks_iter(Axis(0), STRIP).zip(in_line.axis_chunks_iter_mut(Axis(0), STRIP)).collect();
         strips.into_par_iter().enumerate().for_each(|(strip, (shades, mut in_line))| {
-            let (shades, mut forward) = (shades.as_standard_layout(), Vec::new());
+            let (shades, mut forward) = (in_rows(shades), Vec::new());
             for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
                 let start = if row.min(rows - 1 - row) < 2 { START_AT_BORDER } else { START };
-                for run in self.long_runs(shades) {
+                for run in long_runs(shades, self.fewest(start)) {
                     // With the ordinary sample at each end, which pins the state there.
                     let run = run.start.saturating_sub(1)..length.min(run.end + 1);
                     self.smooth(&shades[run.clone()], start, &mut forward, |at| in_line[run.start + at] = true);
                 }
             }
         });
-    }
-
-    /// The runs without an ordinary sample that hold enough black or enough white ones.
-    fn long_runs<'a>(&self, shades: &'a [Shade]) -> impl Iterator<Item = std::ops::Range<usize>> + use<'a> {
-        let (fewest, mut from) = (self.fewest, 0);
-        std::iter::from_fn(move || {
-            loop {
-                // Looking from the far end of the shortest run that would do skips most of a row unseen.
-                if let Some(ordinary) =
-                    shades.get(from..from + fewest)?.iter().rposition(|&shade| shade == Shade::Ordinary)
-                {
-                    from += ordinary + 1;
-                    continue;
-                }
-                let run = from..from + shades[from..].iter().take_while(|&&shade| shade != Shade::Ordinary).count();
-                from = run.end;
-                let count = |level: Shade| shades[run.clone()].iter().filter(|&&shade| shade == level).count();
-                if count(Shade::Black).max(count(Shade::White)) >= fewest {
-                    return Some(run);
-                }
-            }
-        })
     }
 
     /// The forward–backward algorithm. Calls `keep` with each sample that is likely to be true.
@@ -132,4 +117,45 @@ impl Model {
             ];
         }
     }
+}
+
+/// The runs without an ordinary sample that hold at least `fewest` black or white ones.
+fn long_runs(shades: &[Shade], fewest: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        loop {
+            while shades.get(from..from + QUIET).is_some_and(are_ordinary) {
+                from += QUIET;
+            }
+            // Looking from the far end of the shortest run that would do skips most of a row unseen.
+            if let Some(ordinary) = shades.get(from..from + fewest)?.iter().rposition(|&shade| shade == Shade::Ordinary)
+            {
+                from += ordinary + 1;
+                continue;
+            }
+            let run = from..from + shades[from..].iter().take_while(|&&shade| shade != Shade::Ordinary).count();
+            from = run.end;
+            let count = |level: Shade| shades[run.clone()].iter().filter(|&&shade| shade == level).count();
+            if count(Shade::Black).max(count(Shade::White)) >= fewest {
+                return Some(run);
+            }
+        }
+    })
+}
+
+/// Without a branch for each, so that it vectorises.
+fn are_ordinary(shades: &[Shade]) -> bool {
+    shades.iter().fold(true, |all, &shade| all & (shade == Shade::Ordinary))
+}
+
+/// A strip in standard layout. It may be of rows or of columns.
+fn in_rows(strip: ArrayView2<'_, Shade>) -> CowArray<'_, Shade, Ix2> {
+    if strip.is_standard_layout() {
+        return strip.into();
+    }
+    let (mut rows, length) = (Array2::default(strip.dim()), strip.ncols());
+    for (at, across) in strip.columns().into_iter().enumerate().filter(|(_, across)| !are_ordinary(flat(across))) {
+        flat_mut(&mut rows).chunks_exact_mut(length).zip(flat(&across)).for_each(|(row, &shade)| row[at] = shade);
+    }
+    rows.into()
 }

@@ -167,7 +167,7 @@ impl Measured<'_> {
         let pixels = self.body(mark, peak).map(|[row, column]| Rect::pixel(row, column));
         let (bounds, area) =
             pixels.fold((Rect::pixel(peak[1], peak[2]), 0), |(all, area), own| (all.joined(&own), area + 1));
-        Component { bounds, area, runs: Vec::new() }.width()
+        Component { bounds, area, runs: Default::default() }.width()
     }
 
     /// The share of the peak's height that its two neighbours have, along the row or the column.
