@@ -68,7 +68,31 @@ macro_rules! sample {
     };
 }
 
-sample!(u8, U8, |value: f32| (value + 0.5) as u8);
-sample!(u16, U16, |value: f32| (value + 0.5) as u16);
-sample!(i16, I16, |value: f32| (value + 0.5_f32.copysign(value)) as i16);
+/// The nearest whole number from 0 to `most`, and 0 for NaN. A cast gives the same, but does not vectorise.
+#[inline(always)]
+fn nearest(value: f32, most: f32) -> u32 {
+    // A float of this size has no fraction, so adding it rounds, and leaves the result in the lowest bits.
+    const WHOLE: f32 = (1 << 23) as f32;
+    let raised = (value + 0.5).max(0.0).min(most);
+    let rounded = raised + WHOLE;
+    rounded.to_bits() - WHOLE.to_bits() - u32::from(rounded - WHOLE > raised)
+}
+
+sample!(u8, U8, |value: f32| nearest(value, 255.0) as u8);
+sample!(u16, U16, |value: f32| nearest(value, 65535.0) as u16);
+sample!(i16, I16, |value: f32| (nearest(value, 32767.0) as i32 - nearest(-value, 32768.0) as i32) as i16);
 sample!(f32, F32, std::convert::identity);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_round_half_away_from_zero_and_saturate() {
+        let quarters = (-140_000..270_000).map(|quarter| quarter as f32 / 4.0);
+        for value in quarters.chain([f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN]) {
+            let found = (u8::from_f32(value), u16::from_f32(value), i16::from_f32(value));
+            assert_eq!(found, (value.round() as u8, value.round() as u16, value.round() as i16), "{value}");
+        }
+    }
+}

@@ -90,6 +90,21 @@ pub(super) fn products<S: Simd, T: Real>(simd: S, g: &[T], g0: &[T], d: &[T]) ->
     )
 }
 
+/// s·y and y·y, where s = x − x₀ and y = g − g₀.
+#[simd]
+pub(super) fn secant_products<S: Simd, T: Real>(simd: S, vectors: [&[T]; 4]) -> [f64; 2] {
+    let [x, x0, g, g0] = vectors;
+    sweep::<S, T, 2>(
+        simd,
+        x.len(),
+        #[inline(always)]
+        |at, [sy, yy]| {
+            let (s, y) = (load(simd, x, at) - load(simd, x0, at), load(simd, g, at) - load(simd, g0, at));
+            (*sy, *yy) = (s.mul_add(y, *sy), y.mul_add(y, *yy));
+        },
+    )
+}
+
 /// d ← a·g + b·(g − g₀) + c·d, giving g·d.
 #[simd]
 pub(super) fn turn<S: Simd, T: Real>(simd: S, d: &mut [T], weights: [T; 3], g: &[T], g0: &[T]) -> f64 {

@@ -32,11 +32,12 @@ pub(super) fn largest<T: Real>(u: &[T]) -> f64 {
     u.iter().map(|&entry| entry.into().abs()).fold(0.0, f64::max)
 }
 
-/// s·y and y·y, where s = x − x₀ and y = g − g₀. A run needs them once at most, so it is a plain loop.
+/// s·y and y·y, where s = x − x₀ and y = g − g₀.
 pub(super) fn secant_products<T: Real>((x, x0): (&[T], &[T]), (g, g0): (&[T], &[T])) -> [f64; 2] {
-    let change = |(&new, &old): (&T, &T)| new.into() - old.into();
-    let pairs = x.iter().zip(x0).map(change).zip(g.iter().zip(g0).map(change));
-    pairs.fold([0.0; 2], |[sy, yy], (s, y)| [sy + s * y, yy + y * y])
+    in_chunks::<T, 2>(0..x.len(), &mut [], &|at, _| {
+        let vectors = [x, x0, g, g0].map(|vector| &vector[at.clone()]);
+        dispatch!(level(), simd => lanes::secant_products(simd, vectors))
+    })
 }
 
 /// The products of each of `vectors` with each of `three`, row by row. The sums past the last row are zero.

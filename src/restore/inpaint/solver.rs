@@ -116,7 +116,7 @@ impl Solver<'_> {
     ) -> Result<(Solution<f32>, Vec<Step>)> {
         let Workspace { options, watch, plan, .. } = self.work;
         let unknown = piece.window.of(piece.channels.marks(&self.work.unknown.marked));
-        let (start, outside_interiors) = self.start(piece, unknown, interiors);
+        let (values, outside_interiors) = self.start(piece, unknown, interiors);
         // The tiles that share a hole agree because none of them moves its interior.
         let unknown = outside_interiors
             .as_ref()
@@ -143,7 +143,8 @@ impl Solver<'_> {
             let clean = Channels { image, range: self.work.represented_by(&piece.channels), levels: plan.levels };
             watch.aside(|| Scorer::new(&clean, clean.marks(&self.work.unknown.marked), &piece.core))
         });
-        let start = preconditioner.variables(grid.pack(start.view()));
+        let start = preconditioner.variables(grid.pack(values.view()));
+        drop(values);
         let (mut steps, mut last, mut resumed) = (Vec::new(), Step::default(), Instant::now());
         let mut after_iteration = |iterate: &Iterate<'_, f32>| {
             if self.counts(piece) {

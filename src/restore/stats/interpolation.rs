@@ -10,25 +10,24 @@ const MID_GREY: f32 = 127.5;
 
 /// Replaces the unknown `values`. Holes of any size are filled, from coarser and coarser copies.
 pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
-    let known = unknown.mapv(|unknown| f32::from(!unknown));
-    let mut smooth = Array3::zeros(values.dim());
-    for ((values, known), mut smooth) in values.outer_iter().zip(known.outer_iter()).zip(smooth.outer_iter_mut()) {
-        smooth.assign(&local_mean(&values * &known, known.to_owned()));
+    let (channels, height, width) = values.dim();
+    let mut known = Array3::zeros(values.dim());
+    known.zip_mut_with(&unknown, |known, &unknown| *known = f32::from(!unknown));
+    let planes = || values.outer_iter().zip(known.outer_iter());
+    let mut guesses: Vec<_> = planes().map(|(values, known)| local_mean(&values * &known, known.to_owned())).collect();
+    if channels > 1 {
+        // Fine detail is much the same in every channel, so the unknown channels of a pixel take that of the known ones.
+        let (mut detail, mut counts) =
+            (Array2::<f32>::zeros((height, width)), Array2::from_elem((height, width), f32::EPSILON));
+        for ((values, known), smooth) in planes().zip(&guesses) {
+            Zip::from(&mut detail).and(values).and(known).and(smooth).for_each(|sum, &v, &k, &s| *sum += k * (v - s));
+            counts += &known;
+        }
+        detail /= &counts;
+        guesses.iter_mut().for_each(|guess| *guess += &detail);
     }
-    // Fine detail is much the same in every channel, so the unknown channels of a pixel take that of the known ones.
-    let shape = (values.dim().1, values.dim().2);
-    let (mut detail, mut known_channels) = (Array2::<f32>::zeros(shape), Array2::from_elem(shape, f32::EPSILON));
-    for ((values, known), smooth) in values.outer_iter().zip(known.outer_iter()).zip(smooth.outer_iter()) {
-        Zip::from(&mut detail).and(values).and(known).and(smooth).for_each(|sum, &v, &k, &s| *sum += k * (v - s));
-        known_channels += &known;
-    }
-    detail /= &known_channels;
-    for ((values, known), smooth) in values.outer_iter_mut().zip(known.outer_iter()).zip(smooth.outer_iter()) {
-        Zip::from(values)
-            .and(known)
-            .and(smooth)
-            .and(&detail)
-            .for_each(|v, &k, &s, &d| *v = k * *v + (1.0 - k) * (s + d));
+    for ((values, known), guess) in values.outer_iter_mut().zip(known.outer_iter()).zip(&guesses) {
+        Zip::from(values).and(known).and(guess).for_each(|v, &k, &guess| *v = k * *v + (1.0 - k) * guess);
     }
 }
 
@@ -41,11 +40,15 @@ fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>) -> Array2<f32> {
     let coarse = local_mean(halve(&sums), halve(&weights));
     let width = sums.ncols();
     for (row, sums) in flat_mut(&mut sums).chunks_mut(width).enumerate() {
-        for (pair, guess) in sums.chunks_mut(2).zip(&flat(&coarse)[row / 2 * coarse.ncols()..]) {
-            pair.iter_mut().for_each(|sum| *sum += COARSE_WEIGHT * guess);
+        let ((pairs, odd), guesses) = (sums.as_chunks_mut::<2>(), &flat(&coarse)[row / 2 * coarse.ncols()..]);
+        for (pair, guess) in pairs.iter_mut().zip(guesses) {
+            *pair = pair.map(|sum| sum + COARSE_WEIGHT * guess);
+        }
+        if let [last] = odd {
+            *last += COARSE_WEIGHT * guesses[pairs.len()];
         }
     }
-    blur(&sums) / blur(&(weights + COARSE_WEIGHT))
+    blur(sums) / blur(weights + COARSE_WEIGHT)
 }
 
 /// Sums of 2×2 blocks.
@@ -64,14 +67,19 @@ fn halve(plane: &Array2<f32>) -> Array2<f32> {
 }
 
 /// Convolves with [1 2 1] both ways, with zeros beyond the edges.
-fn blur(plane: &Array2<f32>) -> Array2<f32> {
-    let spread = |plane: &Array2<f32>, run: usize, step: usize| {
-        let mut out = plane * 2.0;
-        for (out, samples) in flat_mut(&mut out).chunks_mut(run).zip(flat(plane).chunks(run)) {
-            out[step..].iter_mut().zip(samples).for_each(|(sum, before)| *sum += before);
-            out.iter_mut().zip(&samples[step..]).for_each(|(sum, after)| *sum += after);
+fn blur(mut plane: Array2<f32>) -> Array2<f32> {
+    let width = plane.ncols();
+    let (samples, mut above, mut columns) = (flat_mut(&mut plane), vec![0.0; width], vec![0.0; width + 2]);
+    let beyond = above.clone();
+    for start in (0..samples.len()).step_by(width) {
+        let (here, below) = samples[start..].split_at_mut(width);
+        let below = below.get(..width).unwrap_or(&beyond);
+        for (((sum, above), &here), below) in columns[1..].iter_mut().zip(&mut above).zip(&*here).zip(below) {
+            (*sum, *above) = (2.0 * here + *above + below, here);
         }
-        out
-    };
-    spread(&spread(plane, plane.ncols(), 1), plane.len(), plane.ncols())
+        for (((sum, left), own), right) in here.iter_mut().zip(&columns).zip(&columns[1..]).zip(&columns[2..]) {
+            *sum = 2.0 * own + left + right;
+        }
+    }
+    plane
 }

@@ -3,11 +3,17 @@
 //! A window whose median is black or white cannot pass the filter's test. Running counts of both find the first window
 //! that might, so that a white page costs no more than a photograph.
 
-use ndarray::{Array3, Axis};
+use std::hint::select_unpredictable;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use ndarray::Axis;
 use rayon::prelude::*;
 
 use crate::raster::{Levels, Stored, with_planes};
+use crate::restore::tiling::stencil::{neighbours, padded, sorted};
 use crate::restore::tiling::{Channels, Mirror, Rect, bands, flat, flat_mut};
+use crate::simd::{self, dispatch, load, set_lanes};
 use crate::{Image, Mask};
 
 /// The image with the filter's value at its black and white samples, and the set of samples that this changed.
@@ -19,14 +25,12 @@ pub fn filter(image: &Image, extremes: Levels, largest_window: usize) -> (Image,
         let outputs = flat_mut(planes).chunks_mut(height * width).zip(flat_mut(&mut changed.marked).chunks_mut(height * width));
         for (channel, (plane, marks)) in source.each().zip(outputs) {
             bands(plane, width).zip(bands(marks, width)).for_each(|((rect, band), (_, marks))| {
-                let mut windows = Windows::new(&channel, &rect, largest_window / 2);
+                let (mut windows, mut medians) = (Windows::new(&channel, &rect, largest_window / 2), Vec::new());
                 for (row, (samples, marks)) in band.chunks_mut(width).zip(marks.chunks_mut(width)).enumerate() {
-                    for (column, (sample, mark)) in samples.iter_mut().zip(marks).enumerate() {
-                        let value = sample.to_f32();
-                        if value == extremes.black || value == extremes.white {
-                            let median = windows.adaptive_median(row, column);
-                            (*sample, *mark) = (Stored::from_f32(median), median != value);
-                        }
+                    dispatch!(simd::level(), simd => windows.filter_row(simd, row, &mut medians));
+                    for ((sample, mark), &median) in samples.iter_mut().zip(marks).zip(&medians) {
+                        *mark = !median.is_nan() & (median != sample.to_f32());
+                        *sample = select_unpredictable(*mark, Stored::from_f32(median), *sample);
                     }
                 }
             });
@@ -37,7 +41,8 @@ pub fn filter(image: &Image, extremes: Levels, largest_window: usize) -> (Image,
 
 /// The windows around the samples of a band.
 struct Windows {
-    samples: Array3<f32>,
+    /// With room to read a vector anywhere.
+    samples: Vec<f32>,
     /// Summed-area table of the black samples (low half) and the white ones (high half). Wrapping does no harm.
     counts: Vec<u32>,
     stride: usize,
@@ -67,7 +72,35 @@ impl Windows {
             }
         }
         let bounded = samples.fold(true, |all, sample| all & (extremes.black..=extremes.white).contains(sample));
-        Self { samples, counts, stride, reach, extremes, bounded, ordinary: vec![0.0; (2 * reach + 1).pow(2)] }
+        Self {
+            samples: padded(&samples),
+            counts,
+            stride,
+            reach,
+            extremes,
+            bounded,
+            ordinary: vec![0.0; (2 * reach + 1).pow(2)],
+        }
+    }
+
+    /// Writes the filter's value at the black and white samples of a `row` to `medians`, and NaN at the others.
+    ///
+    /// The smallest window settles most samples, and is tried on a vector of them at a time.
+    #[simd]
+    fn filter_row<S: Simd>(&mut self, simd: S, row: usize, medians: &mut Vec<f32>) {
+        let (width, Levels { black, white }) = (self.stride - 2 * self.reach, self.extremes);
+        medians.resize(width.next_multiple_of(S::f32s::LEN), 0.0);
+        for (first, medians) in (0..).step_by(S::f32s::LEN).zip(medians.chunks_exact_mut(S::f32s::LEN)) {
+            let at = (row + self.reach) * self.stride + first + self.reach;
+            let (own, around) =
+                (load(simd, &self.samples, at), sorted::<S>(neighbours(simd, &self.samples, at, self.stride)));
+            let (median, is_extreme) = (own.max(around[3]).min(around[4]), own.simd_eq(black) | own.simd_eq(white));
+            let is_settled = median.simd_gt(own.min(around[0])) & median.simd_lt(own.max(around[7]));
+            is_extreme.select(median, S::f32s::splat(simd, f32::NAN)).store_slice(medians);
+            for lane in set_lanes((is_extreme & !is_settled).to_bitmask()).filter(|lane| first + lane < width) {
+                medians[lane] = self.adaptive_median(row, first + lane);
+            }
+        }
     }
 
     /// The median of the first window in which it lies strictly between the least and the greatest sample.
@@ -106,7 +139,7 @@ impl Windows {
 
     /// Adds how many samples on the edge of a window lie below `value`, and how many above.
     fn count_ring(&self, top: usize, left: usize, side: usize, value: f32, counts: (usize, usize)) -> (usize, usize) {
-        let row = |row: usize| &flat(&self.samples)[row * self.stride + left..][..side];
+        let row = |row: usize| &self.samples[row * self.stride + left..][..side];
         let ends = (top + 1..top + side - 1).flat_map(|inner| [row(inner)[0], row(inner)[side - 1]]);
         let ring = row(top).iter().chain(row(top + side - 1)).copied().chain(ends);
         ring.fold(counts, |(below, above), sample| {
@@ -128,7 +161,7 @@ impl Windows {
     fn gather(&mut self, top: usize, left: usize, side: usize) -> &mut [f32] {
         let mut count = 0;
         for row in top..top + side {
-            for &sample in &flat(&self.samples)[row * self.stride + left..][..side] {
+            for &sample in &self.samples[row * self.stride + left..][..side] {
                 self.ordinary[count] = sample;
                 count +=
                     usize::from(!self.bounded | ((sample != self.extremes.black) & (sample != self.extremes.white)));
