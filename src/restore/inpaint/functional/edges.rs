@@ -12,8 +12,9 @@ use super::lanes::{Along, Block, LANES, Row, blocks, blocks_mut, doubled_roots, 
 use crate::optimize::Objective;
 use crate::simd::dispatch;
 
-/// About this many samples make a band, the share of work that a thread takes.
-const BAND_SAMPLES: usize = 1 << 15;
+/// About this many samples make a band, the share of work that a thread takes. With more, one thread often waits for
+/// the last band so long that it falls asleep, and waking it costs more than a band does.
+const BAND_SAMPLES: usize = 1 << 14;
 
 /// H over one channel.
 pub struct Edges {
@@ -93,7 +94,7 @@ impl Objective<f32> for Edges {
         grid.clear_padding(gradient);
         let (rows, band_length) = (grid.row_start(0, 0)..grid.row_start(0, grid.height), *band_rows * grid.stride());
         let outputs = point[rows.clone()].par_chunks_mut(band_length).zip(gradient[rows].par_chunks_mut(band_length));
-        bands.par_iter_mut().zip(outputs).enumerate().for_each(|(index, (band, (point, gradient)))| {
+        bands.par_iter_mut().zip(outputs).enumerate().with_max_len(1).for_each(|(index, (band, (point, gradient)))| {
             let along = Along { x, d, step };
             dispatch!(*level, simd => stencil.evaluate_band(simd, along, index * *band_rows, band, point, gradient));
         });
