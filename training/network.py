@@ -57,9 +57,9 @@ class Network(nn.Module):
         return bytes(torch.cat([part.flatten() for part in self.as_stored()]).numpy().astype("<f2").tobytes())
 
     def recorded_outputs(self) -> bytes:
-        """The logits for a fixed input, by row, column and output. A test in layers.rs must get the same."""
-        height, width = 12, 20
+        """The logits for a fixed input less its margin, by row, column and output. A test in layers.rs must agree."""
+        height, width, margin = 28, 36, 7
         planes = (torch.arange(height * width * inputs.COUNT) ** 2 % 101 - 50) / 25
         with torch.no_grad():
             logits = self(planes.reshape(1, height, width, inputs.COUNT).permute(0, 3, 1, 2))
-        return bytes(logits.permute(0, 2, 3, 1).numpy().astype("<f4").tobytes())
+        return bytes(logits[..., margin:-margin, margin:-margin].permute(0, 2, 3, 1).numpy().astype("<f4").tobytes())

@@ -147,8 +147,7 @@ fn factorise<S: Simd>(simd: S, rows: [&[Block]; 4], left: usize, factors: &mut [
         let at = (left * blocks + block).wrapping_sub(blocks);
         // Each square shares its first two columns with the one before.
         let (mut a, mut b) = (of_column(simd, rows, at), of_column(simd, rows, at.wrapping_add(blocks)));
-        for square in 0..RUN {
-            let at = at.wrapping_add((2 * square + 2) * blocks);
+        for (square, at) in (0..RUN).map(|square| (square, at.wrapping_add((2 * square + 2) * blocks))) {
             let (c, d) = (of_column(simd, rows, at), of_column(simd, rows, at + blocks));
             for y in 0..4 {
                 for (x, factor) in winograd::of_inputs([a[y], b[y], c[y], d[y]]).into_iter().enumerate() {

@@ -10,10 +10,10 @@ pub const LANES: usize = 16;
 /// For so many pixels at a time, which fills AVX2's registers.
 pub const RUN: usize = 4;
 
-/// The binary places of a feature. Rounding to them moves a logit by about 0.02.
+/// The binary places of a feature. Rounding to them moves a logit by about 0.04 on the mean.
 const FEATURE_PLACES: u32 = 7;
-/// The binary places of a weight, which must so be under 8.
-const WEIGHT_PLACES: u32 = 12;
+/// The binary places of a weight, which must so be under 4.
+const WEIGHT_PLACES: u32 = 13;
 /// Features stop at ±64, so that a sum of four still fits. Only the logit of a certainty comes near that.
 pub const GREATEST: i16 = i16::MAX / 4;
 

@@ -71,7 +71,7 @@ impl Preconditioner {
         }
     }
 
-    /// Writes one `row` of the variables to `z`, and what the functional is to see of it to `planes`.
+    /// Writes one `row` of the variables to `z`, and what the functional is to see of it to `planes`. Row 0 comes first.
     #[inline(always)]
     pub(super) fn advance<S: Simd>(&self, simd: S, along: Along<'_>, row: usize, z: &mut [f32], planes: &mut [Row]) {
         let count = self.grid.blocks_per_row();
@@ -83,11 +83,15 @@ impl Preconditioner {
         };
         let (luminance, first, second) =
             (luminance.blocks_mut(count), first.blocks_mut(count), second.blocks_mut(count));
+        // Only differences count, so colours are taken from the first pixel's. In a small tile that keeps the numbers
+        // small, and their rounding with them, which would otherwise mislead the line search.
+        let origin = [0, 1, 2].map(|channel| z[self.grid.row_start(channel, 0)]);
         let (coupling, z, scales) =
             (self.row_of(&self.coupling[0], row, count), self.rows_mut(z, row, count), scales());
         for at in 0..count {
             let [red, green, blue] =
                 coupling.apply(at, [load(simd, &z[0][at]), load(simd, &z[1][at]), load(simd, &z[2][at])]);
+            let (red, green, blue) = (red - origin[0], green - origin[1], blue - origin[2]);
             luminance[at] = ((red + blue + green) * scales[0]).to_array();
             first[at] = ((red - blue) * scales[1]).to_array();
             second[at] = (green.mul_add(-2.0, red + blue) * scales[2]).to_array();
