@@ -217,6 +217,22 @@ fn dust_goes_only_when_named_and_within_its_size_and_polarity() {
 }
 
 #[test]
+fn dust_goes_from_every_channel_of_a_colour_picture() {
+    let plane = |channel: usize| {
+        grainy(&Frame::drawn(200, 200, |y, _| 70.0 + 40.0 * channel as f32 + 0.2 * y as f32), 2.0, channel as u64)
+    };
+    let (planes, is_grain) =
+        ([0, 1, 2].map(plane), |at: usize| (at / 200).abs_diff(60).pow(2) + (at % 200).abs_diff(150).pow(2) <= 9);
+    let sample = |at: usize| if is_grain(at / 3) { 5 } else { planes[at % 3].samples[at / 3] as u8 };
+    let dusty = Image::from_interleaved(200, 200, 3, &Vec::from_iter((0..3 * 200 * 200).map(sample))).unwrap();
+    let restored = restore(&dusty, &removing("dust")).unwrap().image.to_interleaved::<u8>().unwrap();
+    for (channel, clean) in planes.iter().enumerate() {
+        let at = 60 * 200 + 150;
+        assert!((f32::from(restored[3 * at + channel]) - clean.samples[at]).abs() < 25.0, "channel {channel}");
+    }
+}
+
+#[test]
 fn each_step_of_sensitivity_finds_more_spots() {
     let (clean, mut rng) = (exposed(&cells(400.0, 900.0), 4), rng(10));
     let noisy = clean

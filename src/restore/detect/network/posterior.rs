@@ -31,10 +31,13 @@ impl Posterior {
         Self(Array3::zeros(search.survey.picture.shape()))
     }
 
-    /// Takes what a reading gave for each tile. Where they overlap, the greater odds stand.
+    /// Takes what a reading gave for each tile. Where they overlap, the greater odds stand. A single plane goes to
+    /// all channels.
     pub fn place(&mut self, tiles: &[Rect], log_odds: &[Array3<u8>]) {
         for (tile, log_odds) in tiles.iter().zip(log_odds) {
-            for (mut own, new) in tile.of_mut(&mut self.0).rows_mut().into_iter().zip(log_odds.rows()) {
+            for (mut own, new) in
+                tile.of_mut(&mut self.0).rows_mut().into_iter().zip(log_odds.rows().into_iter().cycle())
+            {
                 if new.fold(0, |most, &new| new.max(most)) > packed(HOPELESS) {
                     own.zip_mut_with(&new, |own, &new| *own = new.max(*own));
                 }
