@@ -233,6 +233,22 @@ fn dust_goes_from_every_channel_of_a_colour_picture() {
 }
 
 #[test]
+fn a_few_wide_coloured_lamps_are_no_proof_of_hot_pixels() {
+    let (ground, lamps) =
+        (grainy(&Frame::drawn(200, 200, |_, _| 30.0), 1.0, 2), [(40.0, 50.0), (60.0, 150.0), (140.0, 100.0)]);
+    let pixel = |(at, &grey): (usize, &f32)| {
+        let apart = |(row, column): (f32, f32)| ((at / 200) as f32 - row).hypot((at % 200) as f32 - column);
+        let glow: f32 = lamps.map(|lamp| (1.5 - apart(lamp) / 3.0).clamp(0.0, 1.0)).iter().sum();
+        [grey, grey + 5.0, grey + 150.0 * glow].map(|value| value.round() as u8)
+    };
+    let night =
+        Image::from_interleaved(200, 200, 3, &Vec::from_iter(ground.samples.iter().enumerate().flat_map(pixel)))
+            .unwrap();
+    assert_eq!(restore(&night, &Options::default()).unwrap().report.candidates, 0);
+    assert!(restore(&night, &removing("spots")).unwrap().report.candidates > 0);
+}
+
+#[test]
 fn each_step_of_sensitivity_finds_more_spots() {
     let (clean, mut rng) = (exposed(&cells(400.0, 900.0), 4), rng(10));
     let noisy = clean

@@ -17,12 +17,16 @@ struct Peak {
     resized: f32,
     /// How far it lies beyond all its neighbours, in multiples of their range and the noise.
     isolation: f32,
+    /// Whether the odds are high in most of its surroundings. So wide a mark is as likely a bead or part of a letter.
+    is_wide: bool,
+    /// Whether a higher peak lies in its surroundings. The two are then one mark, which is evidence only once.
+    is_secondary: bool,
 }
 
 impl Peak {
     /// What it adds to the evidence.
     fn weight(&self, search: &Search<'_>) -> f32 {
-        (self.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE
+        if self.is_wide { 0.0 } else { (self.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE }
     }
 }
 
@@ -57,11 +61,20 @@ impl Peaks {
                 && (!only_coloured || reading.is_of_one_colour([y, x]))
                 && !is_known([y, x])
         };
-        let peak = |place: [usize; 2]| Peak {
-            logit: logit(place),
-            impulse: reading.logit(Output::Impulse, place),
-            resized: reading.logit(Output::Resized, place),
-            isolation: isolation(&search.survey, rows.start + place[0] - 1, columns.start + place[1] - 1),
+        let peak = |place @ [y, x]: [usize; 2]| {
+            let around = Rect::pixel(y, x).grown(SURROUNDINGS, &Rect::whole(rows.len() + 2, columns.len() + 2));
+            let (likely, highest) = around
+                .pixels()
+                .map(logit)
+                .fold((0, 0.0), |(likely, highest), own| (likely + usize::from(own > 0.0), own.max(highest)));
+            Peak {
+                logit: logit(place),
+                impulse: reading.logit(Output::Impulse, place),
+                resized: reading.logit(Output::Resized, place),
+                isolation: isolation(&search.survey, rows.start + y - 1, columns.start + x - 1),
+                is_wide: 2 * likely > around.area(),
+                is_secondary: highest > logit(place),
+            }
         };
         Self { all: places.filter(is_peak).map(peak).collect(), area: reading.tile.area() }
     }
@@ -114,7 +127,7 @@ impl Peaks {
         let size = (search.survey.picture.bounds().area() as f32 / PROOF_AREA).max(1.0);
         let proof = PROOF * size.powf(0.25) + PER_LOOK_ALIKE * look_alikes;
         let dense = if self.were_resized() { DENSE_RESIZED } else { DENSE } * self.area as f32;
-        match self.all.iter().map(weight).sum::<f32>() / proof {
+        match self.all.iter().filter(|peak| !peak.is_secondary).map(weight).sum::<f32>() / proof {
             _ if self.all.len() as f32 > dense && self.all.len() >= FEWEST_DENSE => Evidence::BeyondDoubt,
             1.0.. => Evidence::BeyondDoubt,
             0.5.. => Evidence::Doubtful,

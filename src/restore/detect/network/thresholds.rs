@@ -10,6 +10,8 @@ pub const PROOF: f32 = 10.0;
 pub const PROOF_AREA: f32 = 1e5;
 /// Log-odds that each unsure peak adds to the proof, since among many look-alikes a few will seem sure by chance.
 pub const PER_LOOK_ALIKE: f32 = 0.25;
+/// Pixels around a peak that are its surroundings. A camera's hot pixel, the widest spot, fills about a quarter of them.
+pub const SURROUNDINGS: usize = 4;
 /// Multiples of the neighbours' range and the noise. The sharpest lens gives under half this, so one such peak is proof.
 pub const STUCK: f32 = 30.0;
 /// Peaks per pixel. From here on faults spoil each other's surroundings, and the network is sure of none.
