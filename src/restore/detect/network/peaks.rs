@@ -123,11 +123,12 @@ impl Peaks {
     /// Without regard to stuck pixels, each of which is proof of itself.
     pub fn evidence_by_odds(&self, search: &Search<'_>) -> Evidence {
         let weight = |peak: &Peak| peak.weight(search);
-        let look_alikes = self.all.iter().filter(|peak| weight(peak) == 0.0).count() as f32;
+        let marks = || self.all.iter().filter(|peak| !peak.is_secondary);
+        let look_alikes = marks().filter(|peak| weight(peak) == 0.0).count() as f32;
         let size = (search.survey.picture.bounds().area() as f32 / PROOF_AREA).max(1.0);
         let proof = PROOF * size.powf(0.25) + PER_LOOK_ALIKE * look_alikes;
         let dense = if self.were_resized() { DENSE_RESIZED } else { DENSE } * self.area as f32;
-        match self.all.iter().filter(|peak| !peak.is_secondary).map(weight).sum::<f32>() / proof {
+        match marks().map(weight).sum::<f32>() / proof {
             _ if self.all.len() as f32 > dense && self.all.len() >= FEWEST_DENSE => Evidence::BeyondDoubt,
             1.0.. => Evidence::BeyondDoubt,
             0.5.. => Evidence::Doubtful,
