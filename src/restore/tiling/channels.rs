@@ -6,7 +6,7 @@ use ndarray::{Array3, Axis, s};
 
 use super::rect::{Rect, flat};
 use crate::Image;
-use crate::raster::{Levels, Stored, with_planes};
+use crate::raster::{Levels, Planes, Stored, with_planes};
 
 /// Far enough outside 0–255 for any real sample, and near enough that squares stay finite.
 const FARTHEST: f32 = 1e6;
@@ -75,7 +75,7 @@ impl<'a> Channels<'a> {
     /// Like [`Self::read`], but exactly 0 and 255 at the levels, and strictly between for every other sample.
     pub fn read_exactly(&self, rect: &Rect, margin: usize) -> Array3<f32> {
         let levels = self.levels;
-        self.read_as(rect, margin, move |sample| {
+        self.read_by_table(rect, margin, move |sample| {
             let between = levels.on_scale(sample).clamp(0.01, 254.99);
             let unless_black = if sample == levels.black { 0.0 } else { between };
             if sample == levels.white { 255.0 } else { unless_black }
@@ -88,6 +88,13 @@ impl<'a> Channels<'a> {
             let planes = planes.slice_axis(Axis(0), self.range.clone().into());
             rect.read(planes, margin, move |sample| convert(sample.to_f32()))
         })
+    }
+
+    /// [`Self::read_as`], for a conversion of several steps. With 8 bits, it is made only once for each value.
+    pub fn read_by_table<U: Copy>(&self, rect: &Rect, margin: usize, convert: impl Fn(f32) -> U) -> Array3<U> {
+        let Planes::U8(planes) = self.image.planes() else { return self.read_as(rect, margin, convert) };
+        let table: [U; 256] = std::array::from_fn(|value| convert(value as f32));
+        rect.read(planes.slice_axis(Axis(0), self.range.clone().into()), margin, |sample| table[usize::from(sample)])
     }
 
     /// The same channels of a set of samples.

@@ -82,7 +82,10 @@ fn find_in(
         counts
     };
     let merge = |sum: Vec<Counts>, more: Vec<Counts>| sum.iter().zip(&more).map(|(sum, more)| sum.and(more)).collect();
-    let counts = parts().zip(flat(&marks).par_chunks(CHUNK)).fold(no_counts, count).reduce(no_counts, merge);
+    // A table is as large as a chunk, so each thread keeps to one.
+    let all = parts().zip(flat(&marks).par_chunks(CHUNK));
+    let each = all.len() / rayon::current_num_threads();
+    let counts = all.with_min_len(each).fold(no_counts, count).reduce_with(merge).unwrap_or_else(no_counts);
 
     let noise_by_context = noise_by_context(&counts, rates, odds_factor, search.polarity.dark_and_bright());
     parts().zip(flat_mut(&mut marks).par_chunks_mut(CHUNK)).for_each(|((shades, contexts), marks)| {

@@ -11,9 +11,9 @@ use crate::restore::tiling::{Channels, Rect, flat};
 pub fn with_noise(picture: &Channels<'_>, rates: &Rates) -> Rect {
     let (bounds, levels) = (picture.bounds(), rates.levels());
     let count_in = |cell: Rect| {
-        let shades = picture.read_as(&cell, 1, |v| u8::from(v == levels.black) + 2 * u8::from(v == levels.white));
+        let shades = picture.read_by_table(&cell, 1, |v| u8::from(v == levels.black) + 2 * u8::from(v == levels.white));
         let (_, height, stride) = shades.dim();
-        let (mut rows, mut columns) = (vec![0_u32; height - 2], vec![0_u32; stride - 2]);
+        let (mut rows, mut columns) = (vec![0_u16; height - 2], vec![0_u16; stride - 2]);
         for plane in flat(&shades).chunks(height * stride) {
             for (row, lines) in rows.iter_mut().zip(plane.windows(3 * stride).step_by(stride)) {
                 // Unlike an area or a rule, an impulse differs from a neighbour both across and down.
@@ -21,8 +21,8 @@ pub fn with_noise(picture: &Channels<'_>, rates: &Rates) -> Rect {
                 let down = lines[1..].iter().zip(&lines[2 * stride + 1..]);
                 for (column, (((left, own), right), (up, below))) in columns.iter_mut().zip(across.zip(down)) {
                     let lone = (*own != 0) & ((own != left) | (own != right)) & ((own != up) | (own != below));
-                    *column += u32::from(lone);
-                    *row += u32::from(lone);
+                    *column += u16::from(lone);
+                    *row += u16::from(lone);
                 }
             }
         }
@@ -31,8 +31,8 @@ pub fn with_noise(picture: &Channels<'_>, rates: &Rates) -> Rect {
     let cells: Vec<_> = bounds.cells(256).into_par_iter().map(count_in).collect();
     let (mut rows, mut columns) = (vec![0; bounds.rows.len()], vec![0; bounds.columns.len()]);
     for (cell, in_rows, in_columns) in cells {
-        rows[cell.rows].iter_mut().zip(in_rows).for_each(|(sum, count)| *sum += count);
-        columns[cell.columns].iter_mut().zip(in_columns).for_each(|(sum, count)| *sum += count);
+        rows[cell.rows].iter_mut().zip(in_rows).for_each(|(sum, count)| *sum += u32::from(count));
+        columns[cell.columns].iter_mut().zip(in_columns).for_each(|(sum, count)| *sum += u32::from(count));
     }
     // Print has many lone samples of its own, against which its noisy margins would look clean. So no more are expected
     // than the rarer of salt and pepper gives, since only one of the two shows on paper.
