@@ -70,13 +70,14 @@ pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
 
 /// In the order of their first pixels.
 fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
-    let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::new(), Vec::new());
-    let mut above = 0..0;
     let rows: Vec<_> = (0..height)
         .into_par_iter()
         .with_min_len(SHARED_FROM / width.max(1))
         .map_init(Vec::new, |marks, row| runs_of(planes.chunks(width).skip(row).step_by(height), marks))
         .collect();
+    let count = rows.iter().map(Vec::len).sum();
+    let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::with_capacity(count), Vec::with_capacity(count));
+    let mut above = 0..0;
     for (row, in_row) in rows.into_iter().enumerate() {
         let first = runs.len();
         for columns in in_row {
@@ -90,7 +91,8 @@ fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
         }
         above = first..runs.len();
     }
-    let (mut components, mut index_of) = (Vec::<Component>::new(), vec![0; runs.len()]);
+    let count = parents.iter().enumerate().filter(|&(at, &parent)| parent == at).count();
+    let (mut components, mut index_of) = (Vec::<Component>::with_capacity(count), vec![0; runs.len()]);
     for (at, (row, columns)) in runs.into_iter().enumerate() {
         let (root, bounds) = (root(&mut parents, at), Rect { rows: row..row + 1, columns: columns.clone() });
         if root == at {

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use ndarray::{Array3, Axis};
+use ndarray::Array3;
 use rayon::prelude::*;
 
 use super::thresholds::*;
@@ -14,7 +14,7 @@ use crate::restore::detect::finder::Search;
 use crate::restore::detect::survey::Survey;
 use crate::restore::stats::components::Component;
 use crate::restore::stats::{median, quantile};
-use crate::restore::tiling::Rect;
+use crate::restore::tiling::{Rect, flat};
 
 pub enum Shape {
     /// Nothing of it is unmarked.
@@ -181,15 +181,15 @@ impl<'a> Ridge<'a> {
     /// How far `pixel` stands out from both of the samples two steps away on either side, in the direction where it does so
     /// most. That is the height of something thin, and next to nothing on an edge or a broad hill.
     fn crest(&self, pixel: [usize; 2]) -> f32 {
-        let steps = [[0, 2], [2, 0], [2, 2], [2, -2]].into_iter();
+        let ([row, column], (_, height, width)) = (pixel, self.survey.picture.shape());
+        let [down, across] = [(row, height), (column, width)].map(|(at, length)| at >= 2 && at + 2 < length);
         with_planes!(self.survey.picture.image.planes(), planes => {
-            let (plane, levels) = (planes.index_axis(Axis(0), self.channel), self.survey.picture.levels);
-            let own = plane[pixel].to_f32();
-            let over = |[down, across]: [isize; 2]| {
-                let other = plane.get([pixel[0].wrapping_add_signed(down), pixel[1].wrapping_add_signed(across)])?;
-                Some(self.sign * (own - other.to_f32()))
-            };
-            steps.filter_map(|step| Some(over(step)?.min(over(step.map(|own| -own))?))).fold(0.0, f32::max) / levels.unit()
+            let (samples, at) = (flat(planes), (self.channel * height + row) * width + column);
+            let over = |other: usize| self.sign * (samples[at].to_f32() - samples[other].to_f32());
+            let along = |step: usize, is_inside: bool| if is_inside { over(at - step).min(over(at + step)) } else { 0.0 };
+            let straight = along(2, across).max(along(2 * width, down));
+            let diagonal = along(2 * width + 2, down && across).max(along(2 * width - 2, down && across));
+            straight.max(diagonal).max(0.0) / self.survey.picture.levels.unit()
         })
     }
 
@@ -200,10 +200,12 @@ impl<'a> Ridge<'a> {
         let (mut seen, mut done): (HashSet<_>, _) = (body.iter().copied().collect(), 0);
         let least = (BODY * self.height).max(OVER_NOISE * self.sigma);
         while done < body.len() && (done < mark.area || length(&bounds) <= LONGEST) {
-            for next in self.around(body[done], 1, 1).filter(|&next| self.crest(next) > least && seen.insert(next)) {
-                bounds = bounds.joined(&Rect::pixel(next[0], next[1]));
-                body.push(next);
-            }
+            self.around(body[done], 1, 1).filter(|&next| self.crest(next) > least && seen.insert(next)).for_each(
+                |next| {
+                    bounds = bounds.joined(&Rect::pixel(next[0], next[1]));
+                    body.push(next);
+                },
+            );
             done += 1;
         }
         (body, length(&bounds))

@@ -1,6 +1,6 @@
 //! The network's log-odds for every sample of a picture, and the marks that follow from them.
 
-use ndarray::{Array3, ArrayRef3, s};
+use ndarray::{Array3, ArrayRef3};
 use rayon::prelude::*;
 
 use crate::restore::detect::finder::Search;
@@ -67,7 +67,7 @@ impl Posterior {
 
     /// Thresholds with hysteresis: the marks that exceed `rim` throughout, and their `core` somewhere. A doubtful
     /// sample beside a sure fault is mostly part of it, and one that stands alone is mostly detail.
-    pub fn marks(&self, rim: f32, core: impl Fn(&Component) -> f32, search: &Search<'_>) -> Array3<bool> {
+    pub fn marks(&self, rim: f32, core: impl Fn(&Component) -> f32 + Sync, search: &Search<'_>) -> Array3<bool> {
         let (mut marks, rim) = (search.no_samples(), packed(rim - search.odds_factor().ln()));
         // Memory costs time only once it is written to, and most of it would only get the zeros that it has.
         flat_mut(&mut marks).par_chunks_mut(PAGE).zip(flat(&self.0).par_chunks(PAGE)).for_each(|(marks, log_odds)| {
@@ -75,13 +75,15 @@ impl Posterior {
                 marks.iter_mut().zip(log_odds).for_each(|(mark, &own)| *mark = own >= rim);
             }
         });
-        for mark in components::of_samples(&marks) {
-            let core = packed(core(&mark) - search.odds_factor().ln());
-            let is_sure = |[row, column]: [usize; 2]| self.0.slice(s![.., row, column]).iter().any(|&own| own >= core);
-            if !mark.pixels().any(is_sure) {
-                mark.paint(&mut marks, false);
-            }
-        }
+        let is_doubtful = |mark: &&Component| {
+            let core = packed(core(mark) - search.odds_factor().ln());
+            !mark
+                .pixels()
+                .any(|[row, column]| (0..self.0.dim().0).any(|channel| self.0[[channel, row, column]] >= core))
+        };
+        let all = components::of_samples(&marks);
+        let doubtful: Vec<&Component> = all.par_iter().filter(is_doubtful).collect();
+        doubtful.into_iter().for_each(|mark| mark.paint(&mut marks, false));
         marks
     }
 }

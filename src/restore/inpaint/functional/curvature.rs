@@ -111,7 +111,9 @@ impl<'a> Curvature<'a> {
             if row + 1 < grid.height {
                 preconditioner.advance(simd, along, row + 1, point, &mut self.rows[2][..PLANES]);
             }
-            for plane in 0..PLANES {
+            // The first plane stands apart, so that the loop inside need not ask which it is.
+            self.take_differences(simd, 0, row);
+            for plane in 1..PLANES {
                 self.take_differences(simd, plane, row);
             }
             value += f64::from(self.take_roots(simd, row));

@@ -71,26 +71,32 @@ impl Preconditioner {
         }
     }
 
-    /// Writes one `row` of the variables to `z`, and what the functional is to see of it to `planes`. Row 0 comes first.
+    /// Writes one `row` of the variables to `z`, and what the functional is to see of it to `planes`.
     #[inline(always)]
     pub(super) fn advance<S: Simd>(&self, simd: S, along: Along<'_>, row: usize, z: &mut [f32], planes: &mut [Row]) {
         let count = self.grid.blocks_per_row();
-        for start in (0..planes.len()).map(|channel| self.grid.row_start(channel, row)) {
-            along.write(simd, start, blocks_mut(z, start, count));
-        }
         let [luminance, first, second] = planes else {
-            return along.write(simd, self.grid.row_start(0, row), planes[0].blocks_mut(count));
+            let start = self.grid.row_start(0, row);
+            along.write(simd, start, blocks_mut(z, start, count));
+            return along.write(simd, start, planes[0].blocks_mut(count));
         };
-        let (luminance, first, second) =
-            (luminance.blocks_mut(count), first.blocks_mut(count), second.blocks_mut(count));
         // Only differences count, so colours are taken from the first pixel's. In a small tile that keeps the numbers
         // small, and their rounding with them, which would otherwise mislead the line search.
-        let origin = [0, 1, 2].map(|channel| z[self.grid.row_start(channel, 0)]);
-        let (coupling, z, scales) =
-            (self.row_of(&self.coupling[0], row, count), self.rows_mut(z, row, count), scales());
+        let mut origin = [0.0; 3];
+        for (origin, at) in origin.iter_mut().zip([0, 1, 2].map(|channel| self.grid.row_start(channel, 0))) {
+            *origin = f32x16::splat(simd, along.d[at]).mul_add(along.step, along.x[at])[0];
+        }
+        let (luminance, first, second) =
+            (luminance.blocks_mut(count), first.blocks_mut(count), second.blocks_mut(count));
+        let (x, d, z) = (self.rows(along.x, row, count), self.rows(along.d, row, count), self.rows_mut(z, row, count));
+        let (coupling, scales) = (self.row_of(&self.coupling[0], row, count), scales());
         for at in 0..count {
-            let [red, green, blue] =
-                coupling.apply(at, [load(simd, &z[0][at]), load(simd, &z[1][at]), load(simd, &z[2][at])]);
+            let mut point = [f32x16::splat(simd, 0.0); 3];
+            for channel in 0..3 {
+                point[channel] = load(simd, &d[channel][at]).mul_add(along.step, load(simd, &x[channel][at]));
+                z[channel][at] = point[channel].to_array();
+            }
+            let [red, green, blue] = coupling.apply(at, point);
             let (red, green, blue) = (red - origin[0], green - origin[1], blue - origin[2]);
             luminance[at] = ((red + blue + green) * scales[0]).to_array();
             first[at] = ((red - blue) * scales[1]).to_array();
@@ -122,8 +128,7 @@ impl Preconditioner {
         };
         let (luminance, first, second) = (luminance.blocks(count), first.blocks(count), second.blocks(count));
         let (coupling, scales) = (self.row_of(&self.coupling[0], row, count), scales().map(|scale| scale * 0.5));
-        let along = |channel: usize| blocks(d, self.grid.row_start(channel, row), count);
-        let (d, gradient) = ([along(0), along(1), along(2)], self.rows_mut(gradient, row, count));
+        let (d, gradient) = (self.rows(d, row, count), self.rows_mut(gradient, row, count));
         for at in 0..count {
             let (shared, first, second) =
                 (load(simd, &luminance[at]) * scales[0], load(simd, &first[at]), load(simd, &second[at]));
@@ -156,6 +161,12 @@ impl Preconditioner {
     }
 
     /// One row of each of the three channels of a `vector`.
+    #[inline(always)]
+    fn rows<'a>(&self, vector: &'a [f32], row: usize, count: usize) -> [&'a [Block]; 3] {
+        let (plane, start) = (vector.len() / 3, self.grid.row_start(0, row));
+        [blocks(vector, start, count), blocks(vector, plane + start, count), blocks(vector, 2 * plane + start, count)]
+    }
+
     #[inline(always)]
     fn rows_mut<'a>(&self, vector: &'a mut [f32], row: usize, count: usize) -> [&'a mut [Block]; 3] {
         let (plane, start) = (vector.len() / 3, self.grid.row_start(0, row));
