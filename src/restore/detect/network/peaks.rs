@@ -26,7 +26,7 @@ struct Peak {
 impl Peak {
     /// What it adds to the evidence.
     fn weight(&self, search: &Search<'_>) -> f32 {
-        if self.is_wide { 0.0 } else { (self.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE }
+        (self.logit + search.odds_factor().ln()).clamp(SURE, SUREST) - SURE
     }
 }
 
@@ -122,8 +122,10 @@ impl Peaks {
 
     /// Without regard to stuck pixels, each of which is proof of itself.
     pub fn evidence_by_odds(&self, search: &Search<'_>) -> Evidence {
-        let weight = |peak: &Peak| peak.weight(search);
-        let marks = || self.all.iter().filter(|peak| !peak.is_secondary);
+        // Impulses are often so many that they touch, and each is then still a fault of its own.
+        let are_spots = self.kind() == FaultKind::Spots;
+        let weight = |peak: &Peak| if are_spots && peak.is_wide { 0.0 } else { peak.weight(search) };
+        let marks = || self.all.iter().filter(|peak| !(are_spots && peak.is_secondary));
         let look_alikes = marks().filter(|peak| weight(peak) == 0.0).count() as f32;
         let size = (search.survey.picture.bounds().area() as f32 / PROOF_AREA).max(1.0);
         let proof = PROOF * size.powf(0.25) + PER_LOOK_ALIKE * look_alikes;
