@@ -144,6 +144,7 @@ impl Solver<'_> {
             watch.aside(|| Scorer::new(&clean, clean.marks(&self.work.unknown.marked), &piece.core))
         });
         let start = preconditioner.variables(grid.pack(values.view()));
+        // Under `paper` this is a whole channel, whose memory the method can now have.
         drop(values);
         let (mut steps, mut last, mut resumed) = (Vec::new(), Step::default(), Instant::now());
         let mut after_iteration = |iterate: &Iterate<'_, f32>| {

@@ -4,7 +4,7 @@ use super::Pass;
 
 /// The part of K that all samples of a patch share, which frees its mean brightness.
 const COMMON_LEVEL: f32 = 2.0;
-/// Rows are padded to a multiple of this, so that they can be read in whole vectors.
+/// Rows are padded to a multiple of this, so that a prediction can sum four whole vectors of them at a time.
 pub const PADDING: usize = 32;
 
 /// A covariance between the samples of a patch.
