@@ -11,6 +11,8 @@ use crate::simd::set_lanes;
 
 /// Fewer pixels are not worth waking another thread for.
 const SHARED_FROM: usize = 1 << 18;
+/// Nor are fewer components.
+const COMPONENTS_SHARED_FROM: usize = 256;
 
 /// Pixels that touch along a side or at a corner.
 #[derive(Clone)]
@@ -56,12 +58,20 @@ pub fn of_samples(marks: &Array3<bool>) -> Vec<Component> {
     of_planes(flat(marks), height, width)
 }
 
+/// Unmarks the components that are `unwanted`, and counts the others. It keeps no list of them all, which in a noisy
+/// frame would take more memory than the picture does.
+pub fn unmark(marks: &mut Array3<bool>, unwanted: impl Fn(&Component) -> bool + Sync) -> usize {
+    let (_, height, width) = marks.dim();
+    let chains = Chains::new(flat(marks), height, width);
+    let unwanted: Vec<&usize> = chains.firsts().filter(|&&first| unwanted(&chains.component(first))).collect();
+    unwanted.iter().for_each(|&&first| chains.component(first).paint(marks, false));
+    chains.firsts.len() - unwanted.len()
+}
+
 /// Unmarks the components that are wider than `widest`, and counts the others.
 pub fn keep_narrow(marks: &mut Array3<bool>, widest: Option<usize>) -> usize {
     // What is marked includes the blurred rim, which nobody would measure.
-    let too_wide = |mark: &&Component| widest.is_some_and(|widest| mark.width() > widest as f32 + 1.0);
-    let all = of_samples(marks);
-    all.len() - all.iter().filter(too_wide).map(|mark| mark.paint(marks, false)).count()
+    unmark(marks, |mark| widest.is_some_and(|widest| mark.width() > widest as f32 + 1.0))
 }
 
 pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
@@ -70,60 +80,98 @@ pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
 
 /// In the order of their first pixels.
 fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
-    let rows: Vec<_> = (0..height)
-        .into_par_iter()
-        .with_min_len(SHARED_FROM / width.max(1))
-        .map_init(Vec::new, |marks, row| runs_of(planes.chunks(width).skip(row).step_by(height), marks))
-        .collect();
-    let count = rows.iter().map(Vec::len).sum();
-    let (mut runs, mut parents) = (Vec::<(usize, Range<usize>)>::with_capacity(count), Vec::with_capacity(count));
-    let mut above = 0..0;
-    for (row, in_row) in rows.into_iter().enumerate() {
-        let first = runs.len();
-        for columns in in_row {
-            parents.push(runs.len());
-            above.start += runs[above.clone()].iter().take_while(|(_, other)| other.end < columns.start).count();
-            for touching in above.clone().take_while(|&other| runs[other].1.start <= columns.end) {
-                let (a, b) = (root(&mut parents, touching), root(&mut parents, runs.len()));
-                parents[a.max(b)] = a.min(b);
-            }
-            runs.push((row, columns));
-        }
-        above = first..runs.len();
-    }
-    let count = parents.iter().enumerate().filter(|&(at, &parent)| parent == at).count();
-    let (mut components, mut index_of) = (Vec::<Component>::with_capacity(count), vec![0; runs.len()]);
-    for (at, (row, columns)) in runs.into_iter().enumerate() {
-        let (root, bounds) = (root(&mut parents, at), Rect { rows: row..row + 1, columns: columns.clone() });
-        if root == at {
-            index_of[at] = components.len();
-            components.push(Component { bounds: bounds.clone(), area: 0, runs: SmallVec::new() });
-        }
-        let component = &mut components[index_of[root]];
-        (component.bounds, component.area) = (component.bounds.joined(&bounds), component.area + columns.len());
-        component.runs.push((row, columns));
-    }
-    components
+    let chains = Chains::new(planes, height, width);
+    chains.firsts().map(|&first| chains.component(first)).collect()
 }
 
-/// The runs of pixels that are marked in any of the `channels` of a row. `marks` is room to work in.
-fn runs_of<'a>(channels: impl Iterator<Item = &'a [bool]>, marks: &mut Vec<u8>) -> Vec<Range<usize>> {
+/// All runs of marked pixels in reading order, where those of one component are linked in a chain.
+struct Chains {
+    runs: Vec<Run>,
+    /// For each run, the next of its component. The last has zero.
+    next: Vec<usize>,
+    /// The first run of each component.
+    firsts: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Run {
+    row: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Chains {
+    fn new(planes: &[bool], height: usize, width: usize) -> Self {
+        let band_rows = SHARED_FROM.div_ceil(width.max(1));
+        let runs_in_band = |top: usize| {
+            let (mut runs, mut marks) = (Vec::new(), Vec::new());
+            for row in top..height.min(top + band_rows) {
+                add_runs(row, planes.chunks(width).skip(row).step_by(height), &mut marks, &mut runs);
+            }
+            runs
+        };
+        let runs = (0..height).into_par_iter().step_by(band_rows).map(runs_in_band).collect::<Vec<_>>().concat();
+        let (mut parents, mut next, mut firsts) = (join_touching(&runs), vec![0; runs.len()], Vec::new());
+        // From the end, so that each run can go in right behind the first of its component.
+        for at in (0..runs.len()).rev() {
+            match root(&mut parents, at) {
+                first if first == at => firsts.push(at),
+                first => (next[at], next[first]) = (next[first], at),
+            }
+        }
+        firsts.reverse();
+        Self { runs, next, firsts }
+    }
+
+    fn firsts(&self) -> impl IndexedParallelIterator<Item = &usize> {
+        self.firsts.par_iter().with_min_len(COMPONENTS_SHARED_FROM)
+    }
+
+    fn component(&self, first: usize) -> Component {
+        let bounds = Rect::pixel(self.runs[first].row as usize, self.runs[first].start as usize);
+        let mut component = Component { bounds, area: 0, runs: SmallVec::new() };
+        for at in std::iter::successors(Some(first), |&at| Some(self.next[at]).filter(|&next| next > 0)) {
+            let Run { row, start, end } = self.runs[at];
+            let (row, columns) = (row as usize, start as usize..end as usize);
+            component.bounds = component.bounds.joined(&Rect { rows: row..row + 1, columns: columns.clone() });
+            component.area += columns.len();
+            component.runs.push((row, columns));
+        }
+        component
+    }
+}
+
+/// Appends the runs of pixels that are marked in any of the `channels` of a `row`. `marks` is room to work in.
+fn add_runs<'a>(row: usize, channels: impl Iterator<Item = &'a [bool]>, marks: &mut Vec<u8>, runs: &mut Vec<Run>) {
     marks.clear();
     // Most rows are empty, and this way of telling is far quicker than looking for runs.
     for channel in channels.filter(|channel| channel.iter().fold(false, |any, &mark| any | mark)) {
         marks.resize(channel.len().next_multiple_of(8), 0);
         marks.iter_mut().zip(channel).for_each(|(mark, &own)| *mark |= u8::from(own));
     }
-    let mut runs = Vec::<Range<usize>>::new();
     for (first, &eight) in (0..).step_by(8).zip(marks.as_chunks().0) {
-        for column in set_lanes(u64::from_le_bytes(eight)).map(|bit| first + bit / 8) {
+        for column in set_lanes(u64::from_le_bytes(eight)).map(|bit| first + bit as u32 / 8) {
             match runs.last_mut() {
-                Some(run) if run.end == column => run.end += 1,
-                _ => runs.push(column..column + 1),
+                Some(run) if run.end == column && run.row == row as u32 => run.end += 1,
+                _ => runs.push(Run { row: row as u32, start: column, end: column + 1 }),
             }
         }
     }
-    runs
+}
+
+/// A forest with a tree for each component, as the parent of each run. The first run of a component is its root.
+fn join_touching(runs: &[Run]) -> Vec<usize> {
+    let (mut parents, mut above) = (Vec::from_iter(0..runs.len()), 0);
+    for (at, run) in runs.iter().enumerate() {
+        while (runs[above].row + 1, runs[above].end) < (run.row, run.start) {
+            above += 1;
+        }
+        for touching in (above..).take_while(|&other| runs[other].row < run.row && runs[other].start <= run.end) {
+            let (a, b) = (root(&mut parents, touching), root(&mut parents, at));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    parents
 }
 
 fn root(parents: &mut [usize], mut at: usize) -> usize {

@@ -1,6 +1,6 @@
 //! A first guess at the unknown samples, from a weighted mean of the known ones near them.
 
-use ndarray::{Array2, Array3, ArrayView3, Zip};
+use ndarray::{Array2, Array3, ArrayView2, ArrayView3, Axis, Zip};
 
 use crate::restore::tiling::{flat, flat_mut};
 
@@ -9,35 +9,61 @@ const COARSE_WEIGHT: f32 = 0.01;
 const MID_GREY: f32 = 127.5;
 
 /// Replaces the unknown `values`. Holes of any size are filled, from coarser and coarser copies.
+///
+/// Colour changes more slowly than brightness does. So the tints of the channels are interpolated first, and the known
+/// channels of a pixel then give its brightness, with all the fine detail.
 pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
-    let (channels, height, width) = values.dim();
     let mut known = Array3::zeros(values.dim());
     known.zip_mut_with(&unknown, |known, &unknown| *known = f32::from(!unknown));
-    let planes = || values.outer_iter().zip(known.outer_iter());
-    let mut guesses: Vec<_> = planes().map(|(values, known)| local_mean(&values * &known, known.to_owned())).collect();
-    if channels > 1 {
-        // Fine detail is much the same in every channel, so the unknown channels of a pixel take that of the known ones.
-        let (mut detail, mut counts) =
-            (Array2::<f32>::zeros((height, width)), Array2::from_elem((height, width), f32::EPSILON));
-        for ((values, known), smooth) in planes().zip(&guesses) {
-            Zip::from(&mut detail).and(values).and(known).and(smooth).for_each(|sum, &v, &k, &s| *sum += k * (v - s));
-            counts += &known;
-        }
-        detail /= &counts;
-        guesses.iter_mut().for_each(|guess| *guess += &detail);
+    let tints = tints(values, &known);
+    let (_, height, width) = values.dim();
+    let (mut sums, mut counts) = (Array2::zeros((height, width)), Array2::zeros((height, width)));
+    for ((values, known), tint) in values.outer_iter().zip(known.outer_iter()).zip(&tints) {
+        Zip::from(&mut sums).and(values).and(known).and(tint).for_each(|sum, &v, &k, &tint| *sum += k * (v - tint));
+        counts += &known;
     }
-    for ((values, known), guess) in values.outer_iter_mut().zip(known.outer_iter()).zip(&guesses) {
-        Zip::from(values).and(known).and(guess).for_each(|v, &k, &guess| *v = k * *v + (1.0 - k) * guess);
+    let mut brightness = local_mean(sums.clone(), counts.clone(), MID_GREY);
+    Zip::from(&mut brightness).and(&sums).and(&counts).for_each(|brightness, &sum, &count| {
+        let own = sum / count;
+        *brightness = if count > 0.0 { own } else { *brightness };
+    });
+    for ((values, known), tint) in values.outer_iter_mut().zip(known.outer_iter()).zip(&tints) {
+        Zip::from(values).and(known).and(tint).and(&brightness).for_each(|v, &k, &tint, &brightness| {
+            *v = k * *v + (1.0 - k) * (brightness + tint);
+        });
     }
 }
 
-/// The mean around each sample, given the weighted samples and their weights.
-fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>) -> Array2<f32> {
+/// For each channel, how far it lies above the mean of all. That follows from the differences between two channels,
+/// which are measured only where both are known, so that detail in the brightness cancels out.
+fn tints(values: &Array3<f32>, known: &Array3<f32>) -> Vec<Array2<f32>> {
+    let (channels, height, width) = values.dim();
+    let mut tints = vec![Array2::zeros((height, width)); channels];
+    let channel = |index: usize| [values, known].map(|planes| planes.index_axis(Axis(0), index));
+    for (first, second) in (0..channels).flat_map(|first| (0..first).map(move |second| (first, second))) {
+        let ([a, knows_a], [b, knows_b]) = (channel(first), channel(second));
+        let knows_both = &knows_a * &knows_b;
+        let differences = Zip::from(a).and(b).and(&knows_both).map_collect(|a, b, both| (a - b) * both);
+        let difference = local_mean(differences, knows_both, mean(a, knows_a) - mean(b, knows_b));
+        tints[first].scaled_add(1.0 / channels as f32, &difference);
+        tints[second].scaled_add(-1.0 / channels as f32, &difference);
+    }
+    tints
+}
+
+/// The mean of the known `values`.
+fn mean(values: ArrayView2<'_, f32>, known: ArrayView2<'_, f32>) -> f32 {
+    let count = known.sum();
+    if count > 0.0 { (&values * &known).sum() / count } else { MID_GREY }
+}
+
+/// The mean around each sample, given the weighted samples and their weights. If none has any, it is the `fallback`.
+fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>, fallback: f32) -> Array2<f32> {
     if sums.len() == 1 {
         let (sum, weight) = (sums.sum(), weights.sum());
-        return Array2::from_elem((1, 1), if weight > 0.0 { sum / weight } else { MID_GREY });
+        return Array2::from_elem((1, 1), if weight > 0.0 { sum / weight } else { fallback });
     }
-    let coarse = local_mean(halve(&sums), halve(&weights));
+    let coarse = local_mean(halve(&sums), halve(&weights), fallback);
     let width = sums.ncols();
     for (row, sums) in flat_mut(&mut sums).chunks_mut(width).enumerate() {
         let ((pairs, odd), guesses) = (sums.as_chunks_mut::<2>(), &flat(&coarse)[row / 2 * coarse.ncols()..]);

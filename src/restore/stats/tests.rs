@@ -11,10 +11,10 @@ fn random(shape: (usize, usize, usize)) -> Array3<f32> {
 }
 
 #[test]
-fn forgetful_selection_gives_the_median() {
-    let planes = random((2, 13, 19));
+fn sorted_columns_give_the_median() {
+    let planes = random((2, 43, 59));
     for (reach, spacing, medians) in [(2, 1, median_5x5(&planes, 1)), (4, 4, median_3x3(&planes, 4))] {
-        for (channel, y, x) in ndarray::indices((2, 13 - 2 * reach, 19 - 2 * reach)) {
+        for (channel, y, x) in ndarray::indices((2, 43 - 2 * reach, 59 - 2 * reach)) {
             let window = planes.slice(s![channel, y..=y + 2 * reach;spacing, x..=x + 2 * reach;spacing]);
             let mut sorted = window.flatten().to_vec();
             sorted.sort_by(f32::total_cmp);

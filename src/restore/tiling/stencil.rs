@@ -67,13 +67,16 @@ pub fn ring<S: Simd>(simd: S, plane: &[f32], at: usize, stride: usize, reach: us
     vectors
 }
 
-/// The vectors in rising order, lane by lane.
+/// Up to eight vectors in rising order, lane by lane. The compiler leaves out the steps that no used result needs.
 #[inline(always)]
-pub fn sorted<S: Simd>(mut vectors: [S::f32s; 8]) -> [S::f32s; 8] {
-    // Batcher's sorting network for eight. The compiler would not unroll a loop over it, and so not keep to registers.
+pub fn sorted<S: Simd, const COUNT: usize>(mut vectors: [S::f32s; COUNT]) -> [S::f32s; COUNT] {
+    // Batcher's sorting network for eight, which also sorts fewer if the steps beyond them are skipped. The compiler
+    // would not unroll a loop over it, and so not keep to registers.
     macro_rules! order {
         ($($a:literal $b:literal),*) => {
-            $((vectors[$a], vectors[$b]) = (vectors[$a].min(vectors[$b]), vectors[$a].max(vectors[$b]));)*
+            $(if let Ok([a, b]) = vectors.get_disjoint_mut([$a, $b]) {
+                (*a, *b) = (a.min(*b), a.max(*b));
+            })*
         };
     }
     order!(0 1, 2 3, 4 5, 6 7, 0 2, 1 3, 4 6, 5 7, 1 2, 5 6, 0 4, 1 5, 2 6, 3 7, 2 4, 3 5, 1 2, 3 4, 5 6);

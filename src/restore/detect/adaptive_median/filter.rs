@@ -93,7 +93,7 @@ impl Windows {
         for (first, medians) in (0..).step_by(S::f32s::LEN).zip(medians.chunks_exact_mut(S::f32s::LEN)) {
             let at = (row + self.reach) * self.stride + first + self.reach;
             let (own, around) =
-                (load(simd, &self.samples, at), sorted::<S>(neighbours(simd, &self.samples, at, self.stride)));
+                (load(simd, &self.samples, at), sorted::<S, 8>(neighbours(simd, &self.samples, at, self.stride)));
             let (median, is_extreme) = (own.max(around[3]).min(around[4]), own.simd_eq(black) | own.simd_eq(white));
             let is_settled = median.simd_gt(own.min(around[0])) & median.simd_lt(own.max(around[7]));
             is_extreme.select(median, S::f32s::splat(simd, f32::NAN)).store_slice(medians);

@@ -72,6 +72,8 @@ fn audit_marks(search: &Search<'_>, found: &mut Found) -> Vec<Found> {
         set_aside.extend(found.set_aside(running_on, Objection::RunsOn));
         found.partly = of_shape(|shape| matches!(shape, Shape::Partial)).count();
         if shape::complete(shapes, &mut found.samples) || !set_aside.is_empty() {
+            // The new list can then have the old one's memory.
+            drop(all);
             all = components::of_samples(&found.samples);
             found.count = found.count.min(all.len());
         }

@@ -75,15 +75,13 @@ impl Posterior {
                 marks.iter_mut().zip(log_odds).for_each(|(mark, &own)| *mark = own >= rim);
             }
         });
-        let is_doubtful = |mark: &&Component| {
+        let is_doubtful = |mark: &Component| {
             let core = packed(core(mark) - search.odds_factor().ln());
             !mark
                 .pixels()
                 .any(|[row, column]| (0..self.0.dim().0).any(|channel| self.0[[channel, row, column]] >= core))
         };
-        let all = components::of_samples(&marks);
-        let doubtful: Vec<&Component> = all.par_iter().filter(is_doubtful).collect();
-        doubtful.into_iter().for_each(|mark| mark.paint(&mut marks, false));
+        components::unmark(&mut marks, is_doubtful);
         marks
     }
 }

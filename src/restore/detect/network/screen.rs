@@ -76,7 +76,7 @@ fn contrasts<S: Simd>(
         for row in RADIUS..height - RADIUS {
             for column in blocks::<S>(stride, RADIUS) {
                 let at = row * stride + column;
-                let (value, far) = (load(simd, plane, at), sorted::<S>(ring(simd, plane, at, stride, RADIUS)));
+                let (value, far) = (load(simd, plane, at), sorted::<S, 8>(ring(simd, plane, at, stride, RADIUS)));
                 // A track crosses the ring twice.
                 let thin = beyond::<S>(value, (far[2], far[5]), sigma);
                 let compact = beyond::<S>(value, (far[0], far[7]), sigma);

@@ -23,7 +23,7 @@ fn find<S: Simd>(simd: S, area: &Rect, search: &Search<'_>) -> Vec<[usize; 3]> {
     let (samples, (_, height, stride)) = (padded(&cell), cell.dim());
     let noise = 2.0 * survey.noise().sigma_at(cell.mean().unwrap_or_default());
     for (at, inside) in vectors_inside::<S>(&cell, margin) {
-        let (value, near) = (load(simd, &samples, at), sorted::<S>(ring(simd, &samples, at, stride, margin)));
+        let (value, near) = (load(simd, &samples, at), sorted::<S, 8>(ring(simd, &samples, at, stride, margin)));
         // The corner of a cluster has three neighbours in it, so those are left out of the comparison.
         let bright = (value - near[4]).simd_ge((near[4] - near[0] + noise) * STUCK);
         let dark = (near[3] - value).simd_ge((near[7] - near[3] + noise) * STUCK);

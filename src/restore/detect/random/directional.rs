@@ -13,7 +13,7 @@ const SMOOTH: f32 = 6.0;
 #[simd]
 pub fn expect_robustly<S: Simd>(simd: S, plane: &[f32], stride: usize, expected: &mut [Expectation]) {
     for at in blocks::<S>(plane.len(), stride + 1) {
-        let sorted = sorted::<S>(neighbours(simd, plane, at, stride));
+        let sorted = sorted::<S, 8>(neighbours(simd, plane, at, stride));
         let spread = (sorted[5] - sorted[2]) * 0.6;
         store::<S>((sorted[3] + sorted[4]) * 0.5, spread * spread, &mut expected[at..]);
     }
