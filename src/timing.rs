@@ -1,10 +1,12 @@
 //! Runs work on threads of its own, so that its processor time can be told from the rest of the program's.
 
+use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::ops::Add;
 use std::time::Instant;
 
 use cpu_time::ThreadTime;
+use rayon::ThreadPool;
 
 use crate::{Error, Result};
 
@@ -36,18 +38,49 @@ impl Add for Times {
     }
 }
 
-/// Runs `work` on a new pool of `threads` threads (`None`: one for each core), and times that pool.
+/// A pool between two pieces of work.
+struct Idle {
+    pool: ThreadPool,
+    /// The number of threads, or zero for one on each core.
+    asked_for: usize,
+    /// What its threads have had so far.
+    cpu_seconds: f64,
+}
+
+thread_local! {
+    /// Inside [`keeping_threads`], there is a place here for the last pool.
+    static KEPT: RefCell<Option<Option<Idle>>> = const { RefCell::new(None) };
+}
+
+/// Runs `steps`, whose calls of [`timed`] hand their threads on to each other. Starting threads again for each step
+/// would take a noticeable part of a small picture's time. None outlives the steps, so a process may fork afterwards.
+pub(crate) fn keeping_threads<R>(steps: impl FnOnce() -> R) -> R {
+    let outer = KEPT.replace(Some(None));
+    let result = steps();
+    KEPT.set(outer);
+    result
+}
+
+/// Runs `work` on a pool of `threads` threads (`None`: one for each core) that does nothing else, and times that pool.
 pub(crate) fn timed<R: Send>(threads: Option<NonZeroUsize>, work: impl FnOnce() -> R + Send) -> Result<(R, Times)> {
     let threads = threads.map_or(0, |count| count.get().min(MOST_THREADS));
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .map_err(|cause| Error::InvalidSetting(format!("the threads could not be started: {cause}")))?;
+    let (cpu_before, pool) = match KEPT.with_borrow_mut(|kept| kept.as_mut()?.take()) {
+        Some(Idle { asked_for, cpu_seconds, pool }) if asked_for == threads => (cpu_seconds, pool),
+        _ => (0.0, start_threads(threads)?),
+    };
     let start = Instant::now();
     let result = pool.install(work);
     let wall_seconds = start.elapsed().as_secs_f64();
     let cpu_seconds = pool.broadcast(|_| thread_seconds()).into_iter().sum();
-    Ok((result, Times { wall_seconds, cpu_seconds }))
+    KEPT.with_borrow_mut(|kept| {
+        kept.as_mut().map(|place| place.replace(Idle { asked_for: threads, cpu_seconds, pool }))
+    });
+    Ok((result, Times { wall_seconds, cpu_seconds: cpu_seconds - cpu_before }))
+}
+
+fn start_threads(count: usize) -> Result<ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
+    pool.map_err(|cause| Error::InvalidSetting(format!("the threads could not be started: {cause}")))
 }
 
 /// Runs `work` on this thread, and times this thread.
@@ -60,4 +93,17 @@ pub(crate) fn timed_here<R>(work: impl FnOnce() -> R) -> (R, Times) {
 /// The processor time that this thread has had.
 pub(crate) fn thread_seconds() -> f64 {
     ThreadTime::try_now().map_or(0.0, |time| time.as_duration().as_secs_f64())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn threads_are_handed_on_only_between_steps_that_ask_for_as_many() {
+        let worker = |threads| timed(NonZeroUsize::new(threads), || std::thread::current().id()).unwrap().0;
+        let [first, second, wider] = keeping_threads(|| [worker(1), worker(1), worker(2)]);
+        assert!(first == second && wider != first);
+        assert_ne!(worker(1), worker(1));
+    }
 }

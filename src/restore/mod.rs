@@ -55,6 +55,7 @@ pub(crate) use {
     tiling::Rect as Region,
 };
 
+use crate::timing::keeping_threads;
 use crate::{Image, Result};
 
 /// Restores `image`, by [`detect`] and then [`inpaint`]. Samples that are no data stay as they are.
@@ -62,7 +63,7 @@ use crate::{Image, Result};
 /// # Errors
 /// If a setting is out of range, a mask does not suit the image, or there is too little memory.
 pub fn restore(image: &Image, options: &Options) -> Result<Restored> {
-    inpaint(image, detect(image, options)?, options)
+    restore_observed(image, options, &())
 }
 
 /// Finds G, the set of samples that are suspect, and changes nothing.
@@ -90,7 +91,7 @@ pub fn inpaint<'a>(image: &Image, suspects: impl Into<Suspects<'a>>, options: &O
 /// # Errors
 /// As [`restore`], and [`Error::Cancelled`](crate::Error::Cancelled) if the observer asks to stop.
 pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Restored> {
-    inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None)
+    keeping_threads(|| inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None))
 }
 
 /// Finds G, with progress and cancellation.

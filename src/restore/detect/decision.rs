@@ -151,7 +151,7 @@ fn run_finders(search: &Search<'_>, asked: Faults) -> Result<Vec<Found>> {
         (false, false) => outliers::find(search, &Vec::from_iter(all.iter().filter(|found| found.is_proven())))?,
     };
     for exact in all.iter_mut().filter(|found| goes_as_spots(found)) {
-        (exact.kind, exact.count) = (Spots, components::of_samples(&exact.samples).len());
+        (exact.kind, exact.count) = (Spots, components::count(&exact.samples));
     }
     add(&mut all, found.filter(|found| found.kind != Dust || !asked.names(Dust)));
     match search.infrared.and_then(|picture| infrared::find(search, picture)) {

@@ -54,15 +54,18 @@ impl Component {
 
 /// The components of the pixels that have a marked sample.
 pub fn of_samples(marks: &Array3<bool>) -> Vec<Component> {
-    let (_, height, width) = marks.dim();
-    of_planes(flat(marks), height, width)
+    Chains::of_samples(marks).components()
+}
+
+/// How many components [`of_samples`] would give.
+pub fn count(marks: &Array3<bool>) -> usize {
+    Chains::of_samples(marks).firsts.len()
 }
 
 /// Unmarks the components that are `unwanted`, and counts the others. It keeps no list of them all, which in a noisy
 /// frame would take more memory than the picture does.
 pub fn unmark(marks: &mut Array3<bool>, unwanted: impl Fn(&Component) -> bool + Sync) -> usize {
-    let (_, height, width) = marks.dim();
-    let chains = Chains::new(flat(marks), height, width);
+    let chains = Chains::of_samples(marks);
     let unwanted: Vec<&usize> = chains.firsts().filter(|&&first| unwanted(&chains.component(first))).collect();
     unwanted.iter().for_each(|&&first| chains.component(first).paint(marks, false));
     chains.firsts.len() - unwanted.len()
@@ -71,17 +74,14 @@ pub fn unmark(marks: &mut Array3<bool>, unwanted: impl Fn(&Component) -> bool + 
 /// Unmarks the components that are wider than `widest`, and counts the others.
 pub fn keep_narrow(marks: &mut Array3<bool>, widest: Option<usize>) -> usize {
     // What is marked includes the blurred rim, which nobody would measure.
-    unmark(marks, |mark| widest.is_some_and(|widest| mark.width() > widest as f32 + 1.0))
+    match widest {
+        Some(widest) => unmark(marks, |mark| mark.width() > widest as f32 + 1.0),
+        None => count(marks),
+    }
 }
 
 pub fn of_pixels(pixels: &Array2<bool>) -> Vec<Component> {
-    of_planes(flat(pixels), pixels.nrows(), pixels.ncols())
-}
-
-/// In the order of their first pixels.
-fn of_planes(planes: &[bool], height: usize, width: usize) -> Vec<Component> {
-    let chains = Chains::new(planes, height, width);
-    chains.firsts().map(|&first| chains.component(first)).collect()
+    Chains::new(flat(pixels), pixels.nrows(), pixels.ncols()).components()
 }
 
 /// All runs of marked pixels in reading order, where those of one component are linked in a chain.
@@ -101,6 +101,11 @@ struct Run {
 }
 
 impl Chains {
+    fn of_samples(marks: &Array3<bool>) -> Self {
+        let (_, height, width) = marks.dim();
+        Self::new(flat(marks), height, width)
+    }
+
     fn new(planes: &[bool], height: usize, width: usize) -> Self {
         let band_rows = SHARED_FROM.div_ceil(width.max(1));
         let runs_in_band = |top: usize| {
@@ -125,6 +130,11 @@ impl Chains {
 
     fn firsts(&self) -> impl IndexedParallelIterator<Item = &usize> {
         self.firsts.par_iter().with_min_len(COMPONENTS_SHARED_FROM)
+    }
+
+    /// In the order of their first pixels.
+    fn components(&self) -> Vec<Component> {
+        self.firsts().map(|&first| self.component(first)).collect()
     }
 
     fn component(&self, first: usize) -> Component {

@@ -1,12 +1,15 @@
 //! A first guess at the unknown samples, from a weighted mean of the known ones near them.
 
-use ndarray::{Array2, Array3, ArrayView2, ArrayView3, Axis, Zip};
+use ndarray::{Array2, Array3, ArrayRef2, ArrayView2, ArrayView3, Axis, Zip};
 
 use crate::restore::tiling::{flat, flat_mut};
 
 /// The weight of the next coarser guess, against a known sample's.
 const COARSE_WEIGHT: f32 = 0.01;
 const MID_GREY: f32 = 127.5;
+/// How often the picture is halved for the tints of last resort. Pixels with two known channels count within about
+/// that many doublings of a pixel, and further off say less than the nearer samples of each channel do.
+const ROUGH_HALVINGS: usize = 3;
 
 /// Replaces the unknown `values`. Holes of any size are filled, from coarser and coarser copies.
 ///
@@ -22,7 +25,7 @@ pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
         Zip::from(&mut sums).and(values).and(known).and(tint).for_each(|sum, &v, &k, &tint| *sum += k * (v - tint));
         counts += &known;
     }
-    let mut brightness = local_mean(sums.clone(), counts.clone(), MID_GREY);
+    let mut brightness = local_mean(sums.clone(), counts.clone(), None);
     Zip::from(&mut brightness).and(&sums).and(&counts).for_each(|brightness, &sum, &count| {
         let own = sum / count;
         *brightness = if count > 0.0 { own } else { *brightness };
@@ -35,35 +38,41 @@ pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
 }
 
 /// For each channel, how far it lies above the mean of all. That follows from the differences between two channels,
-/// which are measured only where both are known, so that detail in the brightness cancels out.
+/// which are measured where both are known, so that detail in the brightness cancels out.
 fn tints(values: &Array3<f32>, known: &Array3<f32>) -> Vec<Array2<f32>> {
     let (channels, height, width) = values.dim();
     let mut tints = vec![Array2::zeros((height, width)); channels];
     let channel = |index: usize| [values, known].map(|planes| planes.index_axis(Axis(0), index));
+    let rough: Vec<_> = (0..channels).filter(|_| channels > 1).map(|index| rough_mean(channel(index))).collect();
     for (first, second) in (0..channels).flat_map(|first| (0..first).map(move |second| (first, second))) {
         let ([a, knows_a], [b, knows_b]) = (channel(first), channel(second));
         let knows_both = &knows_a * &knows_b;
         let differences = Zip::from(a).and(b).and(&knows_both).map_collect(|a, b, both| (a - b) * both);
-        let difference = local_mean(differences, knows_both, mean(a, knows_a) - mean(b, knows_b));
+        // In dense noise there may be no such pixel nearby, and each channel's own samples have to do.
+        let difference = local_mean(differences, knows_both, Some(&(&rough[first] - &rough[second])));
         tints[first].scaled_add(1.0 / channels as f32, &difference);
         tints[second].scaled_add(-1.0 / channels as f32, &difference);
     }
     tints
 }
 
-/// The mean of the known `values`.
-fn mean(values: ArrayView2<'_, f32>, known: ArrayView2<'_, f32>) -> f32 {
-    let count = known.sum();
-    if count > 0.0 { (&values * &known).sum() / count } else { MID_GREY }
+/// The local mean of the known `values`, at a size that has been halved [`ROUGH_HALVINGS`] times.
+fn rough_mean([values, known]: [ArrayView2<'_, f32>; 2]) -> Array2<f32> {
+    let shrunk = |plane: &ArrayRef2<f32>| (1..ROUGH_HALVINGS).fold(halve(plane), |plane, _| halve(&plane));
+    local_mean(shrunk(&(&values * &known)), shrunk(&known), None)
 }
 
-/// The mean around each sample, given the weighted samples and their weights. If none has any, it is the `fallback`.
-fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>, fallback: f32) -> Array2<f32> {
-    if sums.len() == 1 {
-        let (sum, weight) = (sums.sum(), weights.sum());
-        return Array2::from_elem((1, 1), if weight > 0.0 { sum / weight } else { fallback });
-    }
-    let coarse = local_mean(halve(&sums), halve(&weights), fallback);
+/// The mean around each sample, given the weighted samples and their weights. Where none is near, it is that of a copy
+/// of half the size, and so on down to a single sample or to a small plane that is given as the `last_resort`.
+fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>, last_resort: Option<&Array2<f32>>) -> Array2<f32> {
+    let coarse = match last_resort {
+        Some(plane) if plane.dim() == (sums.nrows().div_ceil(2), sums.ncols().div_ceil(2)) => plane.clone(),
+        _ if sums.len() == 1 => {
+            let (sum, weight) = (sums.sum(), weights.sum());
+            return Array2::from_elem((1, 1), if weight > 0.0 { sum / weight } else { MID_GREY });
+        }
+        _ => local_mean(halve(&sums), halve(&weights), last_resort),
+    };
     let width = sums.ncols();
     for (row, sums) in flat_mut(&mut sums).chunks_mut(width).enumerate() {
         let ((pairs, odd), guesses) = (sums.as_chunks_mut::<2>(), &flat(&coarse)[row / 2 * coarse.ncols()..]);
@@ -78,7 +87,7 @@ fn local_mean(mut sums: Array2<f32>, weights: Array2<f32>, fallback: f32) -> Arr
 }
 
 /// Sums of 2×2 blocks.
-fn halve(plane: &Array2<f32>) -> Array2<f32> {
+fn halve(plane: &ArrayRef2<f32>) -> Array2<f32> {
     let (height, width) = plane.dim();
     let mut half = Array2::zeros((height.div_ceil(2), width.div_ceil(2)));
     for (row, samples) in flat(plane).chunks(width).enumerate() {

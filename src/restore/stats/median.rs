@@ -91,7 +91,8 @@ fn median<S: Simd, const SIDE: usize>(simd: S, planes: &Array3<f32>, spacing: us
 /// Vectors that begin `step` samples apart, from `at` on.
 #[inline(always)]
 fn spaced<S: Simd, const COUNT: usize>(simd: S, samples: &[f32], at: usize, step: usize) -> [S::f32s; COUNT] {
-    let (samples, mut vectors) = (&samples[at..][..(COUNT - 1) * step + S::f32s::LEN], [S::f32s::splat(simd, 0.0); COUNT]);
+    let (samples, mut vectors) =
+        (&samples[at..][..(COUNT - 1) * step + S::f32s::LEN], [S::f32s::splat(simd, 0.0); COUNT]);
     for (index, vector) in vectors.iter_mut().enumerate() {
         *vector = load(simd, samples, index * step);
     }

@@ -72,6 +72,16 @@ impl<'a> Channels<'a> {
         self.levels.on_scale(sample).clamp(-FARTHEST, FARTHEST)
     }
 
+    /// [`Self::at`], for many `pixels`.
+    #[inline(always)]
+    pub fn for_each_at(&self, channel: usize, pixels: impl Iterator<Item = [usize; 2]>, mut take: impl FnMut(f32)) {
+        let (levels, (_, height, width)) = (self.levels, self.shape());
+        with_planes!(self.image.planes(), planes => {
+            let plane = &flat(planes)[(self.range.start + channel) * height * width..];
+            pixels.for_each(|[row, column]| take(levels.on_scale(plane[row * width + column].to_f32()).clamp(-FARTHEST, FARTHEST)));
+        });
+    }
+
     /// Like [`Self::read`], but exactly 0 and 255 at the levels, and strictly between for every other sample.
     pub fn read_exactly(&self, rect: &Rect, margin: usize) -> Array3<f32> {
         let levels = self.levels;

@@ -61,7 +61,8 @@ impl Storage {
     pub fn pack(self, codes: &[u64], endian: Endian, out: &mut Vec<u8>) {
         match self.bits {
             8 => out.extend(codes.iter().map(|&code| code as u8)),
-            16 => codes.iter().for_each(|&code| endian.write(code, 2, out)),
+            16 if endian == Endian::Little => out.extend(codes.iter().flat_map(|&code| (code as u16).to_le_bytes())),
+            16 => out.extend(codes.iter().flat_map(|&code| (code as u16).to_be_bytes())),
             bits @ (24 | 32 | 64) => codes.iter().for_each(|&code| endian.write(code, bits as usize / 8, out)),
             bits => {
                 let (mut held, mut count) = (0u64, 0);

@@ -1,11 +1,11 @@
 //! Writes repairs into a JPEG by coding again only the blocks that hold one. All other blocks keep their coefficients,
 //! and so their pixels, and all segments keep their bytes.
 
-use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::blocks;
 use super::colour::Conversion;
+use super::difference::Difference;
 use super::frame::{Block, Frame, Scan};
 use super::huffman::{Histogram, Huffman};
 use super::read::decode;
@@ -71,9 +71,12 @@ pub(in crate::raster::file) fn amend_components(
 ) -> Result<Option<Vec<u8>>> {
     let segments = Segments::read(&mut Source::of_bytes(stream, max_pixels))?;
     let channels = segments.frame.channels();
-    let changed = changed_cells([old, new], width, channels);
-    let scans = Change { old, new, width, channels, changed, conversion: Conversion::None, inks: &[] }
-        .apply(&segments, Outline::of_all(&segments))?;
+    let scans = Change {
+        difference: Difference::between([old, new], width, channels),
+        conversion: Conversion::None,
+        inks: &[],
+    }
+    .apply(&segments, Outline::of_all(&segments))?;
     let mut out = vec![0xFF, START_OF_IMAGE];
     write_scans(&segments, &scans, stream, shared, &mut out);
     // A reader would go on to use the new tables for the other chunks.
@@ -84,17 +87,14 @@ pub(in crate::raster::file) fn amend_components(
 /// The scans with the repairs in them, unless most blocks hold one. Decoding alters segments, so it is given a `copy`.
 fn repair(segments: &Segments, mut copy: Segments, image: &Image) -> Result<Option<Vec<CodedScan>>> {
     let (conversion, width, channels) = (Conversion::of(segments)?, image.width(), image.channels());
-    let meanwhile = || (Storage::up_to(255).pack_rows(image), Outline::of_all(segments));
-    let (old, (new, outlines)) = rayon::join(|| decode(&mut copy, conversion), meanwhile);
+    let (old, outlines) = rayon::join(|| decode(&mut copy, conversion), || Outline::of_all(segments));
     let old = old?;
-    let changed = changed_cells([&old, &new], width, channels);
-    if are_most(&changed) {
+    let difference = Difference::new(&old, width, channels, |y, row| Storage::up_to(255).pack_row(image, y, row));
+    if difference.is_in_most_cells() {
         return Ok(None);
     }
     let inks = if segments.frame.channels() == 4 { decode(&mut copy, Conversion::None)? } else { Vec::new() };
-    Change { old: &old, new: &new, width, channels, changed, conversion, inks: &inks }
-        .apply(segments, outlines)
-        .map(Some)
+    Change { difference, conversion, inks: &inks }.apply(segments, outlines).map(Some)
 }
 
 struct CodedScan {
@@ -107,14 +107,9 @@ fn have_new_tables(scans: &[CodedScan]) -> bool {
     scans.iter().any(|scan| !scan.new_tables.is_empty())
 }
 
-/// A picture's rows of pixels before and after its repairs.
+/// A picture's repairs, and how its pixels are coded.
 struct Change<'a> {
-    old: &'a [u8],
-    new: &'a [u8],
-    width: usize,
-    channels: usize,
-    /// The cells of 8×8 pixels that differ.
-    changed: Array2<bool>,
+    difference: Difference<'a>,
     conversion: Conversion,
     /// The four components of the old pixels, if they are CMYK.
     inks: &'a [u8],
@@ -130,7 +125,7 @@ impl Change<'_> {
         let is_changed = |component: usize, place: usize| {
             let (row, column) = (place / strides[component], place % strides[component]);
             let (across, down) = frame.components[component].sampling;
-            let in_row = |y| spanned(column, finest.0, across).any(|x| self.changed.get([y, x]) == Some(&true));
+            let in_row = |y| spanned(column, finest.0, across).any(|x| self.difference.is_in_cell(y, x));
             spanned(row, finest.1, down).any(in_row)
         };
         let repair_block = |component: usize, place: usize, block: &mut Block| {
@@ -156,19 +151,15 @@ impl Change<'_> {
     /// The value that a sample of a component should take: the mean over the repaired pixels that it stands for.
     fn repair(&self, frame: &Frame, component: usize, y: usize, x: usize) -> Option<f32> {
         let (finest, sampling) = (frame.finest(), frame.components[component].sampling);
-        let (last_row, mut sum, mut count) = (self.old.len() / (self.width * self.channels) - 1, 0.0, 0.0);
-        for row in spanned(y, finest.1, sampling.1) {
-            // Encoders fill the blocks at an edge with its last pixels, and so with any fault in them.
-            for pixel in
-                spanned(x, finest.0, sampling.0).map(|x| row.min(last_row) * self.width + x.min(self.width - 1))
-            {
-                let [old, new] = [self.old, self.new].map(|pixels| &pixels[pixel * self.channels..][..self.channels]);
-                if old != new {
-                    let new = std::array::from_fn(|channel| new.get(channel).copied().unwrap_or(0).into());
-                    sum +=
-                        self.conversion.undo(new, self.inks.get(4 * pixel + 3).copied().unwrap_or(0).into())[component];
-                    count += 1.0;
-                }
+        let ([height, width], mut sum, mut count) = (self.difference.size(), 0.0, 0.0);
+        // Encoders fill the blocks at an edge with its last pixels, and so with any fault in them.
+        for row in spanned(y, finest.1, sampling.1).map(|row| row.min(height - 1)) {
+            for column in spanned(x, finest.0, sampling.0).map(|column| column.min(width - 1)) {
+                let Some(new) = self.difference.new_pixel(row, column) else { continue };
+                let new = std::array::from_fn(|channel| new.get(channel).copied().unwrap_or(0).into());
+                let black = self.inks.get(4 * (row * width + column) + 3).copied().unwrap_or(0);
+                sum += self.conversion.undo(new, black.into())[component];
+                count += 1.0;
             }
         }
         (count > 0.0).then(|| sum / count)
@@ -179,28 +170,6 @@ impl Change<'_> {
 /// cells that a block spans.
 fn spanned(at: usize, finest: usize, own: usize) -> std::ops::Range<usize> {
     at * finest / own..((at + 1) * finest).div_ceil(own)
-}
-
-/// Which cells of 8×8 pixels differ between two pictures.
-fn changed_cells([old, new]: [&[u8]; 2], width: usize, channels: usize) -> Array2<bool> {
-    let row_bytes = width * channels;
-    let mut changed = Array2::default(((old.len() / row_bytes).div_ceil(8), width.div_ceil(8)));
-    let rows = old.chunks_exact(row_bytes).zip(new.chunks_exact(row_bytes)).enumerate();
-    for (y, (old, new)) in rows.filter(|(_, (old, new))| old != new) {
-        for (x, (old, new)) in old.chunks(8 * channels).zip(new.chunks(8 * channels)).enumerate() {
-            changed[[y / 8, x]] |= old != new;
-        }
-    }
-    changed
-}
-
-/// Whether more than half the cells of 8×8 pixels differ. The file's own tables would then cost quality everywhere.
-pub(in crate::raster::file) fn changes_most_blocks(pictures: [&[u8]; 2], width: usize, channels: usize) -> bool {
-    are_most(&changed_cells(pictures, width, channels))
-}
-
-fn are_most(changed: &Array2<bool>) -> bool {
-    2 * changed.iter().filter(|&&is_changed| is_changed).count() > changed.len()
 }
 
 /// Appends the segments of `stream` from `start` on, with these `scans` in place of its own, and the end marker.

@@ -5,6 +5,7 @@ mod amend;
 mod applications;
 mod blocks;
 mod colour;
+mod difference;
 mod frame;
 mod huffman;
 mod lossless;
@@ -16,7 +17,8 @@ mod segments;
 mod splice;
 mod write;
 
-pub(super) use amend::{amend, amend_components, changes_most_blocks};
+pub(super) use amend::{amend, amend_components};
+pub(super) use difference::Difference;
 pub(super) use lossless::Lossless;
 pub(super) use read::{read, read_components};
 pub(crate) use write::JpegQuality;

@@ -108,7 +108,8 @@ impl<'a> Recoder<'a> {
             }));
             return Ok(Recoded::Exact(frame.encode()));
         }
-        let is_mostly_new = jpeg::changes_most_blocks([old, new], layout.chunk_width, layout.chunk_channels);
+        let is_mostly_new =
+            jpeg::Difference::between([old, new], layout.chunk_width, layout.chunk_channels).is_in_most_cells();
         let bytes = jpeg::amend_components(
             (&stream, stream.len() - coded.len()),
             [old, new],

@@ -3,10 +3,9 @@
 //! A finder often marks only the brightest stretch of something thin. If that thing soon ends, it is a track, and all of
 //! it must go. If it runs on, it is a ring, a spectral line or a wire, and none of it may.
 
-use std::collections::HashSet;
-
 use ndarray::Array3;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::thresholds::*;
 use crate::raster::{Stored, with_planes};
@@ -156,7 +155,7 @@ impl<'a> Ridge<'a> {
     /// A thin thing covers too little of this grid to move its median. Even steps keep to one colour of a mosaic.
     fn ground(&self, pixel: [usize; 2]) -> Vec<f32> {
         let mut ground = Vec::with_capacity(25);
-        self.around(pixel, 2, 2).for_each(|pixel| ground.push(self.value(pixel)));
+        self.survey.picture.for_each_at(self.channel, self.around(pixel, 2, 2), |value| ground.push(value));
         ground
     }
 
@@ -197,7 +196,7 @@ impl<'a> Ridge<'a> {
     fn follow(&self, mark: &Component) -> (Vec<[usize; 2]>, usize) {
         let (mut body, mut bounds): (Vec<_>, _) = (mark.pixels().collect(), mark.bounds.clone());
         let length = |bounds: &Rect| bounds.rows.len().max(bounds.columns.len());
-        let (mut seen, mut done): (HashSet<_>, _) = (body.iter().copied().collect(), 0);
+        let (mut seen, mut done): (FxHashSet<_>, _) = (body.iter().copied().collect(), 0);
         let least = (BODY * self.height).max(OVER_NOISE * self.sigma);
         while done < body.len() && (done < mark.area || length(&bounds) <= LONGEST) {
             self.around(body[done], 1, 1).filter(|&next| self.crest(next) > least && seen.insert(next)).for_each(

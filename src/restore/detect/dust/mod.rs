@@ -49,7 +49,7 @@ pub fn find(search: &Search<'_>, scan: &Scan) -> Option<Found> {
     if search.survey.picture.levels.on_scale(search.survey.extremes.white) > BRIGHTEST {
         return None;
     }
-    let in_tile = |odds: &Array3<u8>, least: f32| components::of_samples(&network::above(odds, least, search)).len();
+    let in_tile = |odds: &Array3<u8>, least: f32| components::count(&network::above(odds, least, search));
     let count = |least: f32| scan.dust.iter().map(|odds| in_tile(odds, least)).sum::<usize>();
     let obvious = count(OBVIOUS);
     (obvious >= FEWEST_SURE && obvious as f32 >= LEAST_OBVIOUS * count(CORE) as f32).then(|| {

@@ -18,7 +18,7 @@ mod unblurred;
 mod winograd;
 
 pub use peaks::is_stuck;
-pub use posterior::{Posterior, above};
+pub use posterior::{LOWEST_THRESHOLD, Posterior, above};
 pub use reading::{TILE_SIDE, read};
 pub use scan::Scan;
 pub use shrunk::Shrunk;

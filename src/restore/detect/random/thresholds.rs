@@ -15,6 +15,7 @@ pub const MOST_MARKED: f32 = 0.55;
 pub const MOST_MARKED_TO_START: f32 = 0.35;
 /// Log-odds of the rim of a resized impulse. It is low because resizing gives every impulse a faint one.
 pub const RESIZED_RIM: f32 = -1.0;
+const _: () = assert!(RESIZED_RIM >= crate::restore::detect::network::LOWEST_THRESHOLD);
 /// Log-odds that the core inside that rim needs, as for a spot.
 pub const RESIZED_CORE: f32 = 0.5;
 

@@ -9,7 +9,7 @@ pub mod soft;
 use ndarray::Array3;
 
 use super::finder::{Evidence, Found, Search};
-use super::network::{Scan, is_stuck};
+use super::network::{LOWEST_THRESHOLD, Scan, is_stuck};
 use crate::FaultKind;
 use crate::restore::stats::components::{self, Component};
 
@@ -25,6 +25,7 @@ const TRAINED_DENSITY: f32 = 5e-4;
 const PLENTIFUL: f32 = 2e-3;
 /// Log-odds. The most that the density moves what a core needs. Further up, obvious faults would be left too.
 const MOST_RARITY: f32 = 2.5;
+const _: () = assert!(RIM - MOST_RARITY / 2.0 >= LOWEST_THRESHOLD);
 
 pub fn from_scan(search: &Search<'_>, scan: &Scan, evidence: Evidence) -> Found {
     let mut samples = marks(search, scan);

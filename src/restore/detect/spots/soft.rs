@@ -26,7 +26,7 @@ pub fn add_all(search: &Search<'_>, sharp: Found) -> Result<Found> {
     };
     let Some(soft) = at_half_size(search, everywhere)? else { return Ok(sharp) };
     let samples = soft.samples | &sharp.samples;
-    Ok(Found { count: components::of_samples(&samples).len(), samples, ..soft })
+    Ok(Found { count: components::count(&samples), samples, ..soft })
 }
 
 /// What `mark` makes of the halved picture, if that has coloured spots beyond doubt.

@@ -1,8 +1,12 @@
 //! A map of the holes: the blocks of the picture in which no sample is known.
 
 use ndarray::{Array2, ArrayView3, s};
+use rayon::prelude::*;
 
-use crate::restore::tiling::Rect;
+use crate::restore::tiling::{Rect, flat};
+
+/// Fewer rows of blocks are not worth waking another thread for.
+const ROWS_SHARED_FROM: usize = 64;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct EmptyBlocks {
@@ -16,16 +20,10 @@ pub struct EmptyBlocks {
 
 impl EmptyBlocks {
     pub fn find(unknown: ArrayView3<'_, bool>, side: usize) -> Self {
-        let (channels, height, width) = unknown.dim();
-        let is_empty = |&[row, column]: &[usize; 2]| {
-            let Rect { rows, columns } = Rect::pixel(row, column).of_blocks(side, &Rect::whole(height, width));
-            rows.into_iter().all(|y| columns.clone().all(|x| (0..channels).all(|channel| unknown[[channel, y, x]])))
-        };
         // A sliver at the border is too easily empty by chance.
-        let [down, across] = [height, width].map(|length| (length / side).max(1));
-        let rows = (0..down).filter(|row| unknown.slice(s![0, row * side, ..]).fold(false, |any, &mark| any | mark));
-        let places: Vec<_> =
-            rows.flat_map(|row| (0..across).map(move |column| [row, column])).filter(is_empty).collect();
+        let [down, across] = [unknown.dim().1, unknown.dim().2].map(|length| (length / side).max(1));
+        let rows = (0..down).into_par_iter().with_min_len(ROWS_SHARED_FROM);
+        let places: Vec<_> = rows.flat_map_iter(|row| empty_in_row(unknown, row, side, across)).collect();
         if places.is_empty() {
             return Self { side, ..Self::default() };
         }
@@ -84,4 +82,18 @@ impl EmptyBlocks {
         let around = Rect::pixel(row, column).grown(reach, &self.grid());
         self.count(&around) == around.area()
     }
+}
+
+/// The places of the empty ones among so many `blocks` of one `row`.
+fn empty_in_row(unknown: ArrayView3<'_, bool>, row: usize, side: usize, blocks: usize) -> Vec<[usize; 2]> {
+    let (_, height, width) = unknown.dim();
+    let mut all_the_way_down = vec![true; width];
+    for marks in unknown.slice(s![.., row * side..height.min((row + 1) * side), ..]).rows() {
+        all_the_way_down.iter_mut().zip(flat(&marks)).for_each(|(all, &own)| *all &= own);
+        if !all_the_way_down.iter().fold(false, |any, &all| any | all) {
+            return Vec::new();
+        }
+    }
+    let is_empty = |(_, columns): &(usize, &[bool])| columns.iter().all(|&all| all);
+    (0..blocks).zip(all_the_way_down.chunks(side)).filter(is_empty).map(|(column, _)| [row, column]).collect()
 }
