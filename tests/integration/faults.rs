@@ -34,7 +34,7 @@ fn impulses_go_from_a_perfect_jpeg_a_figure_a_strip_and_print() {
     };
     assert!(gain(&figure(&clean), &figure(&noisy).bytes()) > 25.0);
     let framed = |picture: &Frame| picture.map(|value| (4.0 + 0.96 * value).round()).in_margin(21, 255.0);
-    assert!(gain(&framed(&clean), &jpeg(&framed(&salted(&clean, 0.45, 1)), 100)) > 14.0);
+    assert!(gain(&framed(&clean), &jpeg(&framed(&salted(&clean, 0.45, 1)), 100)) > 15.0);
 
     for (width, height) in [(256, 1), (1, 256)] {
         let strip = Frame::drawn(width, height, |y, x| (120.0 + 70.0 * ((y + x) as f32 / 15.0).sin()).round());

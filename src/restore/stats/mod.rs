@@ -17,4 +17,4 @@ pub use interpolation::interpolate;
 pub use median::{median_3x3, median_5x5, median_filter};
 pub use noise_curve::NoiseCurve;
 pub use peak::climb;
-pub use quantile::{deviation, median, quantile, without_tails};
+pub use quantile::{deviation, median, of_rank, quantile, without_tails};

@@ -37,6 +37,29 @@ fn quantiles_count_from_below_and_take_the_upper_middle() {
 }
 
 #[test]
+fn few_values_and_many_rank_as_they_sort() {
+    let mut all = Vec::from_iter(random((1, 1, 40)).iter().map(|value| value - 20.0));
+    all[..4].copy_from_slice(&[f32::INFINITY, -0.0, f32::NAN, f32::MIN]);
+    for count in 1..=all.len() {
+        let mut sorted = all[..count].to_vec();
+        sorted.sort_by(f32::total_cmp);
+        for (rank, expected) in sorted.iter().enumerate() {
+            assert_eq!(of_rank(&mut all[..count].to_vec(), rank).to_bits(), expected.to_bits(), "{rank} of {count}");
+        }
+    }
+}
+
+#[test]
+fn a_known_channel_gives_the_others_their_fine_detail() {
+    let (detail, tints) = (random((1, 24, 24)), [30.0, 0.0, 70.0]);
+    let clean = Array3::from_shape_fn((3, 24, 24), |(channel, y, x)| 4.0 * detail[[0, y, x]] + tints[channel]);
+    let unknown = Array3::from_shape_fn(clean.dim(), |(channel, y, x)| (x + 2 * y) % 4 == channel);
+    let mut values = Array3::from_shape_fn(clean.dim(), |at| if unknown[at] { 255.0 } else { clean[at] });
+    interpolate(&mut values, unknown.view());
+    assert!((values - clean).iter().all(|error| error.abs() < 0.01));
+}
+
+#[test]
 fn the_plain_median_takes_the_middle_of_each_window() {
     let image = Image::from_interleaved::<u8>(3, 3, 1, &[9, 1, 8, 2, 255, 3, 7, 4, 6]).unwrap();
     assert_eq!(median_filter(&image, 3, &()).unwrap().to_interleaved::<u8>().unwrap(), [9, 3, 8, 4, 6, 4, 7, 4, 6]);

@@ -11,6 +11,7 @@ use ndarray::Axis;
 use rayon::prelude::*;
 
 use crate::raster::{Levels, Stored, with_planes};
+use crate::restore::stats::of_rank;
 use crate::restore::tiling::stencil::{neighbours, padded, sorted};
 use crate::restore::tiling::{Channels, Mirror, Rect, bands, flat, flat_mut};
 use crate::simd::{self, dispatch, load, set_lanes};
@@ -124,11 +125,10 @@ impl Windows {
                 continue;
             }
             let (blacks, whites) = if self.bounded { (blacks, whites) } else { (0, 0) };
-            let (lower, &mut found, upper) =
-                self.gather(top, left, side).select_nth_unstable_by(middle - blacks, f32::total_cmp);
-            median = found;
-            let below = blacks + lower.iter().filter(|&&sample| sample < median).count();
-            let above = whites + upper.iter().filter(|&&sample| sample > median).count();
+            let others = self.gather(top, left, side);
+            median = of_rank(others, middle - blacks);
+            let below = blacks + others.iter().filter(|&&sample| sample < median).count();
+            let above = whites + others.iter().filter(|&&sample| sample > median).count();
             if below > 0 && above > 0 {
                 break;
             }

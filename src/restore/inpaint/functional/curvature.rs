@@ -11,7 +11,7 @@ use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::Preconditioner;
-use super::lanes::{Along, LANES, Row, doubled_roots, load};
+use super::lanes::{Along, LANES, Row, doubled_reciprocal_root, load};
 use crate::optimize::Objective;
 use crate::restore::tiling::flat;
 use crate::simd::dispatch;
@@ -162,10 +162,11 @@ impl<'a> Curvature<'a> {
         let (count, mut sum) = (self.preconditioner.grid.blocks_per_row(), f32x16::splat(simd, 0.0));
         let squares = self.bending.blocks_mut(count).iter_mut().zip(self.steepness.blocks_mut(count));
         for ((bending, steepness), &counted) in squares.zip(&self.counted[row * count..]) {
-            let (bent, of_bending) = doubled_roots(counted, load(simd, bending));
-            let (steep, of_steepness) = doubled_roots(counted, load(simd, steepness));
-            (*bending, *steepness) = (of_bending.to_array(), (of_steepness * SLOPE_WEIGHT).to_array());
-            sum += steep.mul_add(SLOPE_WEIGHT, bent);
+            let (bent, steep) = (load(simd, bending), load(simd, steepness));
+            let of_bending = doubled_reciprocal_root(counted, bent);
+            let of_steepness = doubled_reciprocal_root(counted, steep) * SLOPE_WEIGHT;
+            (*bending, *steepness) = (of_bending.to_array(), of_steepness.to_array());
+            sum += steep.mul_add(of_steepness, bent * of_bending);
         }
         sum.reduce_sum() * 0.5
     }

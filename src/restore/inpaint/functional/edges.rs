@@ -8,7 +8,7 @@ use ndarray::ArrayView3;
 use rayon::prelude::*;
 
 use super::Grid;
-use super::lanes::{Along, Block, LANES, Row, blocks, blocks_mut, doubled_roots, load, only};
+use super::lanes::{Along, Block, LANES, Row, blocks, blocks_mut, doubled_reciprocal_root, load, only};
 use crate::optimize::Objective;
 use crate::simd::dispatch;
 
@@ -27,23 +27,27 @@ pub struct Edges {
 struct Stencil {
     grid: Grid,
     alpha: f32,
+    /// By row and block, with an empty row above the first and below the last.
     masks: Vec<Masks>,
 }
 
 /// Which lanes are in G, and which have an edge that counts to their right and below them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Masks {
     free: u16,
     right: u16,
     down: u16,
 }
 
+/// A share of the rows, and room to sweep it in. A flux is φ′ on an edge, and all those here are doubled.
 struct Band {
     /// The samples of the row being swept, and of the one below.
     here: Row,
     below: Row,
-    /// Twice φ′, on the edges that go right from the row, down from it, and down from the row above.
+    /// The fluxes that go right in those two rows.
     rightward: Row,
+    rightward_below: Row,
+    /// The fluxes that go down from the row, and from the row above.
     downward: Row,
     from_above: Row,
     value_and_slope: (f64, f64),
@@ -66,12 +70,15 @@ impl Edges {
             here: row(),
             below: row(),
             rightward: row(),
+            rightward_below: row(),
             downward: row(),
             from_above: row(),
             value_and_slope: (0.0, 0.0),
         };
         let bands = (0..grid.height.div_ceil(band_rows)).map(band).collect();
-        Self { stencil: Stencil { grid, alpha, masks: masks.collect() }, bands, band_rows, level }
+        let empty_row = || std::iter::repeat_n(Masks::default(), grid.blocks_per_row());
+        let masks = empty_row().chain(masks).chain(empty_row()).collect();
+        Self { stencil: Stencil { grid, alpha, masks }, bands, band_rows, level }
     }
 }
 
@@ -114,75 +121,92 @@ impl Stencil {
         gradient: &mut [f32],
     ) {
         let (stride, count) = (self.grid.stride(), self.grid.blocks_per_row());
-        // The row above belongs to another band: only its flux is wanted.
-        let top = first_row.saturating_sub(1);
+        let masks = |padded_row: usize| &self.masks[padded_row * count..][..count];
+        let start = self.grid.row_start(0, first_row);
+        // The row above belongs to another band, and only its downward flux is wanted.
+        along.write(simd, start - stride, band.here.blocks_mut(count));
+        band.go_down(simd, along, start, masks(first_row), self.alpha);
+        let mut rightward = band.go_right(simd, masks(first_row + 1), self.alpha);
         band.value_and_slope = (0.0, 0.0);
-        band.downward.clear();
-        along.write(simd, self.grid.row_start(0, top), band.below.blocks_mut(count));
-        for row in top..first_row + point.len() / stride {
+        for (row, (point, gradient)) in point.chunks_mut(stride).zip(gradient.chunks_mut(stride)).enumerate() {
+            let (start, own, below) = (start + row * stride, masks(first_row + row + 1), masks(first_row + row + 2));
             swap(&mut band.here, &mut band.below);
             swap(&mut band.from_above, &mut band.downward);
-            along.write(simd, self.grid.row_start(0, row + 1), band.below.blocks_mut(count));
-            let (here, masks) = (band.here.blocks(count), &self.masks[row * count..][..count]);
-            let (right, down) = (masks.iter().map(|masks| masks.right), masks.iter().map(|masks| masks.down));
-            let value = self.edges(simd, [here, band.here.right(count)], right, band.rightward.blocks_mut(count))
-                + self.edges(simd, [here, band.below.blocks(count)], down, band.downward.blocks_mut(count));
-            if let Some(start) = row.checked_sub(first_row).map(|row| row * stride) {
-                let d = blocks(along.d, self.grid.row_start(0, row), count);
-                let slope = band.finish_row(
-                    simd,
-                    masks,
-                    d,
-                    blocks_mut(point, start, count),
-                    blocks_mut(gradient, start, count),
-                );
-                band.value_and_slope.0 += f64::from(value.reduce_sum() * 0.5);
-                band.value_and_slope.1 += f64::from(slope);
-            }
+            swap(&mut band.rightward, &mut band.rightward_below);
+            let value = rightward + band.go_down(simd, along, start + stride, own, self.alpha);
+            let outputs = [blocks_mut(point, 0, count), blocks_mut(gradient, 0, count)];
+            let slope;
+            (slope, rightward) =
+                band.finish_row(simd, [own, below], self.alpha, blocks(along.d, start, count), outputs);
+            band.value_and_slope.0 += f64::from(value.reduce_sum() * 0.5);
+            band.value_and_slope.1 += f64::from(slope);
         }
-    }
-
-    /// Writes twice φ′ on the edges between two rows of `ends`, and gives twice φ. Only the lanes in `counted` count.
-    #[inline(always)]
-    fn edges<S: Simd>(
-        &self,
-        simd: S,
-        ends: [&[Block]; 2],
-        counted: impl Iterator<Item = u16>,
-        fluxes: &mut [Block],
-    ) -> f32x16<S> {
-        let (mut sum, alpha) = (f32x16::splat(simd, 0.0), self.alpha);
-        for (((from, to), counted), flux) in ends[0].iter().zip(ends[1]).zip(counted).zip(fluxes) {
-            let step = load(simd, from) - load(simd, to);
-            let (potential, weight) = doubled_roots(counted, step.mul_add(step, alpha));
-            (sum, *flux) = (sum + potential, (step * weight).to_array());
-        }
-        sum
     }
 }
 
+/// A row takes two loops. Each moves samples from or to memory, and works out some fluxes while it waits for that.
 impl Band {
-    /// Writes the row's samples and their derivatives, and gives its slope along `d`.
+    /// The rightward fluxes of the row below, for the first row, which has no loop before it. Gives twice their φ.
+    #[inline(always)]
+    fn go_right<S: Simd>(&mut self, simd: S, masks: &[Masks], alpha: f32) -> f32x16<S> {
+        let (count, mut sum) = (masks.len(), f32x16::splat(simd, 0.0));
+        let ends = self.below.blocks(count).iter().zip(self.below.right(count));
+        for ((rightward, (own, right)), masks) in self.rightward_below.blocks_mut(count).iter_mut().zip(ends).zip(masks)
+        {
+            *rightward = flux(load(simd, own) - load(simd, right), masks.right, alpha, &mut sum);
+        }
+        sum
+    }
+
+    /// Reads the row below, which begins at `start`, and works out the fluxes down to it. Gives twice their φ.
+    #[inline(always)]
+    fn go_down<S: Simd>(&mut self, simd: S, along: Along<'_>, start: usize, masks: &[Masks], alpha: f32) -> f32x16<S> {
+        let (count, mut sum) = (masks.len(), f32x16::splat(simd, 0.0));
+        let (x, d, here) = (blocks(along.x, start, count), blocks(along.d, start, count), self.here.blocks(count));
+        let (below, downward) = (self.below.blocks_mut(count), self.downward.blocks_mut(count));
+        for at in 0..count {
+            let samples = load(simd, &d[at]).mul_add(along.step, load(simd, &x[at]));
+            below[at] = samples.to_array();
+            downward[at] = flux(load(simd, &here[at]) - samples, masks[at].down, alpha, &mut sum);
+        }
+        sum
+    }
+
+    /// Writes the row's samples and their derivatives, and works out the rightward fluxes of the row below. Gives the
+    /// row's slope along `d`, and twice the φ of those fluxes.
     #[inline(always)]
     fn finish_row<S: Simd>(
-        &self,
+        &mut self,
         simd: S,
-        masks: &[Masks],
+        [masks, masks_below]: [&[Masks]; 2],
+        alpha: f32,
         d: &[Block],
-        point: &mut [Block],
-        gradient: &mut [Block],
-    ) -> f32 {
-        let (count, mut slope) = (masks.len(), f32x16::splat(simd, 0.0));
+        [point, gradient]: [&mut [Block]; 2],
+    ) -> (f32, f32x16<S>) {
+        let (count, mut slope, mut sum) = (masks.len(), f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
         let (rightward, from_left) = (self.rightward.blocks(count), self.rightward.left(count));
         let (downward, from_above, here) =
             (self.downward.blocks(count), self.from_above.blocks(count), self.here.blocks(count));
+        let (below, below_right) = (self.below.blocks(count), self.below.right(count));
+        let rightward_below = self.rightward_below.blocks_mut(count);
         for at in 0..count {
+            let step = load(simd, &below[at]) - load(simd, &below_right[at]);
+            rightward_below[at] = flux(step, masks_below[at].right, alpha, &mut sum);
             let across = load(simd, &rightward[at]) - load(simd, &from_left[at]);
             let down = load(simd, &downward[at]) - load(simd, &from_above[at]);
             let derivative = only(masks[at].free, (across + down) * 0.5);
             slope = derivative.mul_add(load(simd, &d[at]), slope);
             (point[at], gradient[at]) = (here[at], derivative.to_array());
         }
-        slope.reduce_sum()
+        (slope.reduce_sum(), sum)
     }
+}
+
+/// Twice φ′ on edges with this `step` between their ends. It adds twice φ to `sum`. Only the `counted` lanes count.
+#[inline(always)]
+fn flux<S: Simd>(step: f32x16<S>, counted: u16, alpha: f32, sum: &mut f32x16<S>) -> Block {
+    let square = step.mul_add(step, alpha);
+    let weight = doubled_reciprocal_root(counted, square);
+    *sum = square.mul_add(weight, *sum);
+    (step * weight).to_array()
 }

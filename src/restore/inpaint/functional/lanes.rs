@@ -85,16 +85,14 @@ pub fn load<S: Simd>(simd: S, block: &Block) -> f32x16<S> {
     f32x16::load_array_ref(simd, block)
 }
 
-/// Twice √x and twice 1/√x in the `lanes` whose bit is set, and zero in the others.
+/// Twice 1/√x in the `lanes` whose bit is set, and zero in the others. Times x, that is twice √x.
 ///
 /// This is a Newton step from the processor's estimate. The halving that it should end with is left to the caller, who
 /// can do it once for many terms.
 #[inline(always)]
-pub fn doubled_roots<S: Simd>(lanes: u16, x: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
-    let reciprocal = only(lanes, rough_reciprocal_root(x));
-    let root = x * reciprocal;
-    let correction = (-root).mul_add(reciprocal, 3.0);
-    (root * correction, reciprocal * correction)
+pub fn doubled_reciprocal_root<S: Simd>(lanes: u16, x: f32x16<S>) -> f32x16<S> {
+    let estimate = only(lanes, rough_reciprocal_root(x));
+    estimate * (-(x * estimate)).mul_add(estimate, 3.0)
 }
 
 /// `block` in the lanes whose bit is set, and zero in the others.
