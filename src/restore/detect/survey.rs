@@ -32,11 +32,13 @@ impl<'a> Survey<'a> {
     /// Every sample of `image` must be finite.
     pub fn new(image: &'a Image, mosaic: Mosaic) -> Self {
         let stored = Channels::distinct(image, Levels { black: 0.0, white: 255.0 });
-        let (orientation, extremes) = (Orientation::of(&stored), levels::extremes(&stored));
+        let (orientation, extremes) = rayon::join(|| Orientation::of(&stored), || levels::extremes(&stored));
         let cells = orientation.spread_cells(&stored, levels::CELL_SIDE, levels::SAMPLES);
-        let (scale, step) = levels::scale(&stored, &cells, None, Some(extremes));
+        let ((scale, step), two_level) = rayon::join(
+            || levels::scale(&stored, &cells, None, Some(extremes)),
+            || levels::has_only(&stored, extremes),
+        );
         let picture = Channels { levels: scale, ..stored };
-        let two_level = levels::has_only(&picture, extremes);
         let mosaic = mosaic::is_mosaic(image, mosaic) && !two_level;
         Self { picture, extremes, step: step / scale.unit(), two_level, mosaic, orientation, noise: OnceLock::new() }
     }

@@ -34,9 +34,10 @@ pub fn find(search: &Search<'_>, rates: &Rates) -> Result<Array3<bool>> {
         (0..each.len()).map(target).collect()
     };
     let (mut suspects, (_, height, width)) = (search.no_samples(), channels.shape());
-    let (mut shades, mut contexts) = (vec![Shade::default(); height * width], vec![Context::default(); height * width]);
+    let mut room =
+        Room { shades: plane(height, width), outside_areas: plane(height, width), contexts: plane(height, width) };
     for (target, marks) in targets.iter().zip(suspects.outer_iter_mut()) {
-        find_in(target, rates, search, (&mut shades, &mut contexts), marks);
+        find_in(target, rates, search, &mut room, marks);
         search.watch.report(Stage::Detecting, 0.0)?;
     }
     let (found, others) = flat_mut(&mut suspects).split_at_mut(targets.len() * height * width);
@@ -44,15 +45,28 @@ pub fn find(search: &Search<'_>, rates: &Rates) -> Result<Array3<bool>> {
     Ok(suspects)
 }
 
-/// Writes the `marks` of one target, which are empty so far. `shades` and `contexts` are room to work in.
+/// Planes to work in, which serve one target after another.
+struct Room {
+    shades: Array2<Shade>,
+    outside_areas: Array2<Shade>,
+    contexts: Array2<Context>,
+}
+
+/// Most of its time goes to touching new memory, and threads share that well.
+fn plane<T: Clone + Default + Send>(height: usize, width: usize) -> Array2<T> {
+    let entries = rayon::iter::repeat_n(T::default(), height * width).with_min_len(CHUNK).collect();
+    Array2::from_shape_vec((height, width), entries).expect("there is an entry for each pixel")
+}
+
+/// Writes the `marks` of one target, which are empty so far.
 fn find_in(
     target: &Target<'_>,
     rates: &Rates,
     search: &Search<'_>,
-    (shades, contexts): (&mut [Shade], &mut [Context]),
+    room: &mut Room,
     mut marks: ArrayViewMut2<'_, bool>,
 ) {
-    let (size, width) = (marks.dim(), marks.ncols());
+    let (shades, contexts, width) = (flat_mut(&mut room.shades), flat_mut(&mut room.contexts), marks.ncols());
     bands(shades, width).zip(bands(contexts, width)).for_each(|((band, shades), (_, contexts))| {
         dispatch!(simd::level(), simd => target.describe(simd, rates, &band, shades, contexts));
     });
@@ -66,13 +80,12 @@ fn find_in(
     );
     let parts = || shades.par_chunks(CHUNK).zip(contexts.par_chunks(CHUNK));
     // Seen along one row, the edge of an area is a blur. Areas are left to the contexts, which see all round.
-    let mut outside_areas = Array2::default(size);
-    parts().zip(flat_mut(&mut outside_areas).par_chunks_mut(CHUNK)).for_each(|((shades, contexts), outside)| {
+    parts().zip(flat_mut(&mut room.outside_areas).par_chunks_mut(CHUNK)).for_each(|((shades, contexts), outside)| {
         for ((&shade, context), outside) in shades.iter().zip(contexts).zip(outside) {
             *outside = if context.is_in_area() & (shade != Shade::Ordinary) { Shade::Unseen } else { shade };
         }
     });
-    runs::find(&outside_areas, rates, odds_factor, marks.view_mut());
+    runs::find(&room.outside_areas, rates, odds_factor, marks.view_mut());
 
     let no_counts = || vec![Counts::default(); NEIGHBOURHOODS * SIBLING_PAIRS];
     let count = |mut counts: Vec<Counts>, ((shades, contexts), in_line): ((&[Shade], &[Context]), &[bool])| {
