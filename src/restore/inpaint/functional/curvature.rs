@@ -107,7 +107,8 @@ impl<'a> Curvature<'a> {
         let (mut value, mut slope) = (0.0, 0.0);
         preconditioner.advance(simd, along, 0, point, &mut self.rows[2][..PLANES]);
         for row in 0..=grid.height {
-            self.rows.rotate_left(1);
+            self.rows.swap(0, 1);
+            self.rows.swap(1, 2);
             if row + 1 < grid.height {
                 preconditioner.advance(simd, along, row + 1, point, &mut self.rows[2][..PLANES]);
             }

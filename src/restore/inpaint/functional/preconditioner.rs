@@ -77,8 +77,13 @@ impl Preconditioner {
         let count = self.grid.blocks_per_row();
         let [luminance, first, second] = planes else {
             let start = self.grid.row_start(0, row);
-            along.write(simd, start, blocks_mut(z, start, count));
-            return along.write(simd, start, planes[0].blocks_mut(count));
+            let (x, d) = (blocks(along.x, start, count), blocks(along.d, start, count));
+            let (z, grey) = (blocks_mut(z, start, count), planes[0].blocks_mut(count));
+            for at in 0..count {
+                let point = load(simd, &d[at]).mul_add(along.step, load(simd, &x[at])).to_array();
+                (z[at], grey[at]) = (point, point);
+            }
+            return;
         };
         // Only differences count, so colours are taken from the first pixel's. In a small tile that keeps the numbers
         // small, and their rounding with them, which would otherwise mislead the line search.
