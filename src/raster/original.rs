@@ -49,7 +49,7 @@ impl Content {
     pub fn copy(&self, range: Range<u64>, out: &mut impl Write) -> io::Result<()> {
         let length = range.end - range.start;
         let reader = ContentReader { content: self.clone(), position: range.start }.take(length);
-        if io::copy(&mut BufReader::with_capacity(1 << 18, reader), out)? < length {
+        if io::copy(&mut BufReader::with_capacity(length.clamp(1, 1 << 18) as usize, reader), out)? < length {
             return Err(io::Error::other("the input has become shorter since it was opened"));
         }
         Ok(())

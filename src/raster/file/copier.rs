@@ -1,6 +1,7 @@
 //! Writes a copy of the input, changed only where its samples have changed. So all that we do not understand of a
 //! file, such as an instrument's own header, keeps its bytes and its place.
 
+use std::io::{Seek, SeekFrom};
 use std::sync::Arc;
 
 use super::bytes::edit::Amendment;
@@ -17,14 +18,15 @@ pub(super) struct Copier {
     original: Arc<Original>,
     /// The index and the history of each page that has been taken.
     taken: Vec<(usize, History)>,
-    /// From the first page that has changed on.
-    amending: Option<(Amender, Output)>,
+    /// Both are there from the first page that has changed on.
+    amender: Option<Amender>,
+    amended: Option<Output>,
     losses: Vec<Loss>,
 }
 
 impl Copier {
     pub fn new(original: Arc<Original>) -> Self {
-        Self { original, taken: Vec::new(), amending: None, losses: Vec::new() }
+        Self { original, taken: Vec::new(), amender: None, amended: None, losses: Vec::new() }
     }
 
     /// Takes the next page, unless it cannot be written into the copy.
@@ -35,15 +37,16 @@ impl Copier {
         let is_recoded = target.format == Format::Jpeg && target.jpeg_quality.is_chosen();
         if is_recoded || !page.is_as_read() {
             let in_file = |error: Error| error.in_file(&target.path);
-            let (amender, output) = match &mut self.amending {
-                Some(amending) => amending,
-                unbegun => {
-                    let Some(amender) = Amender::open(&self.original).map_err(in_file)? else { return Ok(false) };
-                    unbegun.insert((amender, copy(&self.original.content, target, false)?))
-                }
-            };
+            if self.amender.is_none() {
+                self.amender = Amender::open(&self.original).map_err(in_file)?;
+            }
+            let Some(amender) = &mut self.amender else { return Ok(false) };
             let amendment = amender.amend(origin.page, page, target.jpeg_quality).map_err(in_file)?;
             let Some(amendment) = amendment else { return Ok(false) };
+            let output = match &mut self.amended {
+                Some(output) => output,
+                unbegun => unbegun.insert(copy_around(&amendment, &self.original.content, target)?),
+            };
             self.losses.extend(apply(amendment, output, target)?);
         }
         let caveats = page.metadata().lost.iter().filter(|loss| loss.is_caveat()).cloned();
@@ -83,7 +86,7 @@ impl Copier {
     }
 
     fn finish_amending(&mut self, target: &Target) -> Result<Option<Output>> {
-        let Some((amender, mut output)) = self.amending.take() else { return Ok(None) };
+        let Some((amender, mut output)) = self.amender.take().zip(self.amended.take()) else { return Ok(None) };
         let amendment = amender.finish(names(&self.original, target)).map_err(|error| error.in_file(&target.path))?;
         self.losses.extend(apply(amendment, &mut output, target)?);
         Ok(Some(output))
@@ -98,6 +101,17 @@ fn names<'a>(original: &'a Original, target: &'a Target) -> tiff::Names<'a> {
 fn copy(content: &Content, target: &Target, gzips: bool) -> Result<Output> {
     let mut output = target.begin(gzips)?;
     content.copy(0..content.length, output.file()).map_err(Error::writing(&target.path))?;
+    Ok(output)
+}
+
+/// Leaves out what the `amendment` will write over, which is often nearly all.
+fn copy_around(amendment: &Amendment, content: &Content, target: &Target) -> Result<Output> {
+    let mut output = target.begin(false)?;
+    let file = output.file();
+    for kept in amendment.untouched(content.length) {
+        let copied = file.seek(SeekFrom::Start(kept.start)).and_then(|_| content.copy(kept, file));
+        copied.map_err(Error::writing(&target.path))?;
+    }
     Ok(output)
 }
 

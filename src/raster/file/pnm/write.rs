@@ -64,10 +64,12 @@ fn tuple_type_line(image: &Image, notes: &Notes) -> String {
 impl Header {
     /// New samples in place of this page's. `None` if those are text, or a PBM has gained shades of grey.
     pub fn amend(&self, image: &Image, format: Format) -> Result<Option<Amendment>> {
-        let (fitted, mut raster) = (fit(image, format)?, Vec::new());
+        let fitted = fit(image, format)?;
         if self.is_plain() || fitted.white != self.white || fitted.image.channels() != self.channels {
             return Ok(None);
         }
+        let mut raster =
+            Vec::with_capacity(self.height * storage(self.kind, self.white).row_bytes(self.width * self.channels));
         (0..self.height).for_each(|y| pack_row(&fitted, self.kind, y, &mut raster));
         Ok(Some(Amendment { losses: fitted.losses, ..Amendment::at(self.raster_offset, raster) }))
     }
