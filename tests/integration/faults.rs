@@ -20,6 +20,16 @@ fn jpeg(picture: &Frame, quality: u8) -> Image {
 }
 
 #[test]
+fn a_white_border_does_not_bleed_into_a_picture_with_dense_noise() {
+    let clean = Frame::photograph("brick", 96);
+    let (noisy, mut options) = (salted(&clean, 0.45, 1), Options::default());
+    options.preset = unsalt::Preset::Fast;
+    let alone = Frame::of::<u8>(&restore(&noisy.bytes(), &options).unwrap().image).in_margin(21, 255.0);
+    let framed = restore(&noisy.in_margin(21, 255.0).bytes(), &options).unwrap().image;
+    assert!(psnr(&alone.bytes(), &framed) > 50.0);
+}
+
+#[test]
 fn impulses_go_from_a_perfect_jpeg_a_figure_a_strip_and_print() {
     let clean = Frame::photograph("brick", 128);
     let gain = |clean: &Frame, noisy: &Image| {

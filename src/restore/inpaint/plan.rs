@@ -2,6 +2,8 @@
 //!
 //! While the plan stays the same, a change in G changes the result only near it.
 
+use ndarray::ArrayView3;
+
 use super::holes::{Holes, SHARED_MARGIN};
 use super::texture::Layout;
 use crate::raster::Levels;
@@ -96,10 +98,13 @@ impl Plan {
         }
     }
 
-    /// What is minimised for a `tile`: the tile and its margin, which stops at any flat border around the picture.
-    pub fn window(&self, tile: &Rect) -> Rect {
-        let picture = self.placement.as_ref().map(|own| &own.inside_margins).filter(|picture| picture.holds(tile));
-        tile.grown(self.margin(self.holes.cuts_one(tile)), picture.unwrap_or(&self.bounds))
+    /// The part of a `tile` that is wanted, and that with its margin, which is what is minimised. Both stop at any flat
+    /// border around the picture, whose shade would bleed in, unless the tile has `unknown` samples in that border.
+    pub fn core_and_window(&self, tile: &Rect, unknown: ArrayView3<'_, bool>) -> [Rect; 2] {
+        let has_unknown = |part: Rect| part.of(unknown.view()).iter().any(|&is| is);
+        let holds_all = |picture: &&Rect| picture.overlaps(tile) && !tile.without(picture).any(has_unknown);
+        let bounds = self.placement.as_ref().map(|own| &own.inside_margins).filter(holds_all).unwrap_or(&self.bounds);
+        [0, self.margin(self.holes.cuts_one(tile))].map(|margin| tile.grown(margin, bounds))
     }
 
     fn margin(&self, cuts_a_hole: bool) -> usize {

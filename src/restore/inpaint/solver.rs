@@ -35,6 +35,8 @@ pub struct Solver<'a> {
 /// A problem of its own: `window` is minimised, and `core` of it is kept.
 struct Piece<'a> {
     channels: Channels<'a>,
+    /// The place that the plan knows it by.
+    tile: Rect,
     core: Rect,
     window: Rect,
 }
@@ -76,21 +78,26 @@ impl Solver<'_> {
 
     /// A piece may serve several regions, and counts in the report of only one of them.
     fn counts(&self, piece: &Piece<'_>) -> bool {
-        let [row, column] = piece.core.corner();
+        let [row, column] = piece.tile.corner();
         self.work.region.holds(&Rect::pixel(row, column))
     }
 
     fn channels(&self) -> Vec<Piece<'_>> {
         let Workspace { source, unknown, .. } = self.work;
         let spoilt = source.each().filter(|channel| channel.marks(&unknown.marked).iter().any(|&mark| mark));
-        spoilt.map(|channels| Piece { channels, core: source.bounds(), window: source.bounds() }).collect()
+        spoilt
+            .map(|channels| Piece { channels, tile: source.bounds(), core: source.bounds(), window: source.bounds() })
+            .collect()
     }
 
     fn tiles(&self) -> Vec<Piece<'_>> {
         let Workspace { source, unknown, plan, canvas, .. } = self.work;
         let [side, margin] = plan.tiling();
         let tiles = cover(source.marks(&unknown.marked), &canvas.region, side, margin);
-        let piece = |core: Rect| Piece { channels: source.clone(), window: plan.window(&core), core };
+        let piece = |tile: Rect| {
+            let [core, window] = plan.core_and_window(&tile, source.marks(&unknown.marked));
+            Piece { channels: source.clone(), tile, core, window }
+        };
         plan.holes.keep_whole(tiles, &canvas.region).into_iter().map(piece).collect()
     }
 
@@ -120,7 +127,7 @@ impl Solver<'_> {
         // The tiles that share a hole agree because none of them moves its interior.
         let unknown = outside_interiors
             .as_ref()
-            .filter(|_| plan.holes.cuts_one(&piece.core))
+            .filter(|_| plan.holes.cuts_one(&piece.tile))
             .map_or(unknown.view(), |outside| outside.view());
         let (grid, alpha) = (Grid::new(unknown.dim()), self.alpha());
         let preconditioner = Preconditioner::new(grid, unknown, simd::level());
@@ -162,17 +169,17 @@ impl Solver<'_> {
             resumed = Instant::now();
             verdict
         };
-        let limits = self.limits(&piece.core, unknown, f64::from(share) * shares.workers as f64);
+        let limits = self.limits(&piece.tile, unknown, f64::from(share) * shares.workers as f64);
         let mut solution = minimize_observed(&mut *functional, start, &options.method, &limits, &mut after_iteration);
         paint(&std::mem::take(&mut solution.x));
         shares.area_done.fetch_add(piece.window.area(), Relaxed);
         report(0).map(|()| (solution, steps))
     }
 
-    /// When to stop, for a piece with this `core` and these `unknown` samples that may use this share of the time limit.
-    fn limits(&self, core: &Rect, unknown: ArrayView3<'_, bool>, share_of_time: f64) -> Limits {
+    /// When to stop, for a piece of this `tile` with these `unknown` samples that may use this share of the time limit.
+    fn limits(&self, tile: &Rect, unknown: ArrayView3<'_, bool>, share_of_time: f64) -> Limits {
         let Workspace { options, plan, .. } = self.work;
-        let tolerance = Tolerance::RelativeDecrease(options.tolerance.unwrap_or(plan.tolerance(core)));
+        let tolerance = Tolerance::RelativeDecrease(options.tolerance.unwrap_or(plan.tolerance(tile)));
         let mut limits = Limits::new(tolerance, options.max_iterations.unwrap_or(plan.settings.max_iterations));
         let share = |time: Duration| Duration::try_from_secs_f64(time.as_secs_f64() * share_of_time).unwrap_or(time);
         limits.max_time = options.max_time.map(share);
