@@ -7,19 +7,31 @@ use crate::restore::tiling::{flat, flat_mut};
 /// The weight of the next coarser guess, against a known sample's.
 const COARSE_WEIGHT: f32 = 0.01;
 const MID_GREY: f32 = 127.5;
-/// How often the picture is halved for the tints of last resort. Pixels with two known channels count within about
-/// that many doublings of a pixel, and further off say less than the nearer samples of each channel do.
+/// How often the picture is halved for the colours of last resort. With three, a pixel in which two channels are known
+/// counts up to about eight pixels away. From further off it says less than the nearer samples of each channel do.
 const ROUGH_HALVINGS: usize = 3;
 
 /// Replaces the unknown `values`. Holes of any size are filled, from coarser and coarser copies.
-///
-/// Colour changes more slowly than brightness does. So the tints of the channels are interpolated first, and the known
-/// channels of a pixel then give its brightness, with all the fine detail.
 pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
     let mut known = Array3::zeros(values.dim());
     known.zip_mut_with(&unknown, |known, &unknown| *known = f32::from(!unknown));
-    let tints = tints(values, &known);
-    let (_, height, width) = values.dim();
+    let guesses = match channel(values, &known, 0) {
+        [grey, known] if values.dim().0 == 1 => vec![local_mean(&grey * &known, known.to_owned(), None)],
+        _ => guesses_in_colour(values, &known),
+    };
+    for ((values, known), guess) in values.outer_iter_mut().zip(known.outer_iter()).zip(&guesses) {
+        Zip::from(values).and(known).and(guess).for_each(|v, &k, &guess| *v = k * *v + (1.0 - k) * guess);
+    }
+}
+
+fn channel<'a>(values: &'a Array3<f32>, known: &'a Array3<f32>, index: usize) -> [ArrayView2<'a, f32>; 2] {
+    [values, known].map(|planes| planes.index_axis(Axis(0), index))
+}
+
+/// Colour changes more slowly than brightness does. So the tints of the channels are interpolated first, and the known
+/// channels of a pixel then give its brightness, with all the fine detail.
+fn guesses_in_colour(values: &Array3<f32>, known: &Array3<f32>) -> Vec<Array2<f32>> {
+    let (tints, (_, height, width)) = (tints(values, known), values.dim());
     let (mut sums, mut counts) = (Array2::zeros((height, width)), Array2::zeros((height, width)));
     for ((values, known), tint) in values.outer_iter().zip(known.outer_iter()).zip(&tints) {
         Zip::from(&mut sums).and(values).and(known).and(tint).for_each(|sum, &v, &k, &tint| *sum += k * (v - tint));
@@ -27,14 +39,9 @@ pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
     }
     let mut brightness = local_mean(sums.clone(), counts.clone(), None);
     Zip::from(&mut brightness).and(&sums).and(&counts).for_each(|brightness, &sum, &count| {
-        let own = sum / count;
-        *brightness = if count > 0.0 { own } else { *brightness };
+        *brightness = std::hint::select_unpredictable(count > 0.0, sum / count, *brightness);
     });
-    for ((values, known), tint) in values.outer_iter_mut().zip(known.outer_iter()).zip(&tints) {
-        Zip::from(values).and(known).and(tint).and(&brightness).for_each(|v, &k, &tint, &brightness| {
-            *v = k * *v + (1.0 - k) * (brightness + tint);
-        });
-    }
+    tints.into_iter().map(|tint| tint + &brightness).collect()
 }
 
 /// For each channel, how far it lies above the mean of all. That follows from the differences between two channels,
@@ -42,8 +49,8 @@ pub fn interpolate(values: &mut Array3<f32>, unknown: ArrayView3<'_, bool>) {
 fn tints(values: &Array3<f32>, known: &Array3<f32>) -> Vec<Array2<f32>> {
     let (channels, height, width) = values.dim();
     let mut tints = vec![Array2::zeros((height, width)); channels];
-    let channel = |index: usize| [values, known].map(|planes| planes.index_axis(Axis(0), index));
-    let rough: Vec<_> = (0..channels).filter(|_| channels > 1).map(|index| rough_mean(channel(index))).collect();
+    let channel = |index: usize| channel(values, known, index);
+    let rough: Vec<_> = (0..channels).map(|index| rough_mean(channel(index))).collect();
     for (first, second) in (0..channels).flat_map(|first| (0..first).map(move |second| (first, second))) {
         let ([a, knows_a], [b, knows_b]) = (channel(first), channel(second));
         let knows_both = &knows_a * &knows_b;
