@@ -38,24 +38,36 @@ impl Add for Times {
     }
 }
 
-/// A pool between two pieces of work.
-struct Idle {
+struct Workers {
     pool: ThreadPool,
-    /// The number of threads, or zero for one on each core.
-    asked_for: usize,
-    /// What its threads have had so far.
+    asked_for: Option<NonZeroUsize>,
+    /// What the threads have had so far.
     cpu_seconds: f64,
 }
 
-thread_local! {
-    /// Inside [`keeping_threads`], there is a place here for the last pool.
-    static KEPT: RefCell<Option<Option<Idle>>> = const { RefCell::new(None) };
+impl Workers {
+    fn start(threads: Option<NonZeroUsize>) -> Result<Self> {
+        let builder =
+            rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, |count| count.get().min(MOST_THREADS)));
+        let pool = builder
+            .build()
+            .map_err(|cause| Error::InvalidSetting(format!("the threads could not be started: {cause}")))?;
+        Ok(Self { pool, asked_for: threads, cpu_seconds: 0.0 })
+    }
 }
 
-/// Runs `steps`, whose calls of [`timed`] hand their threads on to each other. Starting threads again for each step
-/// would take a noticeable part of a small picture's time. None outlives the steps, so a process may fork afterwards.
-pub(crate) fn keeping_threads<R>(steps: impl FnOnce() -> R) -> R {
-    let outer = KEPT.replace(Some(None));
+thread_local! {
+    /// Inside [`keeping_threads`], there is a place here for the workers between two steps.
+    static KEPT: RefCell<Option<Option<Workers>>> = const { RefCell::new(None) };
+}
+
+/// Runs `steps`, whose calls of [`timed`] hand so many `threads` on to each other. None outlives the steps.
+///
+/// The threads start now, while a first step may be reading a file. Starting them takes a noticeable part of a small
+/// picture's time, and those that get work at once often share one core until the system notices.
+pub(crate) fn keeping_threads<R>(threads: Option<NonZeroUsize>, steps: impl FnOnce() -> R) -> R {
+    // If they cannot start, the step that needs them will say so.
+    let outer = KEPT.replace(Some(Workers::start(threads).ok()));
     let result = steps();
     KEPT.set(outer);
     result
@@ -63,24 +75,15 @@ pub(crate) fn keeping_threads<R>(steps: impl FnOnce() -> R) -> R {
 
 /// Runs `work` on a pool of `threads` threads (`None`: one for each core) that does nothing else, and times that pool.
 pub(crate) fn timed<R: Send>(threads: Option<NonZeroUsize>, work: impl FnOnce() -> R + Send) -> Result<(R, Times)> {
-    let threads = threads.map_or(0, |count| count.get().min(MOST_THREADS));
-    let (cpu_before, pool) = match KEPT.with_borrow_mut(|kept| kept.as_mut()?.take()) {
-        Some(Idle { asked_for, cpu_seconds, pool }) if asked_for == threads => (cpu_seconds, pool),
-        _ => (0.0, start_threads(threads)?),
-    };
+    let kept = KEPT.with_borrow_mut(|place| place.as_mut()?.take()).filter(|kept| kept.asked_for == threads);
+    let workers = kept.map_or_else(|| Workers::start(threads), Ok)?;
     let start = Instant::now();
-    let result = pool.install(work);
+    let result = workers.pool.install(work);
     let wall_seconds = start.elapsed().as_secs_f64();
-    let cpu_seconds = pool.broadcast(|_| thread_seconds()).into_iter().sum();
-    KEPT.with_borrow_mut(|kept| {
-        kept.as_mut().map(|place| place.replace(Idle { asked_for: threads, cpu_seconds, pool }))
-    });
-    Ok((result, Times { wall_seconds, cpu_seconds: cpu_seconds - cpu_before }))
-}
-
-fn start_threads(count: usize) -> Result<ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
-    pool.map_err(|cause| Error::InvalidSetting(format!("the threads could not be started: {cause}")))
+    let cpu_seconds = workers.pool.broadcast(|_| thread_seconds()).into_iter().sum();
+    let times = Times { wall_seconds, cpu_seconds: cpu_seconds - workers.cpu_seconds };
+    KEPT.with_borrow_mut(|place| place.as_mut().map(|place| place.replace(Workers { cpu_seconds, ..workers })));
+    Ok((result, times))
 }
 
 /// Runs `work` on this thread, and times this thread.
@@ -102,7 +105,7 @@ mod tests {
     #[test]
     fn threads_are_handed_on_only_between_steps_that_ask_for_as_many() {
         let worker = |threads| timed(NonZeroUsize::new(threads), || std::thread::current().id()).unwrap().0;
-        let [first, second, wider] = keeping_threads(|| [worker(1), worker(1), worker(2)]);
+        let [first, second, wider] = keeping_threads(NonZeroUsize::new(1), || [worker(1), worker(1), worker(2)]);
         assert!(first == second && wider != first);
         assert_ne!(worker(1), worker(1));
     }

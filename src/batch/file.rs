@@ -12,6 +12,7 @@ use crate::metrics::{Tally, check_comparable, check_page_counts, score_files};
 use crate::output::{self, folder_of};
 use crate::raster::{Reader, Writer};
 use crate::restore::{FEWEST_FRAMES, channels_without_numbers, detect_observed, inpaint_observed};
+use crate::timing::keeping_threads;
 use crate::{Detection, Error, Image, Loss, Observer, Options, Overwrite, Progress, Report, Result, Scores};
 
 /// One job, and what it is done with.
@@ -25,11 +26,15 @@ pub(super) struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    pub fn restore(mut self) -> Result<FileReport> {
-        let Self { batch, job, .. } = self;
-        let overwrite = Overwrite::when(batch.existing == Existing::Replace);
+    pub fn restore(self) -> Result<FileReport> {
+        let overwrite = Overwrite::when(self.batch.existing == Existing::Replace);
         // Before the input is decoded, so that resuming a long run is quick.
-        output::refuse_existing(&job.output, overwrite)?;
+        output::refuse_existing(&self.job.output, overwrite)?;
+        keeping_threads(self.batch.options.threads, || self.restore_pages(overwrite))
+    }
+
+    fn restore_pages(mut self, overwrite: Overwrite) -> Result<FileReport> {
+        let Self { batch, job, .. } = self;
         let mut pages = Reader::open(&job.input, batch.max_pixels)?;
         let quality = batch.quality()?;
         let mut writer = Writer::for_pages_of(&mut pages, &job.output, overwrite)?.with_jpeg_quality(quality);

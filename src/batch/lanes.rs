@@ -10,7 +10,6 @@ use super::claim::Claim;
 use super::frames::Frames;
 use super::masks::Masks;
 use super::{Batch, BatchObserver, Existing, Job, Outcome, Summary, file};
-use crate::timing::keeping_threads;
 use crate::{Error, Options, Result};
 
 /// A file within both limits has too few tiles to keep many threads busy, and takes little memory.
@@ -124,7 +123,7 @@ impl<'a> Lanes<'a> {
         match self.observer.progress(job, 0.0) {
             ControlFlow::Break(()) => Err(Error::Cancelled),
             _ if batch.dry_run => work.examine().map(Outcome::Examined),
-            _ => keeping_threads(|| work.restore()).map(Outcome::Restored),
+            _ => work.restore().map(Outcome::Restored),
         }
     }
 

@@ -91,7 +91,9 @@ pub fn inpaint<'a>(image: &Image, suspects: impl Into<Suspects<'a>>, options: &O
 /// # Errors
 /// As [`restore`], and [`Error::Cancelled`](crate::Error::Cancelled) if the observer asks to stop.
 pub fn restore_observed(image: &Image, options: &Options, observer: &dyn Observer) -> Result<Restored> {
-    keeping_threads(|| inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None))
+    keeping_threads(options.threads, || {
+        inpaint_observed(image, detect_observed(image, options, observer)?, options, observer, None)
+    })
 }
 
 /// Finds G, with progress and cancellation.

@@ -211,7 +211,8 @@ impl Mirror {
 /// Cuts a plane into bands of whole rows for the threads. The cuts depend on the plane alone.
 pub fn bands<T: Send>(plane: &mut [T], width: usize) -> impl IndexedParallelIterator<Item = (Rect, &mut [T])> {
     let rows = ((1 << 15) / width).clamp(32, 1024);
-    plane.par_chunks_mut(rows * width).enumerate().map(move |(index, band)| {
+    // One at a time, so that no thread is left with several at the end.
+    plane.par_chunks_mut(rows * width).with_max_len(1).enumerate().map(move |(index, band)| {
         (Rect { rows: index * rows..index * rows + band.len() / width, columns: 0..width }, band)
     })
 }

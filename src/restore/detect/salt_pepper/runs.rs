@@ -68,7 +68,7 @@ impl Model {
         let (rows, length) = shades.dim();
         let strips: Vec<_> =
             shades.axis_chunks_iter(Axis(0), STRIP).zip(in_line.axis_chunks_iter_mut(Axis(0), STRIP)).collect();
-        strips.into_par_iter().enumerate().for_each(|(strip, (shades, mut in_line))| {
+        strips.into_par_iter().with_max_len(1).enumerate().for_each(|(strip, (shades, mut in_line))| {
             let (shades, mut forward) = (in_rows(shades), Vec::new());
             for (index, (shades, mut in_line)) in flat(&shades).chunks(length).zip(in_line.rows_mut()).enumerate() {
                 let row = strip * STRIP + index;
