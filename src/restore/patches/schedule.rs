@@ -42,7 +42,7 @@ const FEW_GREY: Schedule = Schedule {
     passes: [2, 2, 3, 4],
     patch: [5, 7, 8, 9],
     growth: [0; 4],
-    stride: [3, 6, 6, 7],
+    stride: [4, 6, 6, 7],
     last_stride: [3, 5, 5, 6],
     rim: [1, 0, 0, 0],
     fewest_unknown: [4, 1, 1, 1],
@@ -52,7 +52,7 @@ const FEW_GREY: Schedule = Schedule {
     prior: [0.4; 4],
     range: [0.45, 0.5, 0.5, 0.5],
     across_channels: [0.965, 0.965, 0.98, 0.995],
-    overshoot: [0.0, 0.3, 0.5, 0.6],
+    overshoot: [0.2, 0.3, 0.5, 0.6],
     flat: [0.0, 4.0, 4.0, 4.0],
 };
 
