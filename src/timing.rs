@@ -61,7 +61,7 @@ thread_local! {
     static KEPT: RefCell<Option<Option<Workers>>> = const { RefCell::new(None) };
 }
 
-/// Runs `steps`, whose calls of [`timed`] hand so many `threads` on to each other. None outlives the steps.
+/// Runs `steps` with one pool of `threads` for all its calls of [`timed`]. The pool ends when the steps do.
 ///
 /// The threads start now, while a first step may be reading a file. Starting them takes a noticeable part of a small
 /// picture's time, and those that get work at once often share one core until the system notices.

@@ -18,7 +18,7 @@ pub(super) struct Copier {
     original: Arc<Original>,
     /// The index and the history of each page that has been taken.
     taken: Vec<(usize, History)>,
-    /// Both are there from the first page that has changed on.
+    /// This and the copy that it amends are opened when the first changed page comes.
     amender: Option<Amender>,
     amended: Option<Output>,
     losses: Vec<Loss>,

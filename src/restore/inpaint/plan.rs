@@ -98,8 +98,8 @@ impl Plan {
         }
     }
 
-    /// The part of a `tile` that is wanted, and that with its margin, which is what is minimised. Both stop at any flat
-    /// border around the picture, whose shade would bleed in, unless the tile has `unknown` samples in that border.
+    /// The part of a `tile` that is kept, and the window around it that is minimised. Both stop at any flat border
+    /// around the picture, whose shade would bleed in, unless the tile has `unknown` samples in that border.
     pub fn core_and_window(&self, tile: &Rect, unknown: ArrayView3<'_, bool>) -> [Rect; 2] {
         let has_unknown = |part: Rect| part.of(unknown.view()).iter().any(|&is| is);
         let holds_all = |picture: &&Rect| picture.overlaps(tile) && !tile.without(picture).any(has_unknown);

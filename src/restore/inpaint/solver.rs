@@ -35,7 +35,7 @@ pub struct Solver<'a> {
 /// A problem of its own: `window` is minimised, and `core` of it is kept.
 struct Piece<'a> {
     channels: Channels<'a>,
-    /// The place that the plan knows it by.
+    /// The tile as the plan cut it. The core is smaller if the tile reaches into a flat border around the picture.
     tile: Rect,
     core: Rect,
     window: Rect,

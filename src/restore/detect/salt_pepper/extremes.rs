@@ -52,7 +52,7 @@ struct Room {
     contexts: Array2<Context>,
 }
 
-/// Most of its time goes to touching new memory, and threads share that well.
+/// A plane of default values. The threads fill it together, since the first write to new memory is slow.
 fn plane<T: Clone + Default + Send>(height: usize, width: usize) -> Array2<T> {
     let entries = rayon::iter::repeat_n(T::default(), height * width).with_min_len(CHUNK).collect();
     Array2::from_shape_vec((height, width), entries).expect("there is an entry for each pixel")
